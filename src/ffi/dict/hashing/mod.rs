@@ -1,0 +1,59 @@
+//! The hash functions and their global seed.
+
+#[cfg(feature = "redis3")]
+mod murmur;
+#[cfg(not(feature = "redis3"))]
+mod sip;
+
+#[cfg(feature = "redis3")]
+pub use murmur::*;
+#[cfg(not(feature = "redis3"))]
+pub use sip::*;
+
+use crate::ffi::arguments::{array, required, typed};
+use crate::layout::{dict, dictrsHashValue};
+use crate::table::Keys;
+use core::ffi::{c_uchar, c_void};
+
+/// The length that the hash functions take.
+#[cfg(not(feature = "redis70"))]
+pub type dictrsHashLength = core::ffi::c_int;
+/// The length that the hash functions take.
+#[cfg(feature = "redis70")]
+pub type dictrsHashLength = usize;
+
+/// # Safety
+/// `bytes` is NULL or holds `len` bytes.
+#[inline(always)]
+unsafe fn input<'a>(bytes: *const u8, len: dictrsHashLength, call: &str) -> &'a [u8] {
+    // SAFETY: the caller's promise. A negative length becomes a huge one, which is refused.
+    required(
+        unsafe { array(bytes, len as isize as usize) }.ok(),
+        call,
+        "the length is negative or the key is NULL",
+    )
+}
+
+/// Hashes len bytes with the global seed: SipHash-1-2, or MurmurHash2 under DICT_REDIS3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGenHashFunction(key: *const c_void, len: dictrsHashLength) -> dictrsHashValue {
+    // SAFETY: the pointer rules.
+    hash_bytes(unsafe { input(key.cast(), len, "dictGenHashFunction") })
+}
+
+/// Hashes len bytes, ignoring ASCII case: SipHash-1-2, or djb under DICT_REDIS3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGenCaseHashFunction(
+    buf: *const c_uchar,
+    len: dictrsHashLength,
+) -> dictrsHashValue {
+    // SAFETY: the pointer rules.
+    hash_case_blind(unsafe { input(buf, len, "dictGenCaseHashFunction") })
+}
+
+/// Hashes a key with the dict's hash callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
+    // SAFETY: the pointer rules.
+    unsafe { typed(d, "dictGetHash") }.hash(key)
+}

@@ -1,0 +1,41 @@
+//! The seed of Redis 4.0 and later: 16 bytes.
+
+use crate::ffi::arguments::required;
+use crate::hash::sip::{Key, siphash, siphash_case_blind};
+use core::cell::Cell;
+
+struct Seed(Cell<Key>);
+
+// SAFETY: the threading rules have the seed set before any other thread hashes.
+unsafe impl Sync for Seed {}
+
+static SEED: Seed = Seed(Cell::new([0; 16]));
+
+pub fn set_seed(seed: Key) {
+    SEED.0.set(seed);
+}
+
+#[inline]
+pub fn hash_bytes(bytes: &[u8]) -> u64 {
+    siphash(&SEED.0.get(), bytes)
+}
+
+#[inline]
+pub fn hash_case_blind(bytes: &[u8]) -> u64 {
+    siphash_case_blind(&SEED.0.get(), bytes)
+}
+
+/// Copies 16 bytes into the global seed, which starts as zeros. Keys hashed with the old seed
+/// can no longer be found, so call it first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *const u8) {
+    // SAFETY: the pointer rules.
+    let seed = unsafe { seed.cast::<Key>().as_ref() }.copied();
+    set_seed(required(seed, "dictSetHashFunctionSeed", "the seed is NULL"));
+}
+
+/// Returns the 16 bytes of the global seed.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
+    SEED.0.as_ptr().cast()
+}

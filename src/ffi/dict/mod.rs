@@ -1,0 +1,20 @@
+//! include/dict.h
+
+pub mod entries;
+pub mod hashing;
+pub mod lifetime;
+pub mod macros;
+pub mod resizing;
+pub mod sampling;
+pub mod stats;
+pub mod types;
+pub mod walking;
+
+use core::ffi::c_int;
+
+pub const DICT_OK: c_int = 0;
+pub const DICT_ERR: c_int = 1;
+
+fn ok_if(success: bool) -> c_int {
+    if success { DICT_OK } else { DICT_ERR }
+}

@@ -1,0 +1,17 @@
+//! The types that Redis's dict.h declares and Redis never defines.
+
+use crate::ffi::ready_made::{COPIED_STRINGS, COPIED_STRINGS_AND_VALUES, OWNED_STRINGS};
+use crate::layout::dictType;
+
+/// Keys are C strings, copied in. Values are the caller's.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStringCopyKey: dictType = COPIED_STRINGS;
+
+/// Keys are C strings from malloc, or from the host allocator if one is set; the dict frees
+/// them. Values are the caller's.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStrings: dictType = OWNED_STRINGS;
+
+/// Keys and values are C strings, copied in. A value may be NULL.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStringCopyKeyValue: dictType = COPIED_STRINGS_AND_VALUES;

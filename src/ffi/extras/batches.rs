@@ -1,0 +1,111 @@
+//! Calls on many keys at once.
+
+use super::single::try_add;
+use crate::ffi::arguments::{array, not_null, status, try_typed};
+use crate::layout::{dict, dictEntry};
+use crate::memory::{Buffer, prefetch};
+use crate::status::{DICTRS_EXISTS, Result, dictrsStatus};
+use crate::table::{Callbacks, Entry, Keys, Reach, Work};
+use core::ffi::c_void;
+
+const KEY_PREFETCH_DISTANCE: usize = 32;
+
+#[inline(always)]
+fn for_each(
+    typed: Callbacks,
+    keys: &[*const c_void],
+    work: impl FnMut(usize, *const c_void, u64) -> Result,
+) -> Result {
+    let are_pointers = typed.reach(Work::Hash) != Reach::Entry;
+    let probes = keys.iter().enumerate().map(|(index, &key)| {
+        if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
+            prefetch(later);
+        }
+        key
+    });
+    typed.dict().for_each_warmed(typed, probes, work)
+}
+
+/// Does dictFind on each key in turn, with the cache misses overlapped, and stores each entry or
+/// NULL in found.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsFindMany(
+    d: *mut dict,
+    keys: *const *const c_void,
+    count: usize,
+    found: *mut *mut dictEntry,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules; `found` holds `count` items.
+    status(|| unsafe {
+        let typed = try_typed(d)?;
+        for_each(typed, array(keys, count)?, |index, key, hash| {
+            not_null(found)?.add(index).write(Entry::raw_or_null(typed.dict().find(typed, key, hash)));
+            Ok(())
+        })
+    })
+}
+
+/// Does dictrsTryAdd on each key in turn, so the first of equal keys wins. vals may be NULL for
+/// NULL values. added, if not NULL, tells which keys were new. On DICTRS_NO_MEMORY none of the
+/// keys is left in the dict.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsAddMany(
+    d: *mut dict,
+    keys: *const *mut c_void,
+    vals: *const *mut c_void,
+    count: usize,
+    added: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules; `vals` and `added` hold `count` items.
+    status(|| unsafe {
+        let (typed, keys) = (try_typed(d)?, array(keys.cast(), count)?);
+        let mut is_new = Buffer::with_capacity(count)?;
+        let outcome = for_each(typed, keys, |index, key, hash| {
+            let value = if vals.is_null() { core::ptr::null_mut() } else { vals.add(index).read() };
+            match try_add(typed, key.cast_mut(), value, hash) {
+                Err(failure) if failure != DICTRS_EXISTS => Err(failure),
+                outcome => is_new.push(outcome.is_ok()),
+            }
+        });
+        if outcome.is_err() {
+            keys.iter().zip(&*is_new).filter(|(_, new)| **new).for_each(|(&key, _)| typed.undo_add(key));
+        } else if !added.is_null() {
+            added.copy_from_nonoverlapping(is_new.as_ptr(), count);
+        }
+        outcome
+    })
+}
+
+/// Does dictDelete on each key in turn. deleted, if not NULL, tells which keys were there. A key
+/// that is listed twice must not be the dict's own pointer, which the first delete destroys.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsDeleteMany(
+    d: *mut dict,
+    keys: *const *const c_void,
+    count: usize,
+    deleted: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules; `deleted` holds `count` items.
+    status(|| unsafe {
+        let typed = try_typed(d)?;
+        for_each(typed, array(keys, count)?, |index, key, hash| {
+            let was_there = typed.dict().delete(typed, key, hash);
+            if !deleted.is_null() {
+                deleted.add(index).write(was_there);
+            }
+            Ok(())
+        })
+    })
+}
+
+/// Brings the buckets, entries and keys that these keys lead to into the cache, ahead of ordinary
+/// calls. It changes nothing. 16 to 64 keys at a time work best.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsPrefetch(
+    d: *mut dict,
+    keys: *const *const c_void,
+    count: usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { for_each(try_typed(d)?, array(keys, count)?, |_, _, _| Ok(())) })
+}

@@ -1,0 +1,42 @@
+//! Additions that work on one dict.
+
+use crate::ffi::arguments::{put, status, try_typed};
+use crate::ffi::ready_made::try_copy;
+use crate::layout::dict;
+use crate::status::dictrsStatus;
+use crate::table::{Callbacks, Keys};
+use core::ffi::c_void;
+
+#[inline(always)]
+pub(super) fn try_add(
+    typed: Callbacks,
+    key: *mut c_void,
+    value: *mut c_void,
+    hash: u64,
+) -> crate::status::Result {
+    typed.try_add(key, value, hash, |dup, original| try_copy(typed, dup, original))
+}
+
+/// As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay
+/// the caller's. A dup callback that turns a pointer into NULL counts as out of memory.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { try_typed(d) }.and_then(|typed| try_add(typed, key, val, typed.hash(key))))
+}
+
+/// Calls dictResize if fewer than 10% of more than 4 buckets are used. *started, if not NULL,
+/// tells whether a rehash began.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { try_typed(d)?.dict().shrink_if_sparse().map(|began| put(started, began)) })
+}
+
+/// Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
+/// the allocator's own overhead. Takes constant time. Returns 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMemoryUsage(d: *mut dict) -> usize {
+    // SAFETY: the pointer rules.
+    unsafe { try_typed(d) }.map_or(0, |typed| typed.dict().memory_usage(typed.metadata_bytes()))
+}

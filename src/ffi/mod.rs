@@ -1,0 +1,11 @@
+//! The exported functions: thin layers whose doc comments become the C headers.
+//!
+//! "The pointer rules" in SAFETY comments are those at the top of each header (`include/templates`):
+//! a pointer is NULL, or live and valid for the use its function describes.
+#![allow(non_snake_case, non_camel_case_types, non_upper_case_globals)]
+#![allow(clippy::missing_safety_doc, reason = "the pointer rules are stated once")]
+
+mod arguments;
+pub mod dict;
+pub mod extras;
+mod ready_made;

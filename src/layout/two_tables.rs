@@ -1,0 +1,54 @@
+//! What the generations before Redis 7.0 share: privdata and `ht[2]`.
+
+use super::{assert_layout, dict, dictEntry};
+use core::cell::Cell;
+use core::ffi::{c_ulong, c_void};
+
+/// The first argument of callbacks: the dict's privdata.
+pub type dictrsContext = *mut c_void;
+
+/// One of a dict's two tables.
+#[repr(C)]
+pub struct dictht {
+    pub table: Cell<*mut *mut dictEntry>,
+    pub size: Cell<c_ulong>,
+    pub sizemask: Cell<c_ulong>,
+    pub used: Cell<c_ulong>,
+}
+
+assert_layout!(dictht, 32, table: 0, size: 8, sizemask: 16, used: 24);
+
+impl dict {
+    pub fn heads(&self, table: usize) -> *mut *mut dictEntry {
+        self.ht[table].table.get()
+    }
+
+    /// Meaningful only while the table exists.
+    pub fn mask(&self, table: usize) -> usize {
+        self.ht[table].sizemask.get() as usize
+    }
+
+    pub fn used(&self, table: usize) -> &Cell<c_ulong> {
+        &self.ht[table].used
+    }
+
+    pub fn set_table(&self, table: usize, heads: *mut *mut dictEntry, size: usize) {
+        let ht = &self.ht[table];
+        ht.table.set(heads);
+        ht.size.set(size as c_ulong);
+        ht.sizemask.set(size.saturating_sub(1) as c_ulong);
+    }
+
+    pub fn context(&self) -> dictrsContext {
+        self.privdata.get()
+    }
+
+    pub fn set_privdata(&self, privdata: *mut c_void) {
+        self.privdata.set(privdata);
+    }
+
+    /// The first argument of a scan's bucket callback.
+    pub fn bucket_context(&self, scan_privdata: *mut c_void) -> dictrsContext {
+        scan_privdata
+    }
+}

@@ -1,0 +1,17 @@
+//! Redis's dict as a C library. The C ABI in `ffi` is the whole public interface.
+//!
+//! Without `std` there is no global allocator, so no byte can bypass the host's.
+#![no_std]
+
+// Tests and debug builds unwind, which takes std's panic runtime.
+#[cfg(panic = "unwind")]
+extern crate std;
+
+mod fatal;
+mod ffi;
+mod hash;
+mod layout;
+mod memory;
+mod os;
+mod status;
+mod table;

@@ -1,0 +1,93 @@
+//! A growable array on the library's heap. Running out of memory is an error, not an abort.
+
+use super::heap::{self, Need};
+use crate::status::{DICTRS_NO_MEMORY, Result};
+use core::ops::{Deref, DerefMut};
+use core::ptr::NonNull;
+
+pub struct Buffer<T: Copy> {
+    items: NonNull<T>,
+    len: usize,
+    capacity: usize,
+}
+
+impl<T: Copy> Buffer<T> {
+    pub const fn new() -> Self {
+        Buffer { items: NonNull::dangling(), len: 0, capacity: 0 }
+    }
+
+    pub fn with_capacity(capacity: usize) -> Result<Self> {
+        if capacity == 0 {
+            return Ok(Self::new());
+        }
+        let bytes = capacity.checked_mul(size_of::<T>()).ok_or(DICTRS_NO_MEMORY)?;
+        Ok(Buffer { items: heap::allocate(bytes, Need::Fallible)?.cast(), len: 0, capacity })
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        self.capacity * size_of::<T>()
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: &[T]) -> Result {
+        if items.len() > self.capacity - self.len {
+            self.grow(items.len())?;
+        }
+        // SAFETY: there is room, and `items` cannot borrow from `self`.
+        unsafe { self.items.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
+        self.len += items.len();
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result {
+        self.extend(&[item])
+    }
+
+    pub fn insert(&mut self, index: usize, item: T) -> Result {
+        self.push(item)?;
+        let last = self.len - 1;
+        self.copy_within(index..last, index + 1);
+        self[index] = item;
+        Ok(())
+    }
+
+    pub fn remove(&mut self, index: usize) {
+        self.copy_within(index + 1.., index);
+        self.len -= 1;
+    }
+
+    #[cold]
+    fn grow(&mut self, additional: usize) -> Result {
+        let needed = self.len.saturating_add(additional);
+        let mut grown = Self::with_capacity(needed.max(self.capacity.saturating_mul(2)).max(4))?;
+        grown.extend(self)?;
+        *self = grown;
+        Ok(())
+    }
+}
+
+impl<T: Copy> Deref for Buffer<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `len` items are initialised.
+        unsafe { core::slice::from_raw_parts(self.items.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: the first `len` items are initialised, and the buffer owns them.
+        unsafe { core::slice::from_raw_parts_mut(self.items.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if self.capacity > 0 {
+            // SAFETY: `with_capacity` allocated it.
+            unsafe { heap::free(self.items) }
+        }
+    }
+}

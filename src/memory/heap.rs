@@ -1,0 +1,113 @@
+//! Single allocations, and the hook that points them at the host's allocator.
+
+use crate::status::{DICTRS_BUSY, DICTRS_NO_MEMORY, Result};
+use core::cell::Cell;
+use core::ffi::c_void;
+use core::ptr::NonNull;
+use core::sync::atomic::{AtomicUsize, Ordering};
+
+pub type Allocate = unsafe extern "C" fn(usize) -> *mut c_void;
+
+#[derive(Clone, Copy)]
+pub struct HostAllocator {
+    pub allocate: Allocate,
+    pub allocate_zeroed: Allocate,
+    /// Returns NULL where the other two would end the process.
+    pub try_allocate_zeroed: Option<Allocate>,
+    pub free: unsafe extern "C" fn(*mut c_void),
+}
+
+struct Hook(Cell<Option<HostAllocator>>);
+
+// SAFETY: it is written only while `USERS` is locked at zero, and read only by counted users.
+unsafe impl Sync for Hook {}
+
+static HOOK: Hook = Hook(Cell::new(None));
+static USERS: AtomicUsize = AtomicUsize::new(0);
+const LOCKED: usize = 1 << (usize::BITS - 1);
+
+pub fn set_host(allocator: Option<HostAllocator>) -> Result {
+    let unused = USERS.compare_exchange(0, LOCKED, Ordering::Acquire, Ordering::Relaxed);
+    unused.map_err(|_| DICTRS_BUSY)?;
+    HOOK.0.set(allocator);
+    USERS.fetch_sub(LOCKED, Ordering::Release);
+    Ok(())
+}
+
+/// Keeps the allocator from changing while its holder has memory.
+pub struct Lease(());
+
+impl Lease {
+    pub fn acquire() -> Self {
+        let mut users = USERS.fetch_add(1, Ordering::Acquire);
+        while users & LOCKED != 0 {
+            core::hint::spin_loop();
+            users = USERS.load(Ordering::Acquire);
+        }
+        Lease(())
+    }
+
+    /// Takes back a lease that was forgotten on behalf of an object that C holds.
+    pub fn reclaim() -> Self {
+        Lease(())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        USERS.fetch_sub(1, Ordering::Release);
+    }
+}
+
+#[inline]
+pub fn host() -> Option<HostAllocator> {
+    HOOK.0.get()
+}
+
+#[inline]
+fn call(allocate: Allocate, bytes: usize) -> Result<NonNull<u8>> {
+    // Redis's allocator asserts on sizes near the top of the range.
+    if bytes > isize::MAX as usize {
+        return Err(DICTRS_NO_MEMORY);
+    }
+    // SAFETY: an allocator takes any size.
+    NonNull::new(unsafe { allocate(bytes) }.cast()).ok_or(DICTRS_NO_MEMORY)
+}
+
+/// Whether the caller has a way to report a failed allocation.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    /// The host's allocator may end the process.
+    Vital,
+    Fallible,
+}
+
+#[inline]
+pub fn allocate(bytes: usize, need: Need) -> Result<NonNull<u8>> {
+    let allocate = match host() {
+        None => libc::malloc,
+        Some(host) if need == Need::Vital => host.allocate,
+        Some(host) => host.try_allocate_zeroed.unwrap_or(host.allocate),
+    };
+    call(allocate, bytes)
+}
+
+pub fn allocate_zeroed(bytes: usize) -> Result<NonNull<u8>> {
+    if let Some(host) = host() {
+        return call(host.try_allocate_zeroed.unwrap_or(host.allocate_zeroed), bytes);
+    }
+    // glibc's calloc skips its per-thread cache. black_box keeps these two from fusing into it.
+    let memory = core::hint::black_box(call(libc::malloc, bytes)?);
+    // SAFETY: the allocation holds `bytes` bytes.
+    unsafe { memory.write_bytes(0, bytes) };
+    Ok(memory)
+}
+
+/// # Safety
+/// `memory` came from this module under the present allocator, and is not used again.
+#[inline]
+pub unsafe fn free<T>(memory: NonNull<T>) {
+    let free = host().map_or(libc::free as unsafe extern "C" fn(_), |host| host.free);
+    // SAFETY: the caller's promise.
+    unsafe { free(memory.as_ptr().cast()) }
+}

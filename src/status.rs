@@ -1,0 +1,60 @@
+//! The status that `dictrs...` calls return.
+#![allow(non_camel_case_types)]
+
+use core::ffi::{CStr, c_int};
+
+pub use dictrsStatus::*;
+
+pub type Result<T = ()> = core::result::Result<T, dictrsStatus>;
+
+/// The outcome of a call. Any status but DICTRS_OK means that the call changed nothing.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum dictrsStatus {
+    DICTRS_OK = 0,
+    /// No such key or field, or an iteration has ended.
+    DICTRS_NOT_FOUND = 1,
+    /// The key is already there.
+    DICTRS_EXISTS = 2,
+    DICTRS_NO_MEMORY = 3,
+    /// A handle or another required pointer is NULL.
+    DICTRS_NULL_ARGUMENT = 4,
+    DICTRS_INVALID_ARGUMENT = 5,
+    /// A dict or a handle is still alive.
+    DICTRS_BUSY = 6,
+    /// The operating system gave no random bytes.
+    DICTRS_NO_ENTROPY = 7,
+    DICTRS_WRONG_TYPE = 8,
+    DICTRS_NOT_INTEGER = 9,
+    DICTRS_NOT_FLOAT = 10,
+    DICTRS_OVERFLOW = 11,
+    /// The increment or the result is NaN or infinite.
+    DICTRS_NOT_FINITE = 12,
+    /// A key, field or value is longer than 512 MB.
+    DICTRS_TOO_LONG = 13,
+    /// The map changed under an iterator.
+    DICTRS_CHANGED = 14,
+}
+
+const MESSAGES: [(dictrsStatus, &CStr); 15] = [
+    (DICTRS_OK, c"ok"),
+    (DICTRS_NOT_FOUND, c"not found"),
+    (DICTRS_EXISTS, c"the key already exists"),
+    (DICTRS_NO_MEMORY, c"out of memory"),
+    (DICTRS_NULL_ARGUMENT, c"a handle or required pointer is NULL"),
+    (DICTRS_INVALID_ARGUMENT, c"invalid argument"),
+    (DICTRS_BUSY, c"a dict or handle is still alive"),
+    (DICTRS_NO_ENTROPY, c"the operating system gave no random bytes"),
+    (DICTRS_WRONG_TYPE, c"the key holds the wrong kind of value"),
+    (DICTRS_NOT_INTEGER, c"value is not an integer or out of range"),
+    (DICTRS_NOT_FLOAT, c"value is not a valid float"),
+    (DICTRS_OVERFLOW, c"increment or decrement would overflow"),
+    (DICTRS_NOT_FINITE, c"increment would produce NaN or Infinity"),
+    (DICTRS_TOO_LONG, c"string is longer than 512 MB"),
+    (DICTRS_CHANGED, c"the map changed during iteration"),
+];
+
+pub fn message(code: c_int) -> &'static CStr {
+    let known = MESSAGES.iter().find(|(status, _)| *status as c_int == code);
+    known.map_or(c"unknown status", |(_, text)| text)
+}

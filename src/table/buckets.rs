@@ -1,0 +1,133 @@
+//! One bucket array with its filter words.
+
+use super::entry::{Entry, Link};
+use super::filter::Filter;
+use crate::layout::dictEntry;
+use crate::memory::block::{Block, SLICE};
+use crate::status::{DICTRS_NO_MEMORY, Result};
+use core::cell::Cell;
+use core::ptr::NonNull;
+
+/// ```text
+/// | head 0 | head 1 | ... | head mask | filter 0 | filter 1 | ... | filter mask |
+/// ^ the host's `table`: one allocation, so defrag moves the filters with the heads
+/// ```
+/// Accessors mask their index, so they take a hash as well and never leave the array.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Buckets {
+    heads: NonNull<Link>,
+    pub mask: usize,
+}
+
+const BYTES_PER_BUCKET: usize = size_of::<Link>() + size_of::<Filter>();
+
+impl Buckets {
+    pub fn bytes_for(size: usize) -> usize {
+        size.saturating_mul(BYTES_PER_BUCKET)
+    }
+
+    /// `size` is a power of two, at least 4.
+    pub fn allocate(size: usize) -> Result<Self> {
+        let bytes = size.checked_mul(BYTES_PER_BUCKET).ok_or(DICTRS_NO_MEMORY)?;
+        Ok(Buckets { heads: Block::zeroed(bytes)?.start.cast(), mask: size - 1 })
+    }
+
+    /// # Safety
+    /// `heads` is null, or `allocate` made it (or the host a copy) with this mask.
+    #[inline]
+    pub unsafe fn from_raw(heads: *mut *mut dictEntry, mask: usize) -> Option<Self> {
+        NonNull::new(heads.cast()).map(|heads| Buckets { heads, mask })
+    }
+
+    /// # Safety
+    /// No dict refers to the array any more.
+    pub unsafe fn free(self) {
+        // SAFETY: the caller's promise.
+        unsafe { self.block().free() }
+    }
+
+    fn block(self) -> Block {
+        Block { start: self.heads.cast(), bytes: self.size() * BYTES_PER_BUCKET }
+    }
+
+    pub fn raw(self) -> *mut *mut dictEntry {
+        self.heads.as_ptr().cast()
+    }
+
+    #[inline]
+    pub fn size(self) -> usize {
+        self.mask + 1
+    }
+
+    #[inline]
+    pub fn head<'a>(self, index: usize) -> &'a Link {
+        // SAFETY: the array is live (module rule) and the masked index is inside it.
+        unsafe { self.heads.add(index & self.mask).as_ref() }
+    }
+
+    #[inline]
+    fn filter_address(self, index: usize) -> NonNull<Cell<Filter>> {
+        // SAFETY: the filters follow the heads, and the masked index is among them.
+        unsafe { self.heads.add(self.size()).cast().add(index & self.mask) }
+    }
+
+    #[inline]
+    pub fn filter<'a>(self, index: usize) -> &'a Cell<Filter> {
+        // SAFETY: the array is live (module rule).
+        unsafe { self.filter_address(index).as_ref() }
+    }
+
+    #[inline]
+    pub fn push(self, hash: u64, entry: Entry) {
+        entry.link().set(self.head(hash as usize).replace(Some(entry)));
+        self.filter(hash as usize).update(|filter| filter.with(Filter::of(hash)));
+    }
+
+    /// The first chain in `from..end` and its index. `end` is at most the size.
+    ///
+    /// Four filter words are tested at once: one well-predicted branch instead of one a bucket.
+    #[inline]
+    pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, Entry)> {
+        let mut index = from;
+        while index < end {
+            if index + 4 <= self.size() {
+                // SAFETY: the four words are inside the array.
+                let words = u64::from_le(unsafe { self.filter_address(index).cast().read_unaligned() });
+                if words == 0 {
+                    index += 4;
+                    continue;
+                }
+                index += words.trailing_zeros() as usize / 16;
+            }
+            if index < end
+                && let Some(first) = self.head(index).get()
+            {
+                return Some((index, first));
+            }
+            index += 1;
+        }
+        None
+    }
+
+    /// Faults in the slice with this number, if the array has one.
+    pub fn populate_slice(self, number: usize) {
+        // SAFETY: the array is live (module rule).
+        unsafe { self.block().populate(number.saturating_mul(SLICE), SLICE) }
+    }
+
+    /// Gives back the memory of the whole slices that end in `from + 1..=to`.
+    ///
+    /// # Safety
+    /// Every bucket below `to` is empty, and `to` is at most the size.
+    pub unsafe fn discard_drained(self, from: usize, to: usize) {
+        let filters_start = self.size() * size_of::<Link>();
+        for (start, width) in [(0, size_of::<Link>()), (filters_start, size_of::<Filter>())] {
+            for slice in from * width / SLICE..to * width / SLICE {
+                // SAFETY: the slice covers only empty buckets, whose heads are zero and whose
+                // filters may become so. An array with a whole slice of filters has whole
+                // slices of heads, so the offset is aligned.
+                unsafe { self.block().discard(start + slice * SLICE) }
+            }
+        }
+    }
+}
