@@ -28,7 +28,7 @@ COMPILE = $(CC) -std=gnu11 $(STRICT) $(CFLAGS) $(DEFINE) -Iinclude
 all: $(STATIC) $(SHARED)
 
 $(OUT)/dictrs.o: Cargo.toml Cargo.lock build.rs scripts/seal-archive $(shell find src -type f)
-	$(CARGO) build --release --locked --features '$(FEATURE)' --target-dir $(OUT)/cargo
+	+$(CARGO) build --release --locked --features '$(FEATURE)' --target-dir $(OUT)/cargo
 	scripts/seal-archive $(OUT)/cargo/release $@
 
 $(STATIC): $(OUT)/dictrs.o

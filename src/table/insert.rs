@@ -1,7 +1,7 @@
 //! Adding and replacing.
 //!
-//! An add runs every callback it can before it links the entry, and picks the table last, so a
-//! callback that re-enters never sees half an entry.
+//! An add copies the key before it links the entry, and picks the table last, so a callback that
+//! re-enters never sees an entry without a key.
 
 use super::buckets::Buckets;
 use super::callbacks::Dup;
@@ -63,7 +63,7 @@ impl Callbacks {
     /// Stores a copy of `value` in a linked entry. Returns the value it displaced, or `None`
     /// if the dup callback deleted the entry.
     #[inline]
-    pub fn store_value(self, entry: Entry, hash: u64, value: *mut c_void) -> Option<*mut c_void> {
+    fn store_value(self, entry: Entry, hash: u64, value: *mut c_void) -> Option<*mut c_void> {
         let epoch = self.dict().epoch();
         let copy = self.copy_with(self.members().valDup, value);
         if self.dict().epoch() != epoch && self.dict().link_where(hash, |other| other == entry).is_none() {
@@ -75,12 +75,20 @@ impl Callbacks {
         Some(previous)
     }
 
+    /// Fills a new entry. As in dict.c it is linked by now, so the dup callback may have set it.
+    #[inline]
+    pub fn store_first_value(self, entry: Entry, hash: u64, value: *mut c_void) {
+        if let Some(displaced) = self.store_value(entry, hash, value).filter(|old| !old.is_null()) {
+            self.destroy_with(self.members().valDestructor, displaced);
+        }
+    }
+
     /// Returns whether the key is new.
     pub fn replace(self, key: *mut c_void, value: *mut c_void) -> bool {
         let hash = self.hash(key);
         let mut entry = match self.add_key(key, hash) {
             Added::New(entry) => {
-                self.store_value(entry, hash, value);
+                self.store_first_value(entry, hash, value);
                 return true;
             }
             Added::Existing(entry) => Some(entry),

@@ -42,7 +42,7 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
     let typed = unsafe { typed(d, "dictAdd") };
     let hash = typed.hash(key);
     let Added::New(entry) = typed.add_key(key, hash) else { return ok_if(false) };
-    typed.store_value(entry, hash, val);
+    typed.store_first_value(entry, hash, val);
     ok_if(true)
 }
 

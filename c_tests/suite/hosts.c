@@ -1,0 +1,138 @@
+/* What hosts do behind the API's back. */
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "fixtures.h"
+
+/* Moves the dict, its arrays and its entries, and repairs the iterator as Redis's defrag does. */
+static dict *moveEverything(dict *d, dictIterator *iter) {
+    d = iter->d = moveAllocation(d);
+    for (int t = 0; t < 2 && TABLE_HEADS(d, t); t++) {
+        TABLE_HEADS(d, t) = moveAllocation(TABLE_HEADS(d, t));
+        for (unsigned long bucket = 0; bucket < TABLE_SIZE(d, t); bucket++)
+            for (dictEntry **link = &TABLE_HEADS(d, t)[bucket]; *link; link = &(*link)->next) {
+                bool isCurrent = iter->entry == *link, isNext = iter->nextEntry == *link;
+                *link = moveAllocation(*link);
+                if (isCurrent) iter->entry = *link;
+                if (isNext) iter->nextEntry = *link;
+            }
+    }
+    return d;
+}
+
+HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
+    for (int safe = 0; safe < 2; safe++) {
+        dict *d = halfRehashedDict(&scrambledType, 60);
+        dictIterator *iter = safe ? dictGetSafeIterator(d) : dictGetIterator(d);
+        uint64_t seen = 0;
+        for (dictEntry *entry; (entry = dictNext(iter)); d = moveEverything(d, iter))
+            seen += (uint64_t)1 << NUMBER(entry->key);
+        CHECK_EQ(seen, ((uint64_t)1 << 60) - 1);
+        dictReleaseIterator(iter);
+        checkSound(d);
+        addRange(d, 60, 600);
+        checkSound(d);
+        dictRelease(d);
+    }
+}
+
+#ifndef DICT_REDIS3
+static void moveChain(dictrsContext context, dictEntry **link) {
+    for ((void)context; *link; link = &(*link)->next) *link = moveAllocation(*link);
+}
+
+static void sumKeys(void *sum, const dictEntry *entry) { *(unsigned long *)sum += NUMBER(entry->key); }
+
+HOST_TEST(aBucketCallbackMayMoveItsEntries) {
+    dict *d = halfRehashedDict(&scrambledType, 100);
+    unsigned long sum = 0, cursor = 0;
+    while ((cursor = dictScan(d, cursor, sumKeys, moveChain, &sum))) continue;
+    CHECK_EQ(sum, 99 * 100 / 2);
+    checkSound(d);
+    dictRelease(d);
+}
+#endif
+
+TEST(chainsHoldPlainPointers) {
+    dict *d = halfRehashedDict(&scrambledType, 1000);
+    unsigned long sum = 0;
+    EACH_ENTRY(d, t, bucket, entry) sum += NUMBER(entry->v.val);
+    CHECK_EQ(sum, 999 * 1000 / 2);
+    dictRelease(d);
+}
+
+TEST(hostsWriteKeysValuesAndThePauseCount) {
+    char first[] = "key", second[] = "key";
+    dictType type = {.hashFunction = dictrsTypeString.hashFunction, .keyCompare = dictrsTypeString.keyCompare};
+    dict *d = newDict(&type);
+    dictEntry *entry = addRaw(d, first);
+    entry->key = second;
+    entry->v.val = KEY(4);
+    first[0] = 0;
+    dictExpand(d, 64);
+    PAUSE_COUNT(d)++;
+    CHECK(dictFetchValue(d, "key") == KEY(4) && d->rehashidx == 0);
+    PAUSE_COUNT(d)--;
+    CHECK(dictFetchValue(d, "key") == KEY(4) && !dictIsRehashing(d));
+    dictRelease(d);
+}
+
+static void keepPointer(dictrsContext context, void *pointer) { (void)context, (void)pointer; }
+
+/* These callbacks make the library prefetch keys and values, none of which is an address. */
+TEST(keysAreNeverRead) {
+    dictType type = scrambledType;
+    type.keyDestructor = type.valDestructor = keepPointer;
+    dict *d = halfRehashedDict(&type, 20000);
+    CHECK(dictFind(d, NULL));
+    dictRelease(d);
+}
+
+TEST(aForkedChildReadsAndWritesItsOwnCopy) {
+    int status;
+    dict *d = halfRehashedDict(&scrambledType, 1000);
+    pid_t child = fork();
+    if (child == 0) {
+        checkSound(d);
+        deleteRange(d, 0, 1000);
+        dictRelease(d);
+        endChild(0);
+    }
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
+    CHECK_EQ(dictSize(d), 1000);
+    checkSound(d);
+    dictRelease(d);
+}
+
+static struct {
+    char *start;
+    size_t used;
+} arena;
+enum { ARENA_BYTES = 4 << 20 };
+
+static void *arenaAllocate(size_t size) {
+    void *memory = arena.start + arena.used;
+    CHECK((arena.used += (size + 15) & ~(size_t)15) <= ARENA_BYTES);
+    return memory;
+}
+
+static void arenaFree(void *memory) { (void)memory; }
+
+HOST_TEST(lookupsWriteNothingUnlessTheyRehash) {
+    arena.start = mmap(NULL, ARENA_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK_OK(dictrsSetAllocator(arenaAllocate, arenaAllocate, NULL, arenaFree));
+    dict *dicts[] = {filledDict(&scrambledType, 1000), halfRehashedDict(&scrambledType, 1000)};
+    dictPauseRehashing(dicts[1]);
+    CHECK(mprotect(arena.start, ARENA_BYTES, PROT_READ) == 0);
+    for (int i = 0; i < 2; i++)
+        for (unsigned long n = 0; n < 2000; n++) {
+            dictEntry *found;
+            CHECK_OK(dictrsFindMany(dicts[i], (const void *[]){KEY(n)}, 1, &found));
+            CHECK(dictFind(dicts[i], KEY(n)) == found && (found != NULL) == (n < 1000));
+        }
+    CHECK(mprotect(arena.start, ARENA_BYTES, PROT_READ | PROT_WRITE) == 0);
+    dictRelease(dicts[0]);
+    dictRelease(dicts[1]);
+    munmap(arena.start, ARENA_BYTES);
+}

@@ -1,0 +1,102 @@
+/* Safe and unsafe iterators. */
+#include "fixtures.h"
+
+TEST(iterationGoesByTableThenBucket) {
+    dict *d = halfRehashedDict(&identityType, 8);
+    CHECK_TEXT(keysInOrder(d), "4 5 6 7 0 1 2 3 ");
+    dictEmpty(d, NULL);
+    CHECK_TEXT(keysInOrder(d), "");
+    dictRelease(d);
+}
+
+TEST(iterationMatchesAWalkOfALargeTable) {
+    dict *d = halfRehashedDict(&scrambledType, 20000);
+    dictIterator *iter = dictGetIterator(d);
+    EACH_ENTRY(d, t, bucket, entry) CHECK(dictNext(iter) == entry);
+    CHECK(!dictNext(iter) && !dictNext(iter));
+    dictReleaseIterator(iter);
+    dictRelease(d);
+}
+
+TEST(aSafeIteratorPausesFromItsFirstEntry) {
+    dict *d = halfRehashedDict(&identityType, 16);
+    dictReleaseIterator(dictGetSafeIterator(d));
+    dictIterator *iter = dictGetSafeIterator(d);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictNext(iter);
+    dictFind(d, KEY(0));
+    CHECK(PAUSE_COUNT(d) == 1 && d->rehashidx == 8);
+    dictReleaseIterator(iter);
+    dictFind(d, KEY(0));
+    CHECK(PAUSE_COUNT(d) == 0 && d->rehashidx == 9);
+    dictRelease(d);
+}
+
+TEST(anyEntryMayBeDeletedUnderSafeIterators) {
+    dict *d = filledDict(&collidingType, 4);
+    dictIterator *iters[3];
+    for (int i = 0; i < 3; i++) CHECK(dictNext(iters[i] = dictGetSafeIterator(d))->key == KEY(3));
+    dictReleaseIterator(iters[1]);
+    deleteRange(d, 2, 4);
+    deleteRange(d, 1, 2);
+    for (int i = 0; i < 3; i += 2) {
+        CHECK(dictNext(iters[i])->key == KEY(0) && !dictNext(iters[i]));
+        dictReleaseIterator(iters[i]);
+    }
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
+}
+
+TEST(aDictMayBeEmptiedUnderASafeIterator) {
+    dict *d = filledDict(&collidingType, 100);
+    dictIterator *iter = dictGetSafeIterator(d);
+    dictNext(iter);
+    dictEmpty(d, NULL);
+    CHECK(!dictNext(iter));
+    dictReleaseIterator(iter);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    addRange(d, 0, 100);
+    CHECK_EQ(TABLE_SIZE(d, 0), 128);
+    dictRelease(d);
+}
+
+TEST(aSafeIteratorMayOutliveItsDict) {
+    dict *d = filledDict(&collidingType, 4);
+    dictIterator *iter = dictGetSafeIterator(d);
+    dictNext(iter);
+    dictRelease(d);
+    CHECK(!dictNext(iter));
+    dictReleaseIterator(iter);
+}
+
+TEST(anUnsafeIteratorReportsEveryChange) {
+    const char *message = "dictReleaseIterator: the dict changed";
+    dict *d = filledDict(&collidingType, 3);
+    dictIterator *iter = dictGetIterator(d);
+    dictNext(iter);
+    CHECK_ABORTS(message, addRange(d, 3, 4); dictReleaseIterator(iter));
+    CHECK_ABORTS(message, dictExpand(d, 64); dictReleaseIterator(iter));
+    /* The counts end as they began, and the iterator's next entry is freed. */
+    CHECK_ABORTS(message, deleteRange(d, 1, 2); addRange(d, 5, 6); CHECK(!dictNext(iter));
+                 dictReleaseIterator(iter));
+    dictReplace(d, KEY(0), KEY(7));
+    dictReleaseIterator(iter);
+    dictRelease(d);
+}
+
+TEST(thePauseCountNeverWraps) {
+    dict *d = filledDict(&identityType, 3);
+#if defined(DICT_REDIS3)
+    PAUSE_COUNT(d) = INT_MAX;
+#elif HAS_EXPAND_ALLOWED
+    PAUSE_COUNT(d) = INT16_MAX;
+#else
+    PAUSE_COUNT(d) = ULONG_MAX;
+#endif
+    CHECK_ABORTS("dictNext: the rehash pause count", dictNext(dictGetSafeIterator(d)));
+    CHECK_ABORTS("dictPauseRehashing: the rehash pause count", dictPauseRehashing(d));
+    PAUSE_COUNT(d) = 0;
+    dictResumeRehashing(d);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
+}

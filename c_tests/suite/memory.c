@@ -1,0 +1,103 @@
+/* The allocator hook, the out-of-memory paths and the pool. */
+#include "fixtures.h"
+
+TEST(theAllocatorIsFixedWhileADictLives) {
+    dict *d = newDict(&identityType);
+    CHECK_EQ(dictrsSetAllocator(malloc, countedAllocateZeroed, NULL, free), DICTRS_BUSY);
+    CHECK_EQ(dictrsSetAllocator(NULL, NULL, NULL, NULL), DICTRS_BUSY);
+    dictRelease(d);
+    CHECK_EQ(dictrsSetAllocator(malloc, NULL, NULL, free), DICTRS_NULL_ARGUMENT);
+}
+
+HOST_TEST(everyByteComesFromTheHostAndIsReported) {
+    dict *d = newDict(&scrambledType);
+    for (unsigned long n = 0; n < 20000; n++) {
+        CHECK_EQ(dictrsMemoryUsage(d), heap.bytes);
+        CHECK_EQ(heap.blocks, 1 + (n > 0) + dictIsRehashing(d) + n);
+        addRange(d, n, n + 1);
+    }
+    dictRelease(d);
+    CHECK_EQ(heap.bytes, 0);
+}
+
+static int fallibleCalls;
+static void *refuse(size_t size) { return (void)size, fallibleCalls++, NULL; }
+
+HOST_TEST(reportableFailuresUseTheFallibleAllocator) {
+    CHECK_OK(dictrsSetAllocator(countedAllocate, countedAllocateZeroed, refuse, countedFree));
+    dict *d = newDict(&identityType);
+    CHECK_EQ(dictTryExpand(d, 100), DICT_ERR);
+    CHECK_EQ(dictrsTryAdd(d, KEY(1), NULL), DICTRS_NO_MEMORY);
+    CHECK_EQ(fallibleCalls, 2);
+    dictRelease(d);
+}
+
+static size_t missingBytes;
+static void noteSize(size_t size) { missingBytes = size; }
+static void makeRoom(size_t size) { heap.largest = missingBytes = size; }
+
+HOST_TEST(theHandlerGetsOneChanceToMakeRoom) {
+    dict *d = filledDict(&identityType, 1);
+    heap.largest = 0;
+    CHECK_ABORTS("out of memory allocating 24 bytes", dictAdd(d, KEY(1), NULL));
+    CHECK_ABORTS("out of memory allocating", dictGetIterator(d));
+    CHECK_ABORTS("out of memory allocating", newDict(&identityType));
+    dictrsSetOutOfMemoryHandler(noteSize);
+    CHECK_ABORTS("out of memory allocating 24 bytes", dictAdd(d, KEY(1), NULL));
+    dictrsSetOutOfMemoryHandler(makeRoom);
+    addRange(d, 1, 2);
+    CHECK_EQ(missingBytes, sizeof(dictEntry));
+    dictRelease(d);
+}
+
+HOST_TEST(tryAddReportsWhyItFailed) {
+    dict *d = newDict(&dictTypeHeapStringCopyKeyValue);
+    CHECK_OK(dictrsTryAdd(d, "key", "value"));
+    CHECK_EQ(dictrsTryAdd(d, "key", "other"), DICTRS_EXISTS);
+    long before = heap.bytes;
+    heap.largest = sizeof(dictEntry);
+    CHECK_EQ(dictrsTryAdd(d, "new", "a value longer than an entry is"), DICTRS_NO_MEMORY);
+    CHECK(dictSize(d) == 1 && heap.bytes == before);
+    dictRelease(d);
+}
+
+POOL_TEST(thePoolPacksEntriesAndGivesThemBack) {
+    unsigned long count = isUnderValgrind() ? 30000 : 300000;
+    dict *d = filledDict(&scrambledType, count);
+    size_t full = dictrsMemoryUsage(d), entries = full - 10 * dictSlots(d);
+    CHECK(entries >= 24 * count && entries <= 26 * count);
+    deleteRange(d, 0, count - count / 100);
+    CHECK_OK(dictrsShrinkIfSparse(d, NULL));
+    finishRehash(d);
+    CHECK(dictrsMemoryUsage(d) <= full / 10);
+    checkSound(d);
+    dictRelease(d);
+}
+
+POOL_TEST(thePoolReusesFreedEntries) {
+    dict *d = filledDict(&scrambledType, 1000);
+    size_t before = dictrsMemoryUsage(d);
+    for (unsigned long n = 0; n < 20000; n++) deleteRange(d, n, n + 1), addRange(d, n + 1000, n + 1001);
+    CHECK(dictrsMemoryUsage(d) <= before + before / 10);
+    dictRelease(d);
+}
+
+POOL_TEST(anUnlinkedEntryOutlivesEmptying) {
+    dict *d = filledDict(&identityType, 1000);
+    dictEntry *entry = dictUnlink(d, KEY(900));
+    dictEmpty(d, NULL);
+    CHECK(entry->key == KEY(900));
+    dictFreeUnlinkedEntry(d, entry);
+    dictRelease(d);
+}
+
+POOL_TEST(hugePagesAlignTablesAndChangeNoResult) {
+    dictrsSetHugePages(true);
+    dict *d = newDict(&scrambledType);
+    dictExpand(d, 1 << 18);
+    CHECK_EQ((uintptr_t)TABLE_HEADS(d, 0) % (2 << 20), 0);
+    addRange(d, 0, isUnderValgrind() ? 1000 : 300000);
+    checkSound(d);
+    dictRelease(d);
+    dictrsSetHugePages(false);
+}

@@ -1,0 +1,90 @@
+/* The scan cursor. */
+#include "fixtures.h"
+
+enum { KEYS = 2048 };
+
+typedef struct {
+    dict *d;
+    int visits[KEYS];
+} Scan;
+
+static void countVisit(void *privdata, const dictEntry *entry) {
+    ((Scan *)privdata)->visits[NUMBER(entry->key) % KEYS]++;
+}
+
+static void scanToEnd(Scan *scan, unsigned long cursor, dictScanFunction *onEntry) {
+    while ((cursor = scanStep(scan->d, cursor, onEntry, scan))) continue;
+}
+
+TEST(theCursorCountsWithReversedBits) {
+    Scan scan = {.d = filledDict(&identityType, 8)};
+    unsigned long cursor = 0, expected[] = {4, 2, 6, 1, 5, 3, 7, 0};
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        unsigned long next = scanStep(scan.d, cursor, countVisit, &scan);
+        CHECK(next == expected[i] && scan.visits[cursor] == 1);
+        cursor = next;
+    }
+    CHECK_EQ(scanStep(scan.d, ULONG_MAX, countVisit, &scan), 0);
+    deleteRange(scan.d, 0, 8);
+    CHECK_EQ(scanStep(scan.d, 4, countVisit, &scan), 0);
+    dictRelease(scan.d);
+}
+
+/* Every cursor position, against shrinks and growths by 2 to 16 times, finished or not. */
+TEST(noEntryIsMissedAcrossAResize) {
+    for (unsigned long size = 4; size <= 1024; size *= 2)
+        for (int calls = 1; calls < 64; calls++)
+            for (int steps = 0; steps <= 8; steps += 4) {
+                Scan scan = {.d = newDict(&identityType)};
+                dictExpand(scan.d, 64);
+                unsigned long keys[] = {0, 20, 44, 61}, cursor = 0;
+                for (int i = 0; i < 4; i++) addRange(scan.d, keys[i], keys[i] + 1);
+                for (int i = 0; i < calls; i++) cursor = scanStep(scan.d, cursor, countVisit, &scan);
+                dictExpand(scan.d, size);
+                dictRehash(scan.d, steps / 2);
+                if (steps == 8) finishRehash(scan.d);
+                scanToEnd(&scan, cursor, countVisit);
+                for (int i = 0; i < 4; i++) CHECK(size < 64 ? scan.visits[keys[i]] >= 1 : scan.visits[keys[i]] == 1);
+                dictRelease(scan.d);
+            }
+}
+
+static void visitAndLookUp(void *privdata, const dictEntry *entry) {
+    countVisit(privdata, entry);
+    for (int i = 0; i < 5; i++) CHECK(dictFind(((Scan *)privdata)->d, entry->key) == entry);
+}
+
+TEST(lookupsInsideAScanMoveNothing) {
+    Scan scan = {.d = halfRehashedDict(&scrambledType, KEYS)};
+    long before = scan.d->rehashidx;
+    scanToEnd(&scan, 0, visitAndLookUp);
+    for (int n = 0; n < KEYS; n++) CHECK_EQ(scan.visits[n], 1);
+    CHECK(scan.d->rehashidx == before && PAUSE_COUNT(scan.d) == 0);
+    dictRelease(scan.d);
+}
+
+static void visitAndDeleteTwo(void *privdata, const dictEntry *entry) {
+    dict *d = ((Scan *)privdata)->d;
+    countVisit(privdata, entry);
+    if (entry->next) dictDelete(d, entry->next->key);
+    dictDelete(d, entry->key);
+}
+
+TEST(aScanCallbackMayDeleteAnyEntry) {
+    Scan scan = {.d = filledDict(&collidingType, 4)};
+    scanToEnd(&scan, 0, visitAndDeleteTwo);
+    CHECK(!memcmp(scan.visits, (int[]){0, 1, 0, 1}, 4 * sizeof(int)) && dictSize(scan.d) == 0);
+    dictRelease(scan.d);
+}
+
+static void visitAndEmpty(void *privdata, const dictEntry *entry) {
+    countVisit(privdata, entry);
+    dictEmpty(((Scan *)privdata)->d, NULL);
+}
+
+TEST(aScanCallbackMayEmptyTheDict) {
+    Scan scan = {.d = halfRehashedDict(&identityType, 64)};
+    scanToEnd(&scan, 0, visitAndEmpty);
+    CHECK(scan.visits[0] == 1 && dictSlots(scan.d) == 0 && PAUSE_COUNT(scan.d) == 0);
+    dictRelease(scan.d);
+}

@@ -1,0 +1,42 @@
+/* Types, dicts and checks that many topics share. Keys are integers unless a name says otherwise. */
+#ifndef FIXTURES_H
+#define FIXTURES_H
+
+#include "allocator.h"
+#include "dictrs.h"
+#include "generation.h"
+#include "harness.h"
+#include "random.h"
+
+dictrsHashValue identityHash(const void *key);
+dictrsHashValue scrambledHash(const void *key);
+int equalNumbers(dictrsContext context, const void *key1, const void *key2);
+
+/* Key n is in bucket n & mask. */
+extern dictType identityType;
+extern dictType scrambledType;
+/* All keys are in one chain. */
+extern dictType collidingType;
+/* As identityType, with dup callbacks and destructors that write to the log. */
+extern dictType loggingType;
+
+/* Returns the callbacks since the last call, such as "+k1 +v2 -v2 ". */
+const char *takeLog(void);
+
+/* Adds the keys from..to-1, each with itself as its value. */
+void addRange(dict *d, unsigned long from, unsigned long to);
+void deleteRange(dict *d, unsigned long from, unsigned long to);
+void finishRehash(dict *d);
+
+/* Keys 0..count-1, not rehashing. */
+dict *filledDict(dictType *type, unsigned long count);
+/* Keys 0..count-1, about half of them moved to a table four times as large. */
+dict *halfRehashedDict(dictType *type, unsigned long count);
+
+/* Counts are true, each entry is in its bucket, and dictFind sees it. Changes nothing. */
+void checkSound(dict *d);
+
+/* The keys in iteration order, such as "0 4 1 ". */
+const char *keysInOrder(dict *d);
+
+#endif

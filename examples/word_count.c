@@ -1,0 +1,68 @@
+/* Prints how often each word of a text occurs, most frequent first. Words are split at white space.
+ * Usage: word_count [--top N] FILE */
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "dictrs.h"
+
+static void die(const char *subject, const char *problem) {
+    problem ? (void)fprintf(stderr, "%s: %s\n", subject, problem) : perror(subject);
+    exit(1);
+}
+
+static void countWords(dict *counts, const char *path) {
+    const char *spaces = " \t\n\v\f\r", *byteOrderMark = "\xef\xbb\xbf";
+    FILE *file = fopen(path, "r");
+    if (!file) die(path, NULL);
+    char *line = NULL;
+    size_t capacity = 0;
+    for (ssize_t len; (len = getline(&line, &capacity, file)) > 0;) {
+        if (memchr(line, 0, (size_t)len)) die(path, "holds NUL bytes: it is binary or UTF-16, not UTF-8 text");
+        char *text = strncmp(line, byteOrderMark, 3) ? line : line + 3;
+        /* dictrsTypeString copies a new key, and a new entry's value is zero. */
+        for (char *word = strtok(text, spaces); word; word = strtok(NULL, spaces))
+            dictAddOrFind(counts, word)->v.u64++;
+    }
+    if (!feof(file)) die(path, NULL);
+    free(line);
+    fclose(file);
+}
+
+static int mostFrequentFirst(const void *left, const void *right) {
+    const dictEntry *a = *(dictEntry *const *)left, *b = *(dictEntry *const *)right;
+    return a->v.u64 == b->v.u64 ? strcmp(a->key, b->key) : a->v.u64 < b->v.u64 ? 1 : -1;
+}
+
+static void printTop(dict *counts, size_t top) {
+    size_t len = 0;
+    dictEntry **entries = calloc(dictSize(counts) + 1, sizeof *entries);
+    if (!entries) die("sorting", NULL);
+    dictIterator *iter = dictGetIterator(counts);
+    while ((entries[len] = dictNext(iter))) len++;
+    dictReleaseIterator(iter);
+    qsort(entries, len, sizeof *entries, mostFrequentFirst);
+    for (size_t i = 0; i < len && i < top; i++)
+        printf("%7llu %s\n", (unsigned long long)entries[i]->v.u64, (char *)entries[i]->key);
+    free(entries);
+}
+
+int main(int argc, char **argv) {
+    char *rest = "";
+    bool hasTop = argc == 4 && !strcmp(argv[1], "--top") && isdigit((unsigned char)argv[2][0]);
+    size_t top = hasTop ? strtoul(argv[2], &rest, 10) : SIZE_MAX;
+    if (*rest || (argc != 2 && !hasTop)) die("usage", "word_count [--top N] FILE");
+
+    dictrsStatus seeded = dictrsSeedHashFromOs();
+    if (seeded != DICTRS_OK) die("seeding the hash", dictrsStatusMessage(seeded));
+#ifdef DICT_REDIS70
+    dict *counts = dictCreate(&dictrsTypeString);
+#else
+    dict *counts = dictCreate(&dictrsTypeString, NULL);
+#endif
+    countWords(counts, argv[argc - 1]);
+    printTop(counts, top);
+    dictRelease(counts);
+    return 0;
+}
