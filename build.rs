@@ -12,7 +12,9 @@ fn main() {
         println!("cargo::error=one build serves one generation, but the features {chosen} are on");
         return;
     }
-    println!("cargo::rerun-if-changed=build.rs");
+    let helper = "src/long_double/long_double.c";
+    println!("cargo::rerun-if-changed={helper}");
+    cc::Build::new().file(helper).std("c11").flag("-fvisibility=hidden").compile("long_double");
 
     #[cfg(feature = "generate-headers")]
     headers::write_all();
@@ -24,9 +26,10 @@ mod headers {
     use std::{env, fs};
 
     /// Each header, and the modules that it declares.
-    const HEADERS: [(&str, &[&str]); 2] = [
+    const HEADERS: [(&str, &[&str]); 3] = [
         ("dict.h", &["src/layout/mod.rs", "src/ffi/dict/mod.rs"]),
         ("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]),
+        ("dictrs_store.h", &["src/ffi/store/mod.rs"]),
     ];
 
     pub fn write_all() {

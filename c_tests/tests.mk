@@ -15,7 +15,7 @@ test: test-rust test-c
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'
 
-test-c: $(OUT)/suite-static $(OUT)/suite-shared $(OUT)/examples/word_count
+test-c: $(OUT)/suite-static $(OUT)/suite-shared $(OUT)/examples/word_count $(OUT)/examples/keyspace
 	$(OUT)/suite-static
 	$(OUT)/suite-shared
 	c_tests/check-examples $(OUT)/examples

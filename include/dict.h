@@ -194,14 +194,14 @@ typedef struct dict {
 /**
  * The length that the hash functions take.
  */
-typedef int dictrsHashLength;
+typedef int dictrsKeyLength;
 #endif
 
 #if defined(DICT_REDIS70)
 /**
  * The length that the hash functions take.
  */
-typedef size_t dictrsHashLength;
+typedef size_t dictrsKeyLength;
 #endif
 
 /**
@@ -332,12 +332,12 @@ struct dictEntry **dictFindEntryRefByPtrAndHash(struct dict *d, const void *oldp
 /**
  * Hashes len bytes with the global seed: SipHash-1-2, or MurmurHash2 under DICT_REDIS3.
  */
-dictrsHashValue dictGenHashFunction(const void *key, dictrsHashLength len);
+dictrsHashValue dictGenHashFunction(const void *key, dictrsKeyLength len);
 
 /**
  * Hashes len bytes, ignoring ASCII case: SipHash-1-2, or djb under DICT_REDIS3.
  */
-dictrsHashValue dictGenCaseHashFunction(const unsigned char *buf, dictrsHashLength len);
+dictrsHashValue dictGenCaseHashFunction(const unsigned char *buf, dictrsKeyLength len);
 
 /**
  * Hashes a key with the dict's hash callback.

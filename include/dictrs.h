@@ -34,7 +34,7 @@ typedef enum dictrsStatus {
   DICTRS_NULL_ARGUMENT = 4,
   DICTRS_INVALID_ARGUMENT = 5,
   /**
-   * A dict or a handle is still alive.
+   * A dict or a handle is still alive, or the resize mode holds a rehash back.
    */
   DICTRS_BUSY = 6,
   /**

@@ -20,7 +20,7 @@ pub enum dictrsStatus {
     /// A handle or another required pointer is NULL.
     DICTRS_NULL_ARGUMENT = 4,
     DICTRS_INVALID_ARGUMENT = 5,
-    /// A dict or a handle is still alive.
+    /// A dict or a handle is still alive, or the resize mode holds a rehash back.
     DICTRS_BUSY = 6,
     /// The operating system gave no random bytes.
     DICTRS_NO_ENTROPY = 7,
@@ -43,7 +43,7 @@ const MESSAGES: [(dictrsStatus, &CStr); 15] = [
     (DICTRS_NO_MEMORY, c"out of memory"),
     (DICTRS_NULL_ARGUMENT, c"a handle or required pointer is NULL"),
     (DICTRS_INVALID_ARGUMENT, c"invalid argument"),
-    (DICTRS_BUSY, c"a dict or handle is still alive"),
+    (DICTRS_BUSY, c"a dict or handle is still alive, or a rehash is held back"),
     (DICTRS_NO_ENTROPY, c"the operating system gave no random bytes"),
     (DICTRS_WRONG_TYPE, c"the key holds the wrong kind of value"),
     (DICTRS_NOT_INTEGER, c"value is not an integer or out of range"),

@@ -6,6 +6,8 @@
 #![allow(clippy::missing_safety_doc, reason = "the pointer rules are stated once")]
 
 mod arguments;
+mod c_text;
 pub mod dict;
 pub mod extras;
 mod ready_made;
+pub mod store;

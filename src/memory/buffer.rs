@@ -67,6 +67,12 @@ impl<T: Copy> Buffer<T> {
     }
 }
 
+impl<T: Copy> Default for Buffer<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl<T: Copy> Deref for Buffer<T> {
     type Target = [T];
 

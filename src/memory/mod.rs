@@ -1,15 +1,19 @@
 //! Where every byte comes from: the host's allocator if one is set, else libc and the kernel.
 
 pub mod block;
+mod boxed;
 mod buffer;
 pub mod heap;
 pub mod out_of_memory;
 mod pages;
 mod pool;
+mod record;
 
+pub use boxed::Boxed;
 pub use buffer::Buffer;
 pub use pages::set_huge_pages;
 pub use pool::Pool;
+pub use record::Record;
 
 /// Hints that `address` will be read soon. Any address will do: nothing is dereferenced.
 #[inline(always)]

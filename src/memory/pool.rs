@@ -119,7 +119,7 @@ impl Pool {
 
     /// # Safety
     /// `slot` came from `allocate` or from the heap, and is not used again.
-    #[inline]
+    #[inline(never)]
     pub unsafe fn free(&mut self, slot: NonNull<u8>) {
         let Some(chunk) = self.chunk_of(slot.addr().get()) else {
             self.loose = self.loose.saturating_sub(1);

@@ -32,18 +32,24 @@ impl Dict {
                 *slot = probe;
                 len += 1;
             }
-            let mut hashes = [0; GROUP];
-            for (hash, &probe) in hashes.iter_mut().zip(&group[..len]) {
-                *hash = keys.hash(probe);
-                self.prefetch_buckets(*hash);
-            }
-            self.prefetch_chains(&hashes[..len], keys.reach(Work::Compare));
+            let hashes = self.hash_and_prefetch(keys, &group[..len]);
             for (&probe, &hash) in group[..len].iter().zip(&hashes) {
                 work(position, probe, hash)?;
                 position += 1;
             }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn hash_and_prefetch<K: Keys>(self, keys: K, group: &[K::Probe]) -> [u64; GROUP] {
+        let mut hashes = [0; GROUP];
+        for (hash, &probe) in hashes.iter_mut().zip(group) {
+            *hash = keys.hash(probe);
+            self.prefetch_buckets(*hash);
+        }
+        self.prefetch_chains(&hashes[..group.len()], keys.reach(Work::Compare));
+        hashes
     }
 
     #[inline]

@@ -25,6 +25,11 @@ impl Dict {
         self.locate(keys, probe, hash).map(|place| place.entry)
     }
 
+    /// After this, `link` cannot fail until the dict is cleared.
+    pub(super) fn ensure_table(self) -> Result<Buckets> {
+        self.table(0).map_or_else(|| self.install_table(INITIAL_SIZE), Ok)
+    }
+
     /// Links a new entry. It fails only if there is no table yet and none can be allocated.
     #[inline]
     pub(super) fn link(self, entry: Entry, hash: u64) -> Result {

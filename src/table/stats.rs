@@ -23,6 +23,7 @@ impl Display for TwoDecimals {
 }
 
 impl Dict {
+    #[inline(never)]
     pub fn write_stats(self, out: &mut dyn Write) -> fmt::Result {
         self.write_table_stats(0, "main hash table", out)?;
         if self.is_rehashing() {
@@ -31,6 +32,7 @@ impl Dict {
         Ok(())
     }
 
+    #[inline(never)]
     fn write_table_stats(self, table: usize, role: &str, out: &mut dyn Write) -> fmt::Result {
         let used = self.used(table);
         if used > 0 || STATS_TITLE_EMPTY_TABLES {

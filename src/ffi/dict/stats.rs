@@ -1,37 +1,16 @@
 //! The statistics report.
 
 use crate::ffi::arguments::typed;
+use crate::ffi::c_text::CText;
 use crate::layout::dict;
 use crate::table::Dict;
 use core::ffi::c_char;
-use core::fmt::{self, Write};
-
-/// A C buffer that always holds a terminated string, cut short if need be.
-struct Truncating {
-    end: *mut c_char,
-    room: usize,
-}
-
-impl Write for Truncating {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        let len = text.len().min(self.room);
-        // SAFETY: `room` bytes and a terminator fit at `end`.
-        unsafe {
-            self.end.copy_from_nonoverlapping(text.as_ptr().cast(), len);
-            self.end = self.end.add(len);
-            self.end.write(0);
-        }
-        self.room -= len;
-        Ok(())
-    }
-}
 
 /// # Safety
 /// `buffer` is NULL or holds `size` bytes.
-pub unsafe fn write_stats(dict: Dict, buffer: *mut c_char, size: usize) {
-    if !buffer.is_null() && size > 0 {
-        let _ = dict.write_stats(&mut Truncating { end: buffer, room: size - 1 });
-    }
+unsafe fn write_stats(dict: Dict, buffer: *mut c_char, size: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { CText::fill(buffer, size, &|out| dict.write_stats(out)) }
 }
 
 /// Writes a report on chain lengths, cut to fit and terminated. A size of 0 writes nothing.

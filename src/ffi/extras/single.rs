@@ -7,7 +7,7 @@ use crate::status::dictrsStatus;
 use crate::table::{Callbacks, Keys};
 use core::ffi::c_void;
 
-#[inline(always)]
+#[inline(never)]
 pub(super) fn try_add(
     typed: Callbacks,
     key: *mut c_void,

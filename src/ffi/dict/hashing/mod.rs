@@ -17,15 +17,15 @@ use core::ffi::{c_uchar, c_void};
 
 /// The length that the hash functions take.
 #[cfg(not(feature = "redis70"))]
-pub type dictrsHashLength = core::ffi::c_int;
+pub type dictrsKeyLength = core::ffi::c_int;
 /// The length that the hash functions take.
 #[cfg(feature = "redis70")]
-pub type dictrsHashLength = usize;
+pub type dictrsKeyLength = usize;
 
 /// # Safety
 /// `bytes` is NULL or holds `len` bytes.
 #[inline(always)]
-unsafe fn input<'a>(bytes: *const u8, len: dictrsHashLength, call: &str) -> &'a [u8] {
+unsafe fn input<'a>(bytes: *const u8, len: dictrsKeyLength, call: &str) -> &'a [u8] {
     // SAFETY: the caller's promise. A negative length becomes a huge one, which is refused.
     required(
         unsafe { array(bytes, len as isize as usize) }.ok(),
@@ -36,7 +36,7 @@ unsafe fn input<'a>(bytes: *const u8, len: dictrsHashLength, call: &str) -> &'a 
 
 /// Hashes len bytes with the global seed: SipHash-1-2, or MurmurHash2 under DICT_REDIS3.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictGenHashFunction(key: *const c_void, len: dictrsHashLength) -> dictrsHashValue {
+pub unsafe extern "C" fn dictGenHashFunction(key: *const c_void, len: dictrsKeyLength) -> dictrsHashValue {
     // SAFETY: the pointer rules.
     hash_bytes(unsafe { input(key.cast(), len, "dictGenHashFunction") })
 }
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn dictGenHashFunction(key: *const c_void, len: dictrsHash
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGenCaseHashFunction(
     buf: *const c_uchar,
-    len: dictrsHashLength,
+    len: dictrsKeyLength,
 ) -> dictrsHashValue {
     // SAFETY: the pointer rules.
     hash_case_blind(unsafe { input(buf, len, "dictGenCaseHashFunction") })

@@ -1,0 +1,244 @@
+//! The hash commands of a keyspace.
+
+use super::commands::{Home, Parts, Target};
+use super::hash::{dictrsEncoding, dictrsFloatText};
+use super::keyspace::{dictrsKeyspace, keyspace_mut};
+use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions};
+use crate::ffi::arguments::status;
+use crate::status::{Result, dictrsStatus};
+use core::ffi::c_void;
+
+/// # Safety
+/// The pointer rules.
+unsafe fn target<'a>(db: *mut dictrsKeyspace, key: *const c_void, len: usize) -> Result<Target<'a>> {
+    // SAFETY: the caller's promise; `keyspace_mut` refuses NULL and leaves `printed` unborrowed.
+    Ok(unsafe {
+        Target { home: Home::UnderKey(keyspace_mut(db)?, bytes(key, len)?), printed: &(*db).printed }
+    })
+}
+
+/// dictrsHashSet on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashSet(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    value: *const c_void,
+    valueLen: usize,
+    added: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        target(db, key, keyLen)?.set(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
+    })
+}
+
+/// dictrsHashSetMany on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashSetMany(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    fields: *const dictrsBytes,
+    values: *const dictrsBytes,
+    count: usize,
+    added: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.set_many(fields, values, count, added) })
+}
+
+/// dictrsHashSetIfAbsent on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashSetIfAbsent(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    value: *const c_void,
+    valueLen: usize,
+    added: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        target(db, key, keyLen)?.set_if_absent(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
+    })
+}
+
+/// dictrsHashGet on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashGet(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    value: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.get(bytes(field, fieldLen)?, value) })
+}
+
+/// dictrsHashGetMany on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashGetMany(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    fields: *const dictrsBytes,
+    count: usize,
+    values: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.get_many(fields, count, values) })
+}
+
+/// dictrsHashDelete on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashDelete(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    fields: *const dictrsBytes,
+    count: usize,
+    deleted: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.delete(fields, count, deleted) })
+}
+
+/// dictrsHashExists on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashExists(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    exists: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.exists(bytes(field, fieldLen)?, exists) })
+}
+
+/// dictrsHashLength on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashLength(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    length: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.length(length) })
+}
+
+/// dictrsHashIncrement on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashIncrement(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    by: i64,
+    sum: *mut i64,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.increment(bytes(field, fieldLen)?, by, sum) })
+}
+
+/// dictrsHashIncrementFloat on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashIncrementFloat(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    by: *const c_void,
+    byLen: usize,
+    sum: *mut dictrsFloatText,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        target(db, key, keyLen)?.increment_float(bytes(field, fieldLen)?, bytes(by, byLen)?, sum)
+    })
+}
+
+/// dictrsHashKeys on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashKeys(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    fields: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.list(Parts::Fields, fields) })
+}
+
+/// dictrsHashValues on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashValues(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    values: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.list(Parts::Values, values) })
+}
+
+/// dictrsHashGetAll on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashGetAll(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    pairs: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.list(Parts::Both, pairs) })
+}
+
+/// dictrsHashScan on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashScan(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    cursor: *mut u64,
+    options: *const dictrsScanOptions,
+    pairs: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.scan(cursor, options, pairs) })
+}
+
+/// dictrsHashEncoding on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashEncoding(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    encoding: *mut dictrsEncoding,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.encoding(encoding) })
+}
+
+/// dictrsHashZiplist on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashZiplist(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    ziplist: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { target(db, key, keyLen)?.ziplist(ziplist) })
+}

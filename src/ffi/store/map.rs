@@ -1,0 +1,212 @@
+//! The byte-string map.
+
+use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_bytes, reply_to_scan};
+use super::{create, release};
+use crate::ffi::arguments::{not_null, put, status};
+use crate::ffi::c_text::CText;
+use crate::memory::Record;
+use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
+use crate::table::{Position, Table};
+use core::ffi::{c_char, c_void};
+use core::iter::once;
+use core::time::Duration;
+
+/// A map from byte strings to byte strings.
+pub struct dictrsMap(Table);
+
+/// A place in an iteration. Set it to all zeros to start; there is nothing to release.
+#[repr(C)]
+pub struct dictrsMapIterator {
+    pub opaque: [u64; 3],
+}
+
+/// # Safety
+/// `map` is NULL or a live map.
+pub(super) unsafe fn table<'a>(map: *const dictrsMap) -> Result<&'a Table> {
+    // SAFETY: the caller's promise.
+    unsafe { map.as_ref() }.map(|map| &map.0).ok_or(DICTRS_NULL_ARGUMENT)
+}
+
+/// # Safety
+/// `map` is NULL or a live map that no other call is using.
+pub(super) unsafe fn table_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut Table> {
+    // SAFETY: the caller's promise.
+    unsafe { map.as_mut() }.map(|map| &mut map.0).ok_or(DICTRS_NULL_ARGUMENT)
+}
+
+/// # Safety
+/// Each output is NULL or writable.
+unsafe fn put_record(record: Record<()>, key: *mut dictrsBytes, value: *mut dictrsBytes) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        put_bytes(key, record.key());
+        put_bytes(value, record.value());
+    }
+}
+
+/// Creates an empty map.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    unsafe { create(map, || Table::new().map(dictrsMap)) }
+}
+
+/// Frees a map and all it holds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapRelease(map: *mut dictrsMap) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    unsafe { release(map) }
+}
+
+/// Adds a key or overwrites its value. *added tells whether the key is new.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapSet(
+    map: *mut dictrsMap,
+    key: *const c_void,
+    keyLen: usize,
+    value: *const c_void,
+    valueLen: usize,
+    added: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        table_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?, ()).map(|is_new| put(added, is_new))
+    })
+}
+
+/// Gets a key's value, or returns DICTRS_NOT_FOUND.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapGet(
+    map: *const dictrsMap,
+    key: *const c_void,
+    keyLen: usize,
+    value: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        table(map)?
+            .get(bytes(key, keyLen)?)
+            .map(|found| put_bytes(value, found.value()))
+            .ok_or(DICTRS_NOT_FOUND)
+    })
+}
+
+/// Deletes a key, or returns DICTRS_NOT_FOUND.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapDelete(
+    map: *mut dictrsMap,
+    key: *const c_void,
+    keyLen: usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| match unsafe { table_mut(map)?.remove(&mut once(bytes(key, keyLen)?)) } {
+        0 => Err(DICTRS_NOT_FOUND),
+        _ => Ok(()),
+    })
+}
+
+/// Gets the number of keys.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usize) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { table(map).map(|table| put(length, table.len())) })
+}
+
+/// Deletes every key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { table_mut(map) }.map(Table::clear))
+}
+
+/// Makes the table large enough for this many keys in all, whatever the resize mode. If it has
+/// to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
+/// holds that back. A later delete may shrink the table again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { table_mut(map) }?.reserve(keys))
+}
+
+/// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
+/// overwritten meanwhile; after any other change it returns DICTRS_CHANGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapNext(
+    map: *const dictrsMap,
+    iterator: *mut dictrsMapIterator,
+    key: *mut dictrsBytes,
+    value: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        let [fingerprint, bucket, depth] = (*not_null(iterator)?).opaque;
+        let mut position = Position { fingerprint, bucket: bucket as usize, depth: depth as usize };
+        put_record(table(map)?.next(&mut position)?, key, value);
+        (*iterator).opaque = [position.fingerprint, position.bucket as u64, position.depth as u64];
+        Ok(())
+    })
+}
+
+/// Lists some keys, each followed by its value if withValues is set, and advances *cursor. Start
+/// at 0 and stop at 0. Every key that stays for the whole scan is listed at least once, whatever
+/// changes in between.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapScan(
+    map: *const dictrsMap,
+    cursor: *mut u64,
+    options: *const dictrsScanOptions,
+    withValues: bool,
+    list: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        let table = table(map)?;
+        reply_to_scan(cursor, options, list, &|scan, out| scan.run(table, withValues, out))
+    })
+}
+
+/// Gets a key, evenly at random, and its value. Returns DICTRS_NOT_FOUND if there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapRandomKey(
+    map: *const dictrsMap,
+    key: *mut dictrsBytes,
+    value: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        table(map)?.random().map(|record| put_record(record, key, value)).ok_or(DICTRS_NOT_FOUND)
+    })
+}
+
+/// Shrinks and rehashes for about this long, as far as the resize mode allows. *unfinished tells
+/// whether a rehash is still under way.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapRehash(
+    map: *mut dictrsMap,
+    microseconds: u64,
+    unfinished: *mut bool,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        table_mut(map)?.maintain(Duration::from_micros(microseconds)).map(|more| put(unfinished, more))
+    })
+}
+
+/// Gets the bytes allocated for the map, keys and values included, without the allocator's own
+/// overhead. Takes constant time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut usize) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { table(map).map(|table| put(usage, size_of::<dictrsMap>() + table.memory_usage())) })
+}
+
+/// Writes the report of dictGetStats, cut to fit and terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapStats(
+    map: *const dictrsMap,
+    buffer: *mut c_char,
+    size: usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe { table(map).map(|table| CText::fill(buffer, size, &|out| table.write_stats(out))) })
+}

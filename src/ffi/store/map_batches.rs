@@ -1,0 +1,72 @@
+//! The map's calls on many keys, with the cache misses overlapped.
+
+use super::map::{dictrsMap, table, table_mut};
+use super::strings::{dictrsBytes, dictrsList, dictrsPacked, pairs, reply, strings, unpack};
+use crate::ffi::arguments::{not_null, put, status};
+use crate::memory::Record;
+use crate::status::{DICTRS_INVALID_ARGUMENT, dictrsStatus};
+
+/// Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapSetMany(
+    map: *mut dictrsMap,
+    keys: *const dictrsBytes,
+    values: *const dictrsBytes,
+    count: usize,
+    added: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        table_mut(map)?.set_many(&mut pairs(keys, values, count)?).map(|new| put(added, new))
+    })
+}
+
+/// Gets each key's value, with NULL data for a missing key. values must not overlap keys.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapGetMany(
+    map: *const dictrsMap,
+    keys: *const dictrsBytes,
+    count: usize,
+    values: *mut dictrsBytes,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules; `values` holds `count` items.
+    status(|| unsafe {
+        table(map)?.get_many(&mut strings(keys, count)?, &mut |index, record| {
+            not_null(values).map(|values| values.add(index).write(record.map(Record::value).into()))
+        })
+    })
+}
+
+/// As dictrsMapSetMany, for as many packed keys as packed values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapSetPacked(
+    map: *mut dictrsMap,
+    keys: *const dictrsPacked,
+    values: *const dictrsPacked,
+    added: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        let (table, keys, values) = (table_mut(map)?, unpack(keys)?, unpack(values)?);
+        if keys.len() != values.len() {
+            return Err(DICTRS_INVALID_ARGUMENT);
+        }
+        table.set_many(&mut keys.zip(values)).map(|new| put(added, new))
+    })
+}
+
+/// As dictrsMapGetMany, for packed keys. The values are copied into a list.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapGetPacked(
+    map: *const dictrsMap,
+    keys: *const dictrsPacked,
+    values: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: the pointer rules.
+    status(|| unsafe {
+        let (table, mut keys) = (table(map)?, unpack(keys)?);
+        reply(values, &mut |list| {
+            table.get_many(&mut keys, &mut |_, record| list.push(record.map(Record::value)))
+        })
+    })
+}

@@ -1,0 +1,30 @@
+//! Copies of many strings, back to back: the reply of a call that returns several.
+
+use crate::memory::Buffer;
+use crate::status::Result;
+
+#[derive(Default)]
+pub struct List {
+    bytes: Buffer<u8>,
+    /// `MISSING` for a key that was not found.
+    lengths: Buffer<usize>,
+}
+
+const MISSING: usize = usize::MAX;
+
+impl List {
+    #[inline]
+    pub fn push(&mut self, item: Option<&[u8]>) -> Result {
+        self.bytes.extend(item.unwrap_or_default())?;
+        self.lengths.push(item.map_or(MISSING, <[u8]>::len))
+    }
+
+    pub fn joined(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<&[u8]>> {
+        let mut rest = self.joined();
+        self.lengths.iter().map(move |&len| rest.split_off(..len))
+    }
+}
