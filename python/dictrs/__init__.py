@@ -1,0 +1,14 @@
+"""Redis's dict, hash object and keyspace as a library. `dictrs.capi` is the raw C interface."""
+
+from . import capi
+from ._dict import Dict
+from ._errors import DataError, Error, ResponseError
+from ._hash import Hash
+from ._keyspace import Keyspace
+
+__all__ = ["DataError", "Dict", "Error", "Hash", "Keyspace", "ResponseError", "capi"]
+__version__: str = capi.dictrsVersion().decode()
+
+# Pickles and tracebacks then hold only public names.
+for _public in (DataError, Dict, Error, Hash, Keyspace, ResponseError):
+    _public.__module__ = __name__

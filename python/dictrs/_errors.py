@@ -1,0 +1,13 @@
+"""The exceptions, named as in redis-py."""
+
+
+class Error(Exception):
+    """The base of dictrs's own exceptions."""
+
+
+class ResponseError(Error):
+    """A command that Redis would refuse: the wrong kind of key, a bad number, an overflow."""
+
+
+class DataError(Error, TypeError, ValueError):
+    """An argument that redis-py would refuse to send."""
