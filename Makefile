@@ -53,3 +53,4 @@ clean:
 	rm -rf build target dist
 
 -include c_tests/tests.mk
+-include benches/bench.mk

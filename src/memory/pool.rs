@@ -13,6 +13,29 @@ const SLOT: usize = size_of::<dictEntry>();
 const PAGE: usize = 4096;
 const LARGEST_CHUNK: usize = 1 << 20;
 
+const MOST_RECENT: usize = 32;
+
+/// Free slots, each of which starts with the address of the next.
+struct FreeList(Cell<Option<NonNull<u8>>>);
+
+impl FreeList {
+    const fn new() -> Self {
+        FreeList(Cell::new(None))
+    }
+
+    /// # Safety
+    /// The slot is unused until `pop` returns it.
+    unsafe fn push(&self, slot: NonNull<u8>) {
+        // SAFETY: a slot is aligned and larger than a pointer.
+        unsafe { slot.cast().write(self.0.replace(Some(slot))) }
+    }
+
+    fn pop(&self) -> Option<NonNull<u8>> {
+        // SAFETY: `push` wrote it.
+        self.0.get().inspect(|slot| self.0.set(unsafe { slot.cast().read() }))
+    }
+}
+
 /// ```text
 /// | header | slots, in use or on the free list | slots never used |
 /// ^ this                                       ^ fresh            ^ bytes
@@ -21,7 +44,7 @@ struct Header {
     bytes: usize,
     fresh: Cell<u32>,
     live: Cell<u32>,
-    free_list: Cell<Option<NonNull<u8>>>,
+    free_list: FreeList,
     /// Neighbours in the list of chunks with room.
     previous: Cell<Option<Chunk>>,
     next: Cell<Option<Chunk>>,
@@ -37,7 +60,7 @@ impl Chunk {
             bytes,
             fresh: Cell::new(size_of::<Header>().next_multiple_of(8) as u32),
             live: Cell::new(0),
-            free_list: Cell::new(None),
+            free_list: FreeList::new(),
             previous: Cell::new(None),
             next: Cell::new(None),
         };
@@ -60,16 +83,14 @@ impl Chunk {
 
     fn is_full(self) -> bool {
         let header = self.header();
-        header.free_list.get().is_none() && header.fresh.get() as usize + SLOT > header.bytes
+        header.free_list.0.get().is_none() && header.fresh.get() as usize + SLOT > header.bytes
     }
 
     /// The chunk is not full.
     fn take(self) -> NonNull<u8> {
         let header = self.header();
         header.live.set(header.live.get() + 1);
-        if let Some(slot) = header.free_list.get() {
-            // SAFETY: a free slot starts with the address of the next one.
-            header.free_list.set(unsafe { slot.cast().read() });
+        if let Some(slot) = header.free_list.pop() {
             return slot;
         }
         let offset = header.fresh.replace(header.fresh.get() + SLOT as u32);
@@ -90,6 +111,11 @@ pub struct Pool {
     chunk_bytes: usize,
     /// Entries that the dict took from malloc before it was large enough for a pool.
     loose: usize,
+    /// Freed entries that no chunk knows of yet. Churn reuses them, and the rest go back in a
+    /// batch, where the searches for their chunks overlap.
+    recent: FreeList,
+    recent_count: usize,
+    is_closing: bool,
 }
 
 impl Pool {
@@ -97,7 +123,15 @@ impl Pool {
     pub const WORTHWHILE: usize = 64;
 
     pub const fn new(loose: usize) -> Self {
-        Pool { chunks: Buffer::new(), with_room: None, chunk_bytes: 0, loose }
+        Pool {
+            chunks: Buffer::new(),
+            with_room: None,
+            chunk_bytes: 0,
+            loose,
+            recent: FreeList::new(),
+            recent_count: 0,
+            is_closing: false,
+        }
     }
 
     pub fn allocated_bytes(&self) -> usize {
@@ -106,6 +140,10 @@ impl Pool {
 
     #[inline]
     pub fn allocate(&mut self) -> Result<NonNull<u8>> {
+        if let Some(slot) = self.recent.pop() {
+            self.recent_count -= 1;
+            return Ok(slot);
+        }
         let chunk = match self.with_room {
             Some(chunk) => chunk,
             None => self.add_chunk()?,
@@ -119,19 +157,39 @@ impl Pool {
 
     /// # Safety
     /// `slot` came from `allocate` or from the heap, and is not used again.
-    #[inline(never)]
+    #[inline]
     pub unsafe fn free(&mut self, slot: NonNull<u8>) {
+        // SAFETY: the caller's promise.
+        unsafe { self.recent.push(slot) };
+        self.recent_count += 1;
+        if self.recent_count == MOST_RECENT {
+            self.return_recent();
+        }
+    }
+
+    #[inline(never)]
+    fn return_recent(&mut self) {
+        self.recent_count = 0;
+        while let Some(slot) = self.recent.pop() {
+            self.return_slot(slot);
+        }
+    }
+
+    fn return_slot(&mut self, slot: NonNull<u8>) {
         let Some(chunk) = self.chunk_of(slot.addr().get()) else {
             self.loose = self.loose.saturating_sub(1);
             // SAFETY: no chunk holds it, so it came from the heap.
             return unsafe { heap::free(slot) };
         };
+        if self.is_closing {
+            return;
+        }
         if chunk.is_full() {
             self.list(chunk);
         }
         let header = chunk.header();
-        // SAFETY: the slot is ours again, aligned, and larger than a pointer.
-        unsafe { slot.cast().write(header.free_list.replace(Some(slot))) };
+        // SAFETY: it was given to `free`.
+        unsafe { header.free_list.push(slot) };
         header.live.set(header.live.get() - 1);
         // The only chunk with room stays, or adding and deleting one entry would thrash it.
         if header.live.get() == 0 && (header.next.get().is_some() || header.previous.get().is_some()) {
@@ -139,8 +197,14 @@ impl Pool {
         }
     }
 
+    /// From now on freed slots are not put back in their chunks, which are about to go.
+    pub fn close(&mut self) {
+        self.is_closing = true;
+    }
+
     /// Frees the spare empty chunk. Returns whether the pool now holds nothing.
     pub fn trim(&mut self) -> bool {
+        self.return_recent();
         if let Some(&spare) = self.chunks.iter().find(|chunk| chunk.header().live.get() == 0) {
             self.remove_chunk(spare);
         }
@@ -207,6 +271,7 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
+        self.return_recent();
         self.chunks.iter().for_each(|chunk| chunk.free());
     }
 }

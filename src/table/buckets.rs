@@ -6,6 +6,7 @@ use crate::layout::dictEntry;
 use crate::memory::block::{Block, SLICE};
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::cell::Cell;
+use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
 /// ```text
@@ -81,6 +82,25 @@ impl Buckets {
     pub fn push(self, hash: u64, entry: Entry) {
         entry.link().set(self.head(hash as usize).replace(Some(entry)));
         self.filter(hash as usize).update(|filter| filter.with(Filter::of(hash)));
+    }
+
+    /// Whether a chain has emptied is a coin toss, so this does not branch.
+    #[inline]
+    pub fn clear_filter_if_empty(self, index: usize) {
+        let is_empty = self.head(index).get().is_none();
+        self.filter(index).update(|filter| select_unpredictable(is_empty, Filter::EMPTY, filter));
+    }
+
+    /// The index of the first filter word in use among `from..from + 8`, else of the last of them.
+    /// `None` near the end of the table.
+    #[inline]
+    pub fn peek_ahead(self, from: usize) -> Option<usize> {
+        if from >= self.size().saturating_sub(7) {
+            return None;
+        }
+        // SAFETY: the eight words are inside the array.
+        let words = u128::from_le(unsafe { self.filter_address(from).cast().read_unaligned() });
+        Some(from + (words | 1 << 127).trailing_zeros() as usize / 16)
     }
 
     /// The first chain in `from..end` and its index. `end` is at most the size.

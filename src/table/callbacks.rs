@@ -86,8 +86,13 @@ impl Keys for Callbacks {
     }
 
     #[inline]
-    fn matches(self, entry: Entry, key: *const c_void, _hash: u64) -> bool {
-        key == entry.key() || self.equal(key, entry.key())
+    fn matches_at_a_glance(self, entry: Entry, key: *const c_void) -> Option<bool> {
+        if key == entry.key() { Some(true) } else { self.members().keyCompare.is_none().then_some(false) }
+    }
+
+    #[inline]
+    fn matches(self, entry: Entry, key: *const c_void) -> bool {
+        self.equal(key, entry.key())
     }
 
     #[inline]

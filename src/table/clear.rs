@@ -1,6 +1,5 @@
 //! Removing every entry.
 
-use super::filter::Filter;
 use super::keys::Work;
 use super::lookup::Place;
 use super::{Dict, Keys, lookahead};
@@ -34,7 +33,7 @@ impl Dict {
 
     #[inline(never)]
     fn clear_table(self, keys: impl Keys, table: usize, progress: &dyn Fn()) {
-        let mut index = 0;
+        let (mut previous, mut index) = (0, 0);
         while self.used(table) > 0 && index < self.size(table) {
             progress();
             let end = index + BUCKETS_PER_PROGRESS_CALL;
@@ -42,17 +41,12 @@ impl Dict {
                 && let Some(buckets) = self.table(table)
                 && let Some((found, entry)) = buckets.next_chain(index, end.min(buckets.size()))
             {
-                if lookahead::is_due(buckets, index, found) {
+                if lookahead::is_due(buckets, previous, found) {
                     lookahead::warm(buckets, found, keys.reach(Work::Destroy));
                 }
-                index = found;
-                self.detach(Place { table, link: buckets.head(index), entry });
-                let filter = buckets.filter(index);
-                filter.set(core::hint::select_unpredictable(
-                    entry.next().is_none(),
-                    Filter::EMPTY,
-                    filter.get(),
-                ));
+                // The filter word is left stale, since the table is about to go.
+                self.detach(Place { table, link: buckets.head(found), entry });
+                (previous, index) = (found, found + usize::from(entry.next().is_none()));
                 // SAFETY: it was just unlinked from this dict.
                 unsafe { self.destroy_entry(keys, entry) };
             }

@@ -27,6 +27,12 @@ impl Filter {
         self.0 & wanted.0 == wanted.0
     }
 
+    /// Whether the word holds the bits of four entries or more.
+    #[inline]
+    pub fn is_crowded(self) -> bool {
+        self.0.count_ones() > 6
+    }
+
     /// The shortest chain that explains these bits with at most one deleted entry's among them.
     #[inline]
     pub fn fewest_entries(self) -> usize {

@@ -1,5 +1,6 @@
 //! Iterators, and the list through which a dict keeps the safe ones off freed entries.
 
+use super::buckets::Buckets;
 use super::entry::{Link, as_link};
 use super::keys::Reach;
 use super::{Dict, Entry, lookahead};
@@ -7,6 +8,7 @@ use crate::fatal;
 use crate::layout::dictIterator;
 use core::cell::Cell;
 use core::ffi::c_long;
+use core::hint::select_unpredictable;
 use core::ptr;
 
 /// A `dictIterator` and its private tail. It must not move between its first entry and `finish`.
@@ -58,18 +60,39 @@ impl Cursor {
     #[inline]
     pub fn next(&self) -> Option<Entry> {
         let dict = self.dict()?;
-        let entry = match self.upcoming().get() {
-            Some(entry) if self.is_safe() || self.epoch.get() == dict.epoch() => Some(entry),
-            // The entry may be freed. The walk ends here and `finish` reports why.
-            Some(_) => None,
-            None => self.next_chain(dict),
+        let upcoming = self.upcoming().get();
+        let entry = if !self.is_safe() && self.epoch.get() != dict.epoch() && self.has_started() {
+            // The upcoming entry may be freed. The walk ends here and `finish` reports why.
+            None
+        } else {
+            self.next_nearby(dict, upcoming).or_else(|| upcoming.or_else(|| self.next_chain(dict)))
         };
         as_link(&self.public.entry).set(entry);
         self.upcoming().set(entry?.next());
         entry
     }
 
+    /// The usual step. Whether a chain goes on is a coin toss, so both ways are worked out.
     #[inline(always)]
+    fn next_nearby(&self, dict: Dict, upcoming: Option<Entry>) -> Option<Entry> {
+        let index = usize::try_from(self.public.index.get()).ok()?;
+        let buckets = dict.table(self.public.table.get() as usize & 1)?;
+        let nearby = buckets.peek_ahead(index + 1)?;
+        let (next, entry) =
+            select_unpredictable(upcoming.is_some(), (index, upcoming), (nearby, buckets.head(nearby).get()));
+        self.move_to(buckets, index, next);
+        entry
+    }
+
+    #[inline(always)]
+    fn move_to(&self, buckets: Buckets, from: usize, to: usize) {
+        self.public.index.set(to as c_long);
+        if lookahead::is_due(buckets, from, to) {
+            lookahead::warm(buckets, to, Reach::Entry);
+        }
+    }
+
+    #[inline(never)]
     fn next_chain(&self, dict: Dict) -> Option<Entry> {
         if !self.has_started() {
             self.start(dict);
@@ -81,10 +104,7 @@ impl Cursor {
             if let Some(buckets) = dict.table(table)
                 && let Some((index, first)) = buckets.next_chain(from, buckets.size())
             {
-                self.public.index.set(index as c_long);
-                if lookahead::is_due(buckets, previous, index) {
-                    lookahead::warm(buckets, index, Reach::Entry);
-                }
+                self.move_to(buckets, previous, index);
                 return Some(first);
             }
             if table == 1 || !dict.is_rehashing() {

@@ -9,7 +9,9 @@ pub trait Keys: Copy {
 
     fn hash(self, probe: Self::Probe) -> u64;
     fn hash_entry(self, entry: Entry) -> u64;
-    fn matches(self, entry: Entry, probe: Self::Probe, hash: u64) -> bool;
+    /// The answer of `matches`, if the entry alone gives it. Runs no host code.
+    fn matches_at_a_glance(self, entry: Entry, probe: Self::Probe) -> Option<bool>;
+    fn matches(self, entry: Entry, probe: Self::Probe) -> bool;
     /// Destroys the key and the value of an entry that is in no chain.
     fn destroy(self, entry: Entry);
     fn may_grow(self, bytes: usize, load: f64) -> bool;

@@ -14,7 +14,7 @@ use crate::layout::dictEntry;
 use crate::memory::prefetch;
 use core::hint::select_unpredictable;
 
-pub const BLOCK: usize = 16;
+pub const BLOCK: usize = 64;
 
 /// Tables smaller than this stay in the cache, where prefetching is pure cost.
 const SMALLEST_COLD_TABLE: usize = 1 << 14;

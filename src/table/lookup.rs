@@ -22,9 +22,21 @@ impl Dict {
     /// Finds a key without a rehash step, so without writing.
     #[inline(always)]
     pub(super) fn locate<'a, K: Keys>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<'a>> {
+        // The usual case gets a loop of its own, short enough for successive lookups to overlap.
+        if !self.is_rehashing()
+            && let Ok(place) = self.search_chain(keys, 0, probe, hash, |_, _| Err(Lost))
+        {
+            return place;
+        }
+        self.locate_in_either_table(keys, probe, hash)
+    }
+
+    #[inline(never)]
+    fn locate_in_either_table<'a, K: Keys>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<'a>> {
         let mut table = usize::from(self.is_drained(hash));
         loop {
-            match self.search_chain(keys, table, probe, hash) {
+            let relink = |buckets, entry| self.relink(table, buckets, hash, entry).ok_or(Lost);
+            match self.search_chain(keys, table, probe, hash, relink) {
                 Ok(None) if table == 0 && self.is_rehashing() => table = 1,
                 Ok(place) => return place,
                 Err(Lost) => table = 0,
@@ -38,6 +50,7 @@ impl Dict {
         self.rehash_index().is_some_and(|moved| hash as usize & self.fields().mask(0) < moved)
     }
 
+    /// `relink` finds the way back to an entry after a callback changed the dict.
     #[inline(always)]
     fn search_chain<'a, K: Keys>(
         self,
@@ -45,6 +58,7 @@ impl Dict {
         table: usize,
         probe: K::Probe,
         hash: u64,
+        relink: impl Fn(Buckets, Entry) -> Result<&'a Link, Lost>,
     ) -> Result<Option<Place<'a>>, Lost> {
         let Some(buckets) = self.table(table) else { return Ok(None) };
         if !buckets.filter(hash as usize).get().admits(Filter::of(hash)) {
@@ -52,12 +66,18 @@ impl Dict {
         }
         let mut link = buckets.head(hash as usize);
         while let Some(entry) = link.get() {
-            prefetch(entry.next().unwrap_or(entry).raw());
-            let epoch = self.epoch();
-            let matches = keys.matches(entry, probe, hash);
-            if self.epoch() != epoch || link.get() != Some(entry) {
-                link = self.relink(table, buckets, hash, entry).ok_or(Lost)?;
-            }
+            let matches = match keys.matches_at_a_glance(entry, probe) {
+                Some(matches) => matches,
+                None => {
+                    prefetch(entry.next().unwrap_or(entry).raw());
+                    let epoch = self.epoch();
+                    let matches = keys.matches(entry, probe);
+                    if self.epoch() != epoch || link.get() != Some(entry) {
+                        link = relink(buckets, entry)?;
+                    }
+                    matches
+                }
+            };
             if matches {
                 return Ok(Some(Place { table, link, entry }));
             }
@@ -104,10 +124,10 @@ impl Dict {
         let place = self.locate(keys, probe, hash)?;
         let buckets = self.table(place.table)?;
         self.detach(place);
-        let (head, filter) = (buckets.head(hash as usize).get(), buckets.filter(hash as usize));
-        if head.is_none() {
-            filter.set(Filter::EMPTY);
-        } else if filter.get().fewest_entries() > 1 {
+        let filter = buckets.filter(hash as usize);
+        let is_crowded = filter.get().is_crowded();
+        buckets.clear_filter_if_empty(hash as usize);
+        if is_crowded {
             self.refresh_filter(keys, buckets, hash as usize);
         }
         Some(place.entry)
@@ -131,8 +151,9 @@ impl Dict {
         self.steer_safe_cursors_past(place.entry);
     }
 
-    /// Rebuilds a word that holds the bits of two or more deleted entries. Otherwise a chain
-    /// that never empties would fill its word under churn.
+    /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that
+    /// never empties would fill its word under churn.
+    #[cold]
     fn refresh_filter(self, keys: impl Keys, buckets: Buckets, index: usize) {
         let (head, filter) = (buckets.head(index), buckets.filter(index));
         let first = head.get();

@@ -6,6 +6,7 @@ use super::keys::Work;
 use super::{Dict, Entry, Keys, lookahead};
 use crate::memory::prefetch;
 use crate::os;
+use core::hint::select_unpredictable;
 use core::time::Duration;
 
 const EMPTY_BUCKETS_PER_STEP: usize = 10;
@@ -16,7 +17,9 @@ impl Dict {
     #[inline(never)]
     pub(super) fn step_before_lookup(self, keys: impl Keys, hash: u64) {
         if let (Some(old), Some(new)) = (self.table(0), self.table(1)) {
-            prefetch(old.filter(hash as usize));
+            let searched_first = select_unpredictable(self.is_drained(hash), new, old);
+            prefetch(searched_first.filter(hash as usize));
+            prefetch(searched_first.head(hash as usize));
             prefetch(new.filter(hash as usize));
             prefetch(new.head(hash as usize));
         }

@@ -2,7 +2,6 @@
 
 use super::buckets::Buckets;
 use super::entry::chain;
-use super::filter::Filter;
 use super::{Dict, Entry, Keys};
 use crate::os;
 use core::sync::atomic::{AtomicU64, Ordering};
@@ -88,7 +87,7 @@ impl Row {
     #[inline]
     fn first(self, position: usize) -> Option<Entry> {
         let (buckets, index) = self.bucket(position);
-        if buckets.filter(index).get() == Filter::EMPTY { None } else { buckets.head(index).get() }
+        buckets.head(index).get()
     }
 }
 
@@ -118,17 +117,13 @@ impl Dict {
     fn probe(self, depths: usize) -> Option<Entry> {
         let row = Row::of(self)?;
         let mut dice = Dice::take();
-        let mut try_once = || {
-            let first = row.first(dice.below(row.len))?;
-            let depth = if depths > 1 { dice.below(depths) } else { 0 };
-            let len = chain(Some(first)).count();
-            chain(Some(first)).nth(if depth < len { dice.below(len) } else { return None })
-        };
         // With few entries a sweep is cheaper than probing. Otherwise spend a sweep's time first.
         let sparse_allowance = if self.len() < FEW_PROBES { 0 } else { row.len / BUCKETS_PER_PROBE };
         for _ in 0..FEW_PROBES + sparse_allowance {
-            if let Some(entry) = try_once() {
-                return Some(entry);
+            let Some(first) = row.first(dice.below(row.len)) else { continue };
+            let len = chain(Some(first)).count();
+            if depths == 1 || dice.below(depths) < len {
+                return chain(Some(first)).nth(dice.below(len));
             }
         }
         self.nth_entry(dice.below(self.len()))

@@ -29,6 +29,9 @@ impl Dict {
     /// # Safety
     /// The dict is not used again.
     pub unsafe fn release(self, keys: impl Keys) {
+        if let Some(pool) = self.pool() {
+            pool.close();
+        }
         self.clear(keys, &|| {});
         self.detach_safe_cursors();
         self.drop_pool();
@@ -44,7 +47,7 @@ impl Dict {
     }
 
     /// A zeroed entry, not yet linked. `unlinked` counts others that the caller holds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn allocate_entry(self, metadata_bytes: usize, unlinked: usize, need: Need) -> Result<Entry> {
         let memory = if metadata_bytes > 0 {
             let memory = heap::allocate(ENTRY_BYTES.saturating_add(metadata_bytes), need)?;

@@ -62,8 +62,13 @@ impl<'k, X> Keys for Records<'k, X> {
     }
 
     #[inline]
-    fn matches(self, entry: Entry, probe: Hashed, hash: u64) -> bool {
-        entry.number() == hash && record_of::<X>(entry).key() == probe.key
+    fn matches_at_a_glance(self, entry: Entry, probe: Hashed) -> Option<bool> {
+        (entry.number() != probe.hash).then_some(false)
+    }
+
+    #[inline]
+    fn matches(self, entry: Entry, probe: Hashed) -> bool {
+        record_of::<X>(entry).key() == probe.key
     }
 
     fn destroy(self, entry: Entry) {

@@ -1,0 +1,39 @@
+# make bench        every table at every size, then the store and Python; needs 16 GB of memory
+# make bench-quick  fewer sizes and rounds, in under two minutes
+
+BENCH := build/bench
+TABLE_OBJECTS := $(patsubst benches/%,$(BENCH)/%.o,$(wildcard benches/tables/*.c benches/tables/*.cpp))
+BENCH_HEADERS := $(HEADERS) $(wildcard benches/*.h benches/tables/*.h c_tests/support/*.h)
+BENCH_FLAGS := $(STRICT) -O2 -g -DNDEBUG -fPIC -fvisibility=hidden -DPRELOADED -DDICT_REDIS62 \
+    -Iinclude -Ibenches -Ic_tests/support
+
+.PHONY: bench bench-quick bench-programs bench-peers bench-libraries
+
+bench bench-quick: bench-programs python build/servers/redis62 build/servers/valkey
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
+	PYTHONPATH=python $(VENV)/bin/python benches/run.py $(if $(filter bench-quick,$@),--quick)
+
+bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale
+
+bench-peers:
+	scripts/install-packages g++ pkg-config libabsl-dev libboost1.81-dev libglib2.0-dev libhts-dev uthash-dev
+
+bench-libraries:
+	$(MAKE) GENERATION=redis62 all
+	@mkdir -p $(BENCH)
+	for copy in pool host huge; do install build/redis62/libdictrs.so $(BENCH)/libdictrs-$$copy.so; done
+
+$(BENCH)/%.c.o: benches/%.c $(BENCH_HEADERS) | bench-peers
+	@mkdir -p $(@D)
+	$(CC) $(BENCH_FLAGS) $$(pkg-config --cflags glib-2.0) -c $< -o $@
+
+$(BENCH)/%.cpp.o: benches/%.cpp $(BENCH_HEADERS) | bench-peers
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 $(BENCH_FLAGS) -c $< -o $@
+
+$(BENCH)/tables.so: $(TABLE_OBJECTS)
+	$(CXX) -shared $^ $$(pkg-config --libs glib-2.0 absl_flat_hash_map) -ldl -o $@
+
+$(BENCH)/%: benches/%.c $(BENCH_HEADERS) $(STATIC)
+	@mkdir -p $(@D)
+	$(COMPILE) -Ic_tests/support $< $(STATIC) -o $@
