@@ -50,7 +50,6 @@ headers:
 	CARGO='$(CARGO)' scripts/generate-headers include
 
 clean:
-	rm -rf build target dist
+	rm -rf build target dist fuzz/target python/dictrs/libdictrs.so
 
--include c_tests/tests.mk
--include benches/bench.mk
+include packaging/install.mk python/python.mk c_tests/tests.mk benches/bench.mk

@@ -1,6 +1,7 @@
 //! Checks the generation, compiles the `long double` helper and, on request, writes the headers.
 
 use std::env;
+use std::path::Path;
 
 fn main() {
     let generations: Vec<_> = ["redis3", "redis62", "redis70"]
@@ -12,8 +13,9 @@ fn main() {
         println!("cargo::error=one build serves one generation, but the features {chosen} are on");
         return;
     }
-    let helper = "src/long_double/long_double.c";
-    println!("cargo::rerun-if-changed={helper}");
+    // Relative to this file, because fuzz/ builds the same sources from its own directory.
+    let helper = Path::new(file!()).with_file_name("src/long_double/long_double.c");
+    println!("cargo::rerun-if-changed={}", helper.display());
     cc::Build::new().file(helper).std("c11").flag("-fvisibility=hidden").compile("long_double");
 
     #[cfg(feature = "generate-headers")]

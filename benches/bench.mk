@@ -1,5 +1,6 @@
 # make bench        every table at every size, then the store and Python; needs 16 GB of memory
 # make bench-quick  fewer sizes and rounds, in under two minutes
+# make bench-scale  200 million entries, 2^33 buckets and 500 million calls; needs 10 GB
 
 BENCH := build/bench
 TABLE_OBJECTS := $(patsubst benches/%,$(BENCH)/%.o,$(wildcard benches/tables/*.c benches/tables/*.cpp))
@@ -7,11 +8,14 @@ BENCH_HEADERS := $(HEADERS) $(wildcard benches/*.h benches/tables/*.h c_tests/su
 BENCH_FLAGS := $(STRICT) -O2 -g -DNDEBUG -fPIC -fvisibility=hidden -DPRELOADED -DDICT_REDIS62 \
     -Iinclude -Ibenches -Ic_tests/support
 
-.PHONY: bench bench-quick bench-programs bench-peers bench-libraries
+.PHONY: bench bench-quick bench-scale bench-programs bench-peers bench-libraries
 
-bench bench-quick: bench-programs python build/servers/redis62 build/servers/valkey
+bench bench-quick: bench-programs python $(VENV)/ready build/servers/redis62 build/servers/valkey
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
 	PYTHONPATH=python $(VENV)/bin/python benches/run.py $(if $(filter bench-quick,$@),--quick)
+
+bench-scale: $(BENCH)/scale
+	$<
 
 bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale
 

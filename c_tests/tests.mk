@@ -1,23 +1,25 @@
-# make test    the Rust, C and Python suites for one generation; needs only Rust, make and a C compiler
+# make test    the Rust, C and Python suites for one generation
 # make check   everything slower, for every generation; installs what it needs
 
-SUPPORT := $(wildcard c_tests/support/*.c)
-SUITE_OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(SUPPORT) $(wildcard c_tests/suite/*.c))
+objects_in = $(patsubst %.c,$(OUT)/%.o,$(wildcard c_tests/support/*.c c_tests/$(1)/*.c))
+SUITE_OBJECTS := $(call objects_in,suite)
 TEST_HEADERS := $(HEADERS) $(wildcard c_tests/support/*.h)
 COMPILE_TEST = $(COMPILE) -Ic_tests/support -DEXPECTED_VERSION='"$(VERSION)"'
 VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=all \
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
-.PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking
+.PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
+    check-fairness check-threads check-locale
 
-test: test-rust test-c
+test: test-rust test-c test-python
 
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'
 
-test-c: $(OUT)/suite-static $(OUT)/suite-shared $(OUT)/examples/word_count $(OUT)/examples/keyspace
+test-c: $(addprefix $(OUT)/,suite-static suite-shared faults) $(OUT)/examples/word_count $(OUT)/examples/keyspace
 	$(OUT)/suite-static
 	$(OUT)/suite-shared
+	$(OUT)/faults
 	c_tests/check-examples $(OUT)/examples
 
 $(OUT)/c_tests/%.o: c_tests/%.c $(TEST_HEADERS)
@@ -30,13 +32,19 @@ $(OUT)/suite-static: $(SUITE_OBJECTS) $(STATIC)
 $(OUT)/suite-shared: $(SUITE_OBJECTS) $(SHARED)
 	$(CC) $^ -Wl,-rpath,'$$ORIGIN' -pthread -lm -o $@
 
+$(OUT)/faults: $(call objects_in,faults) $(STATIC)
+	$(CC) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap -o $@
+
 check: check-tools
 	$(MAKE) $(GENERATIONS:%=check-for-%)
-	c_tests/linking/check-headers
-	c_tests/linking/check-generations
+	$(MAKE) GENERATION=redis70 check-fairness
+	$(MAKE) GENERATION=default check-threads check-locale check-python
+	+c_tests/linking/check-headers
+	+c_tests/linking/check-generations
+	+c_tests/install/check-install
 
 check-tools:
-	scripts/install-packages valgrind clang g++ redis-tools
+	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip
 
 check-for-%:
 	$(MAKE) GENERATION=$* check-generation
@@ -49,10 +57,10 @@ check-valgrind: $(OUT)/suite-static
 build/servers/%:
 	scripts/fetch-server $* $@
 
-$(OUT)/trace: c_tests/differential/trace.c $(TEST_HEADERS) $(STATIC)
+$(OUT)/trace $(OUT)/fairness: $(OUT)/%: c_tests/differential/%.c $(TEST_HEADERS) $(STATIC)
 	$(COMPILE_TEST) $< $(STATIC) -o $@
 
-$(OUT)/trace.so: c_tests/differential/trace.c $(TEST_HEADERS)
+$(OUT)/trace.so $(OUT)/fairness.so: $(OUT)/%.so: c_tests/differential/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(COMPILE_TEST) -DPRELOADED -shared -fPIC $< -o $@
 
@@ -62,6 +70,21 @@ SERVER ?= $(if $(filter redis3,$(GENERATION)),,build/servers/$(GENERATION))
 check-differential: $(OUT)/trace $(OUT)/trace.so $(SERVER)
 	$(if $(SERVER),c_tests/differential/compare-traces $(OUT) $(SERVER) $(SEEDS),\
 	    c_tests/differential/compare-recorded $(OUT))
+
+check-fairness: $(OUT)/fairness $(OUT)/fairness.so $(SERVER)
+	c_tests/differential/compare-fairness $(OUT) $(SERVER)
+
+# RUSTC_BOOTSTRAP lets a stable compiler instrument the library.
+check-threads:
+	+RUSTC_BOOTSTRAP=1 $(CARGO) rustc --release --locked --features '$(FEATURE)' --target-dir $(OUT)/tsan \
+	    --crate-type staticlib -- -Zsanitizer=thread -Cunsafe-allow-abi-mismatch=sanitizer
+	$(COMPILE_TEST) -fsanitize=thread c_tests/support/*.c c_tests/suite/threads.c c_tests/linking/tsan_hooks.c \
+	    $(OUT)/tsan/release/libdictrs.a -pthread -o $(OUT)/threads
+	setarch -R $(OUT)/threads
+
+check-locale: $(OUT)/suite-static
+	localedef -i de_DE -f UTF-8 $(OUT)/comma
+	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
 check-linking: all $(SERVER)
 	+COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)

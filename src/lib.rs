@@ -13,6 +13,8 @@ mod hash;
 mod layout;
 mod long_double;
 mod memory;
+#[cfg(any(test, fuzzing))]
+pub mod model;
 mod os;
 mod status;
 mod store;

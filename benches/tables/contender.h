@@ -42,7 +42,7 @@ typedef struct Contender {
 } Contender;
 
 extern const Contender abslContender, boostContender, khashContender, glibContender, uthashContender;
-Contender valkeyContender(void);
+Contender valkeyContender(int isMap);
 
 typedef enum { SERVERS_DICT_C, DICTRS_POOL, DICTRS_HOST, DICTRS_HUGE } DictKind;
 Contender dictContender(DictKind kind);

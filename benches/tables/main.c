@@ -13,7 +13,8 @@ static size_t pickContenders(Contender *picked) {
         picked[count++] = IS("dict.c")        ? dictContender(SERVERS_DICT_C)
                           : IS("dictrs-host") ? dictContender(DICTRS_HOST)
                           : IS("dictrs-huge") ? dictContender(DICTRS_HUGE)
-                          : IS("valkey")      ? valkeyContender()
+                          : IS("valkey")      ? valkeyContender(true)
+                          : IS("valkey-set")  ? valkeyContender(false)
                           : IS("absl")        ? abslContender
                           : IS("boost")       ? boostContender
                           : IS("khash")       ? khashContender

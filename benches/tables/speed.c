@@ -7,9 +7,9 @@
 
 enum { BLOCK = 20000, LARGEST_SMALL_TABLE = 100000, CALLS_FOR_SMALL_TABLES = 600000 };
 
-typedef enum { INSERT, HIT, MISS, BATCHED_HIT, RANDOM_KEY, ITERATE, SCAN, RELEASE, CHURN, DELETE, MID_REHASH, WORKLOADS } Workload;
+typedef enum { INSERT, HIT, MISS, BATCHED_HIT, RANDOM_KEY, ITERATE, SCAN, CHURN, DELETE, REFILL, RELEASE, MID_REHASH, WORKLOADS } Workload;
 static const char *const names[WORKLOADS] = {"insert", "hit", "miss", "batched hit", "random key", "iterate",
-                                             "scan", "release", "churn", "delete", "hit mid-rehash"};
+                                             "scan", "churn", "delete", "refill", "release", "hit mid-rehash"};
 
 typedef struct {
     const Contender *contender;
@@ -27,6 +27,8 @@ static bool supports(const Contender *c, Workload workload) {
                                     : true;
 }
 
+static bool isOneCall(Workload workload) { return workload == ITERATE || workload == SCAN || workload == RELEASE; }
+
 /* Returns a sum for `expectedSum` to check. */
 static uintptr_t runBlock(const Contender *c, void *table, Workload workload, size_t from, size_t to) {
     uintptr_t sum = 0;
@@ -40,6 +42,7 @@ static uintptr_t runBlock(const Contender *c, void *table, Workload workload, si
     case RANDOM_KEY: EACH(!c->randomValue(c, table));
     case CHURN: EACH(c->remove(table, probes[i]) || c->add(table, others[i], VALUE_OF(others[i])));
     case DELETE: EACH(c->remove(table, absent[i]));
+    case REFILL: EACH(c->add(table, probes[i], VALUE_OF(probes[i])));
     case BATCHED_HIT: return c->sumOfBatch(c, table, probes + from, to - from);
     case ITERATE: return c->sumByIterating(c, table);
     case SCAN: return c->sumByScanning(c, table);
@@ -54,7 +57,7 @@ static uintptr_t expectedSum(Workload workload) {
 }
 
 static void run(Lane *lanes, size_t count, Workload workload, size_t calls, bool isTimed) {
-    size_t block = workload == ITERATE || workload == SCAN || workload == RELEASE ? calls : BLOCK;
+    size_t block = isOneCall(workload) ? calls : BLOCK;
     size_t blocks = (calls + block - 1) / block;
     uintptr_t sums[MOST_CONTENDERS] = {0};
     for (size_t turn = 0; turn < blocks; turn++)
@@ -84,12 +87,7 @@ static void fill(Lane *lanes, size_t count, Workload forWorkload) {
 static void runAll(Lane *lanes, size_t count) {
     fill(lanes, count, INSERT);
     for (Workload workload = HIT; workload <= RELEASE; workload++)
-        run(lanes, count, workload, workload < ITERATE ? keys->probeCount : keys->count, true);
-
-    fill(lanes, count, CHURN);
-    run(lanes, count, CHURN, keys->probeCount, true);
-    run(lanes, count, DELETE, keys->probeCount, true);
-    run(lanes, count, RELEASE, keys->count, false);
+        run(lanes, count, workload, isOneCall(workload) ? keys->count : keys->probeCount, workload != REFILL);
 
     fill(lanes, count, MID_REHASH);
     for (Lane *lane = lanes; lane < lanes + count; lane++)

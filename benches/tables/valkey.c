@@ -1,5 +1,5 @@
-/* Valkey's hashtable, when preloaded into its server. It stores bare keys, which spares it the
- * entry that a map would have to allocate. */
+/* Valkey's hashtable, when preloaded into its server. It holds one pointer an entry, so it runs
+ * twice: as a map like the others, with an allocated pair for each key, and as a set of bare keys. */
 #include <stdbool.h>
 
 #include "contender.h"
@@ -25,42 +25,72 @@ IMPORT size_t hashtableSize(void *table);
 
 static int differ(const void *key1, const void *key2) { return !keyFunctions.equal(NULL, key1, key2); }
 
+typedef struct {
+    void *key, *value;
+} Pair;
+
+typedef struct {
+    void *entryGetKey, *hashFunction, *keyCompare, *validateEntry, *entryDestructor, *unset[32];
+} Type;
+
+static Type mapType, setType;
+
+static const void *keyOfPair(const Pair *pair) { return pair->key; }
+static void *valueOf(const void *type, void *entry) { return type == &mapType ? ((Pair *)entry)->value : VALUE_OF(entry); }
+
 static void *create(const Contender *self) {
-    static struct {
-        void *entryGetKey, *hashFunction, *keyCompare, *unset[32];
-    } type;
-    type.hashFunction = keyFunctions.hash;
-    type.keyCompare = keyFunctions.equal ? differ : NULL;
-    return (void)self, hashtableCreate(&type);
+    setType = (Type){.hashFunction = keyFunctions.hash, .keyCompare = keyFunctions.equal ? differ : NULL};
+    mapType = setType, mapType.entryGetKey = keyOfPair, mapType.entryDestructor = free;
+    return hashtableCreate((void *)self->api);
 }
 
-static int add(void *table, void *key, void *value) { return (void)value, !hashtableAdd(table, key); }
+static int addKey(void *table, void *key, void *value) { return (void)value, !hashtableAdd(table, key); }
+
+static int addPair(void *table, void *key, void *value) {
+    Pair *pair = malloc(sizeof *pair);
+    *pair = (Pair){key, value};
+    return !hashtableAdd(table, pair);
+}
+
 static int removeKey(void *table, const void *key) { return !hashtableDelete(table, key); }
 
-static void *find(void *table, const void *key) {
+static void *findKey(void *table, const void *key) {
     void *entry;
-    return hashtableFind(table, key, &entry) ? VALUE_OF(entry) : NULL;
+    return hashtableFind(table, key, &entry) ? valueOf(&setType, entry) : NULL;
 }
 
-static void addValue(void *sum, void *entry) { *(uintptr_t *)sum += (uintptr_t)VALUE_OF(entry); }
+static void *findPair(void *table, const void *key) {
+    void *entry;
+    return hashtableFind(table, key, &entry) ? valueOf(&mapType, entry) : NULL;
+}
+
+typedef struct {
+    const void *type;
+    uintptr_t total;
+} Sum;
+
+static void addValue(void *privdata, void *entry) {
+    Sum *sum = privdata;
+    sum->total += (uintptr_t)valueOf(sum->type, entry);
+}
 
 static uintptr_t sumByIterating(const Contender *self, void *table) {
-    uintptr_t sum = 0;
+    Sum sum = {self->api, 0};
     void *iterator = hashtableCreateIterator(table, 0);
     for (void *entry; hashtableNext(iterator, &entry);) addValue(&sum, entry);
     hashtableReleaseIterator(iterator);
-    return (void)self, sum;
+    return sum.total;
 }
 
 static uintptr_t sumByScanning(const Contender *self, void *table) {
-    uintptr_t sum = 0;
+    Sum sum = {self->api, 0};
     for (size_t cursor = 0; (cursor = hashtableScan(table, cursor, addValue, &sum));) continue;
-    return (void)self, sum;
+    return sum.total;
 }
 
 static void *randomValue(const Contender *self, void *table) {
     void *entry;
-    return (void)self, hashtableRandomEntry(table, &entry) ? VALUE_OF(entry) : NULL;
+    return hashtableRandomEntry(table, &entry) ? valueOf(self->api, entry) : NULL;
 }
 
 static void finishRehash(const Contender *self, void *table) {
@@ -72,8 +102,9 @@ static void startGrowth(const Contender *self, void *table) {
     REQUIRE(hashtableExpand(table, 2 * hashtableSize(table)));
 }
 
-Contender valkeyContender(void) {
+Contender valkeyContender(int isMap) {
     REQUIRE(hashtableCreate);
-    return (Contender){"valkey", NULL, create, hashtableRelease, add, removeKey, find, sumByIterating,
+    return (Contender){isMap ? "valkey" : "valkey-set", isMap ? &mapType : &setType, create, hashtableRelease,
+                       isMap ? addPair : addKey, removeKey, isMap ? findPair : findKey, sumByIterating,
                        sumByScanning, NULL, randomValue, finishRehash, startGrowth, NULL};
 }

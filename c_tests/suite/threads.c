@@ -1,7 +1,7 @@
 /* Each sharing that the threading rules allow. `make check` also runs these under ThreadSanitizer. */
 #include <pthread.h>
 
-#include "fixtures.h"
+#include "store_fixtures.h"
 
 enum { THREADS = 4, KEYS = 3000 };
 
@@ -56,4 +56,26 @@ TEST(threadsShareAPausedDict) {
     dictPauseRehashing(d);
     inParallel(readShared, (void *[]){d, d, d, d}, cycleResizeModes);
     dictRelease(d);
+}
+
+static void *readSharedMap(void *map) {
+    dictrsBytes value;
+    dictrsList *keys;
+    dictrsMapIterator iter = {0};
+    for (uint32_t n = 0; n < KEYS; n++) {
+        CHECK_OK(dictrsMapGet(map, RAW(n), &value));
+        CHECK_EQ(numberIn(value), n);
+        CHECK_OK(dictrsMapNext(map, &iter, NULL, NULL));
+    }
+    CHECK_OK(dictrsMapRandomKey(map, NULL, NULL));
+    CHECK_OK(dictrsMapScan(map, &(uint64_t){0}, NULL, false, &keys));
+    CHECK_OK(dictrsListRelease(keys));
+    return NULL;
+}
+
+TEST(threadsReadOneMapMidRehash) {
+    dictrsMap *map = filledMap(KEYS);
+    CHECK_OK(dictrsMapReserve(map, 4 * KEYS));
+    inParallel(readSharedMap, (void *[]){map, map, map, map}, useADictHere);
+    dictrsMapRelease(map);
 }

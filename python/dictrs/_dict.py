@@ -120,11 +120,16 @@ class Dict(Owner, MutableMapping[AnyStr, AnyStr]):
                 cursor, found = self._handle.scan(MAP["Scan"], (), cursor or 0, None, _BATCH, with_values)
             found = self._decode_all(found)
             for item in zip(found[::2], found[1::2]) if with_values else found:
-                with self._handle.lock:
-                    self._check_shape(reshapes)
-                    current = (item[0], self[item[0]]) if with_values and self._writes != writes else item
-                yield current
+                if self._reshapes == reshapes and (self._writes == writes or not with_values):
+                    yield item
+                else:
+                    yield self._reread(reshapes, item[0] if with_values else item)
         self._check_shape(reshapes)
+
+    def _reread(self, reshapes: int, key: Any) -> tuple[Any, Any]:
+        with self._handle.lock:
+            self._check_shape(reshapes)
+            return key, self[key]
 
     def _check_shape(self, reshapes: int) -> None:
         if self._reshapes != reshapes:

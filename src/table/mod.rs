@@ -4,6 +4,8 @@
 //! a view is used only while its memory is live, and a callback may free any entry or table,
 //! so after one the code compares `Dict::epoch` or reads the dict afresh.
 
+#[cfg(any(test, fuzzing))]
+mod audit;
 mod batch;
 mod buckets;
 mod callbacks;

@@ -160,6 +160,12 @@ impl<X> Table<X> {
         self.dict.memory_usage(0) + self.record_bytes
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub fn audit(&self) {
+        self.dict.audit(|entry| self.hashed(record_of::<X>(entry).key()).hash);
+        assert_eq!(self.record_bytes, self.iter().map(Record::allocated_bytes).sum());
+    }
+
     pub fn write_stats(&self, out: &mut dyn fmt::Write) -> fmt::Result {
         self.dict.write_stats(out)
     }

@@ -1,0 +1,7 @@
+cmake_minimum_required(VERSION 3.13)
+project(consumer C)
+find_package(${NAME} 1.0 REQUIRED)
+foreach(kind dictrs static)
+  add_executable(${kind} consumer.c)
+  target_link_libraries(${kind} ${NAME}::${kind})
+endforeach()
