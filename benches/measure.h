@@ -10,7 +10,8 @@
 #include <unistd.h>
 
 #define REQUIRE(condition) \
-    ((condition) ? (void)0 : (fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), _exit(1)))
+    ((condition) ? (void)0 \
+                 : (fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), _exit(1)))
 
 static inline double nanoseconds(void) {
     struct timespec now;

@@ -48,7 +48,8 @@ static void manyEntries(void) {
 
 /* The table is larger than memory, so it must not be reserved. This allocator frees nothing. */
 static void *allocateUnreserved(size_t size) {
-    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    void *memory =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     return memory == MAP_FAILED ? NULL : memory;
 }
 
@@ -64,7 +65,8 @@ static void manyBuckets(void) {
     REQUIRE(dictResize(d) == DICT_OK);
     while (dictRehash(d, 1000)) continue;
     requireKeysUpTo(d, 10000, true);
-    printf("10000 entries in 2^33 buckets found, iterated, sampled, and shrunk to %lu buckets\n", dictSlots(d));
+    printf("10000 entries in 2^33 buckets found, iterated, sampled, and shrunk to %lu buckets\n",
+           dictSlots(d));
 }
 
 /* Half of the keys stay for good, so their chains never empty and clear their filter words. */

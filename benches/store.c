@@ -20,8 +20,10 @@ static void measureMapMemory(void) {
     dictrsMap *map;
     double empty = residentBytes();
     REQUIRE(!dictrsMapCreate(&map));
-    for (int n = 0; n < ENTRIES; n++) REQUIRE(!dictrsMapSet(map, BYTES(keyNumber(n)), BYTES(keyNumber(n)), NULL));
-    printf("Map of 3 million 16-byte keys and values: %.1f resident bytes an entry\n", (residentBytes() - empty) / ENTRIES);
+    for (int n = 0; n < ENTRIES; n++)
+        REQUIRE(!dictrsMapSet(map, BYTES(keyNumber(n)), BYTES(keyNumber(n)), NULL));
+    printf("Map of 3 million 16-byte keys and values: %.1f resident bytes an entry\n",
+           (residentBytes() - empty) / ENTRIES);
 }
 
 /* A page that the parent changes becomes the child's alone. The writes cross a growth. */
@@ -42,7 +44,8 @@ static void measureFork(const char *name, dictResizeEnable mode) {
     }
     REQUIRE(read(ready[0], &signal, 1) == 1);
     dictSetResizeEnabled(mode);
-    for (int n = KEYS; n < KEYS + WRITES; n++) REQUIRE(!dictrsKeyspaceSet(db, BYTES(keyNumber(n)), "value", 5));
+    for (int n = KEYS; n < KEYS + WRITES; n++)
+        REQUIRE(!dictrsKeyspaceSet(db, BYTES(keyNumber(n)), "value", 5));
     REQUIRE(write(written[1], &signal, 1) == 1 && waitpid(child, NULL, 0) == child);
 }
 
@@ -78,7 +81,8 @@ static void measureFlooding(void) {
             double time = timeAdds(structure, keys[collide]);
             if (time < best[collide]) best[collide] = time;
         }
-        printf("%d keys that collide under the zero seed, %s: %.2fx the time\n", FLOOD_KEYS, names[structure], best[1] / best[0]);
+        printf("%d keys that collide under the zero seed, %s: %.2fx the time\n", FLOOD_KEYS, names[structure],
+               best[1] / best[0]);
     }
 }
 

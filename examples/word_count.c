@@ -1,4 +1,4 @@
-/* Prints how often each word of a text occurs, most frequent first. Words are split at white space.
+/* Prints how often each word of a text occurs, most frequent first. Words are split at ASCII spaces.
  * Usage: word_count [--top N] FILE */
 #include <ctype.h>
 #include <stdio.h>
@@ -19,7 +19,8 @@ static void countWords(dict *counts, const char *path) {
     char *line = NULL;
     size_t capacity = 0;
     for (ssize_t len; (len = getline(&line, &capacity, file)) > 0;) {
-        if (memchr(line, 0, (size_t)len)) die(path, "holds NUL bytes: it is binary or UTF-16, not UTF-8 text");
+        if (memchr(line, 0, (size_t)len))
+            die(path, "holds NUL bytes: it is binary or UTF-16, not UTF-8 text");
         char *text = strncmp(line, byteOrderMark, 3) ? line : line + 3;
         /* dictrsTypeString copies a new key, and a new entry's value is zero. */
         for (char *word = strtok(text, spaces); word; word = strtok(NULL, spaces))

@@ -5,7 +5,7 @@ VENV := build/venv
 
 .PHONY: python test-python check-python
 
-python:
+python: $(if $(FEATURE),,all)
 	$(MAKE) GENERATION=default all
 	install build/default/libdictrs.so python/dictrs/libdictrs.so
 

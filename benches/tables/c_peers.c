@@ -40,8 +40,13 @@ static uintptr_t khashSum(const Contender *self, void *table) {
     return (void)self, sum;
 }
 
-const Contender khashContender = {.name = "khash", .create = khashCreate, .release = khashRelease,
-    .add = khashAdd, .remove = khashRemove, .find = khashFind, .sumByIterating = khashSum};
+const Contender khashContender = {.name = "khash",
+                                  .create = khashCreate,
+                                  .release = khashRelease,
+                                  .add = khashAdd,
+                                  .remove = khashRemove,
+                                  .find = khashFind,
+                                  .sumByIterating = khashSum};
 
 static void *glibCreate(const Contender *self) { return (void)self, g_hash_table_new(hashKey, sameKey); }
 static int glibAdd(void *table, void *key, void *value) { return !g_hash_table_insert(table, key, value); }
@@ -55,8 +60,13 @@ static uintptr_t glibSum(const Contender *self, void *table) {
     return (void)self, sum;
 }
 
-const Contender glibContender = {.name = "glib", .create = glibCreate, .release = (void *)g_hash_table_destroy,
-    .add = glibAdd, .remove = glibRemove, .find = (void *)g_hash_table_lookup, .sumByIterating = glibSum};
+const Contender glibContender = {.name = "glib",
+                                 .create = glibCreate,
+                                 .release = (void *)g_hash_table_destroy,
+                                 .add = glibAdd,
+                                 .remove = glibRemove,
+                                 .find = (void *)g_hash_table_lookup,
+                                 .sumByIterating = glibSum};
 
 #define HASH_KEYCMP(key1, key2, len) !sameKey(key1, key2)
 #include <uthash.h>
@@ -108,5 +118,10 @@ static uintptr_t uthashSum(const Contender *self, void *table) {
     return (void)self, sum;
 }
 
-const Contender uthashContender = {.name = "uthash", .create = uthashCreate, .release = uthashRelease,
-    .add = uthashAdd, .remove = uthashRemove, .find = uthashFind, .sumByIterating = uthashSum};
+const Contender uthashContender = {.name = "uthash",
+                                   .create = uthashCreate,
+                                   .release = uthashRelease,
+                                   .add = uthashAdd,
+                                   .remove = uthashRemove,
+                                   .find = uthashFind,
+                                   .sumByIterating = uthashSum};

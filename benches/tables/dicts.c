@@ -8,10 +8,11 @@
 #include "measure.h"
 #include "standalone.h"
 
-#define EACH_FUNCTION(X)                                                                      \
-    X(dictCreate) X(dictRelease) X(dictAdd) X(dictDelete) X(dictFetchValue) X(dictGetIterator) \
-    X(dictNext) X(dictReleaseIterator) X(dictScan) X(dictGetRandomKey) X(dictRehash)           \
-    X(dictExpand) X(dictResize) X(dictrsFindMany) X(dictrsSetAllocator) X(dictrsSetHugePages)
+#define EACH_FUNCTION(X)                                                                                 \
+    X(dictCreate)                                                                                        \
+    X(dictRelease) X(dictAdd) X(dictDelete) X(dictFetchValue) X(dictGetIterator) X(dictNext)             \
+        X(dictReleaseIterator) X(dictScan) X(dictGetRandomKey) X(dictRehash) X(dictExpand) X(dictResize) \
+            X(dictrsFindMany) X(dictrsSetAllocator) X(dictrsSetHugePages)
 #define DECLARE(name) __typeof__(name) *name;
 #define LOOK_UP(name) api->name = dlsym(library, #name);
 
@@ -42,7 +43,8 @@ static void addValue(void *sum, const dictEntry *entry) { *(uintptr_t *)sum += (
 
 static uintptr_t sumByScanning(const Contender *self, void *table) {
     uintptr_t sum = 0;
-    for (unsigned long cursor = 0; (cursor = API(self)->dictScan(table, cursor, addValue, NULL, &sum));) continue;
+    for (unsigned long cursor = 0; (cursor = API(self)->dictScan(table, cursor, addValue, NULL, &sum));)
+        continue;
     return sum;
 }
 
@@ -58,7 +60,9 @@ static uintptr_t sumOfBatch(const Contender *self, void *table, void *const *key
     return sum;
 }
 
-static void *randomValue(const Contender *self, void *table) { return API(self)->dictGetRandomKey(table)->v.val; }
+static void *randomValue(const Contender *self, void *table) {
+    return API(self)->dictGetRandomKey(table)->v.val;
+}
 
 static void finishRehash(const Contender *self, void *table) {
     while (API(self)->dictRehash(table, 1000)) continue;
@@ -68,7 +72,9 @@ static void startGrowth(const Contender *self, void *table) {
     REQUIRE(API(self)->dictExpand(table, 2 * dictSlots((dict *)table)) == DICT_OK);
 }
 
-static void startShrink(const Contender *self, void *table) { REQUIRE(API(self)->dictResize(table) == DICT_OK); }
+static void startShrink(const Contender *self, void *table) {
+    REQUIRE(API(self)->dictResize(table) == DICT_OK);
+}
 
 /* The allocator is process-wide, so each setting gets its own copy of the library. */
 static void *loadCopy(const char *suffix) {
@@ -90,8 +96,20 @@ Contender dictContender(DictKind kind) {
     if (kind == DICTRS_HUGE) api->dictrsSetHugePages(true);
     if (kind == DICTRS_HOST)
         REQUIRE(api->dictrsSetAllocator(dlsym(RTLD_DEFAULT, "zmalloc"), dlsym(RTLD_DEFAULT, "zcalloc"),
-                                        dlsym(RTLD_DEFAULT, "ztrycalloc"), dlsym(RTLD_DEFAULT, "zfree")) == DICTRS_OK);
-    return (Contender){names[kind], api, create, (void *)api->dictRelease, (void *)api->dictAdd,
-                       (void *)api->dictDelete, (void *)api->dictFetchValue, sumByIterating, sumByScanning,
-                       api->dictrsFindMany ? sumOfBatch : NULL, randomValue, finishRehash, startGrowth, startShrink};
+                                        dlsym(RTLD_DEFAULT, "ztrycalloc"),
+                                        dlsym(RTLD_DEFAULT, "zfree")) == DICTRS_OK);
+    return (Contender){names[kind],
+                       api,
+                       create,
+                       (void *)api->dictRelease,
+                       (void *)api->dictAdd,
+                       (void *)api->dictDelete,
+                       (void *)api->dictFetchValue,
+                       sumByIterating,
+                       sumByScanning,
+                       api->dictrsFindMany ? sumOfBatch : NULL,
+                       randomValue,
+                       finishRehash,
+                       startGrowth,
+                       startShrink};
 }

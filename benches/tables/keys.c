@@ -25,7 +25,8 @@ static void *makeKey(char *strings, size_t slot, uint64_t number) {
 
 KeySet makeKeys(bool areStrings, uint64_t id, size_t count, size_t probeCount) {
     keyFunctions = areStrings ? (KeyFunctions){hashString, equalStrings} : (KeyFunctions){hashInteger, NULL};
-    KeySet keys = {count, malloc(count * sizeof(void *)), 0, probeCount, malloc(probeCount * sizeof(void *)), 0};
+    KeySet keys = {count,      malloc(count * sizeof(void *)),      0,
+                   probeCount, malloc(probeCount * sizeof(void *)), 0};
     char *strings = areStrings ? malloc((count + probeCount) * STRIDE) : NULL;
     uint32_t *order = malloc(count * sizeof *order);
     REQUIRE(keys.stored && keys.probes && order && (strings || !areStrings));

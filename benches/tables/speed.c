@@ -7,9 +7,24 @@
 
 enum { BLOCK = 20000, LARGEST_SMALL_TABLE = 100000, CALLS_FOR_SMALL_TABLES = 600000 };
 
-typedef enum { INSERT, HIT, MISS, BATCHED_HIT, RANDOM_KEY, ITERATE, SCAN, CHURN, DELETE, REFILL, RELEASE, MID_REHASH, WORKLOADS } Workload;
-static const char *const names[WORKLOADS] = {"insert", "hit", "miss", "batched hit", "random key", "iterate",
-                                             "scan", "churn", "delete", "refill", "release", "hit mid-rehash"};
+typedef enum {
+    INSERT,
+    HIT,
+    MISS,
+    BATCHED_HIT,
+    RANDOM_KEY,
+    ITERATE,
+    SCAN,
+    CHURN,
+    DELETE,
+    REFILL,
+    RELEASE,
+    MID_REHASH,
+    WORKLOADS
+} Workload;
+static const char *const names[WORKLOADS] = {"insert",     "hit",     "miss",    "batched hit",
+                                             "random key", "iterate", "scan",    "churn",
+                                             "delete",     "refill",  "release", "hit mid-rehash"};
 
 typedef struct {
     const Contender *contender;
@@ -27,13 +42,17 @@ static bool supports(const Contender *c, Workload workload) {
                                     : true;
 }
 
-static bool isOneCall(Workload workload) { return workload == ITERATE || workload == SCAN || workload == RELEASE; }
+static bool isOneCall(Workload workload) {
+    return workload == ITERATE || workload == SCAN || workload == RELEASE;
+}
 
 /* Returns a sum for `expectedSum` to check. */
 static uintptr_t runBlock(const Contender *c, void *table, Workload workload, size_t from, size_t to) {
     uintptr_t sum = 0;
     void **stored = keys->stored, **probes = keys->probes, **others = spare->stored, **absent = spare->probes;
-#define EACH(term) for (size_t i = from; i < to; i++) sum += (uintptr_t)(term); return sum
+#define EACH(term)                                               \
+    for (size_t i = from; i < to; i++) sum += (uintptr_t)(term); \
+    return sum
     switch (workload) {
     case INSERT: EACH(c->add(table, stored[i], VALUE_OF(stored[i])));
     case HIT: EACH(c->find(table, probes[i]));
@@ -64,10 +83,12 @@ static void run(Lane *lanes, size_t count, Workload workload, size_t calls, bool
         for (size_t i = 0; i < count; i++) {
             if (!lanes[i].table || !supports(lanes[i].contender, workload)) continue;
             /* Each lane starts at another block, so that none finds its keys warmed by the last. */
-            size_t from = (turn + i * blocks / count) % blocks * block, to = from + block < calls ? from + block : calls;
+            size_t from = (turn + i * blocks / count) % blocks * block,
+                   to = from + block < calls ? from + block : calls;
             double started = nanoseconds();
             sums[i] += runBlock(lanes[i].contender, lanes[i].table, workload, from, to);
-            if (isTimed) lanes[i].time[workload] += nanoseconds() - started, lanes[i].calls[workload] += to - from;
+            if (isTimed)
+                lanes[i].time[workload] += nanoseconds() - started, lanes[i].calls[workload] += to - from;
             if (turn + 1 == blocks) REQUIRE(sums[i] == expectedSum(workload));
             /* glibc merges freed blocks at the next large request, which could be another lane's. */
             void *volatile large = malloc(4096);
@@ -78,10 +99,12 @@ static void run(Lane *lanes, size_t count, Workload workload, size_t calls, bool
 
 static void fill(Lane *lanes, size_t count, Workload forWorkload) {
     for (Lane *lane = lanes; lane < lanes + count; lane++)
-        lane->table = supports(lane->contender, forWorkload) ? lane->contender->create(lane->contender) : NULL;
+        lane->table =
+            supports(lane->contender, forWorkload) ? lane->contender->create(lane->contender) : NULL;
     run(lanes, count, INSERT, keys->count, forWorkload == INSERT);
     for (Lane *lane = lanes; lane < lanes + count; lane++)
-        if (lane->table && lane->contender->finishRehash) lane->contender->finishRehash(lane->contender, lane->table);
+        if (lane->table && lane->contender->finishRehash)
+            lane->contender->finishRehash(lane->contender, lane->table);
 }
 
 static void runAll(Lane *lanes, size_t count) {
@@ -96,14 +119,18 @@ static void runAll(Lane *lanes, size_t count) {
     run(lanes, count, RELEASE, keys->count, false);
 }
 
-void timeWorkloads(const Contender *contenders, size_t count, const KeySet *mainKeys, const KeySet *spareKeys) {
+void timeWorkloads(const Contender *contenders, size_t count, const KeySet *mainKeys,
+                   const KeySet *spareKeys) {
     Lane lanes[MOST_CONTENDERS];
     keys = mainKeys, spare = spareKeys;
     for (size_t i = 0; i < count; i++) lanes[i] = (Lane){.contender = &contenders[i]};
     if (keys->count > LARGEST_SMALL_TABLE) runAll(lanes, count);
-    else for (size_t turn = 0; turn < CALLS_FOR_SMALL_TABLES / keys->count * count; turn++) runAll(&lanes[turn % count], 1);
+    else
+        for (size_t turn = 0; turn < CALLS_FOR_SMALL_TABLES / keys->count * count; turn++)
+            runAll(&lanes[turn % count], 1);
     for (Lane *lane = lanes; lane < lanes + count; lane++)
         for (Workload workload = 0; workload < WORKLOADS; workload++)
             if (lane->calls[workload])
-                printf("%s\t%s\t%g\n", lane->contender->name, names[workload], lane->time[workload] / lane->calls[workload]);
+                printf("%s\t%s\t%g\n", lane->contender->name, names[workload],
+                       lane->time[workload] / lane->calls[workload]);
 }

@@ -40,7 +40,8 @@ template <class Map> constexpr Contender contender(const char *name) noexcept {
     return c;
 }
 
-}  // namespace
+} // namespace
 
 constexpr Contender abslContender = contender<absl::flat_hash_map<const void *, void *, Hash, Equal>>("absl");
-constexpr Contender boostContender = contender<boost::unordered_flat_map<const void *, void *, Hash, Equal>>("boost");
+constexpr Contender boostContender =
+    contender<boost::unordered_flat_map<const void *, void *, Hash, Equal>>("boost");

@@ -36,7 +36,9 @@ typedef struct {
 static Type mapType, setType;
 
 static const void *keyOfPair(const Pair *pair) { return pair->key; }
-static void *valueOf(const void *type, void *entry) { return type == &mapType ? ((Pair *)entry)->value : VALUE_OF(entry); }
+static void *valueOf(const void *type, void *entry) {
+    return type == &mapType ? ((Pair *)entry)->value : VALUE_OF(entry);
+}
 
 static void *create(const Contender *self) {
     setType = (Type){.hashFunction = keyFunctions.hash, .keyCompare = keyFunctions.equal ? differ : NULL};
@@ -104,7 +106,18 @@ static void startGrowth(const Contender *self, void *table) {
 
 Contender valkeyContender(int isMap) {
     REQUIRE(hashtableCreate);
-    return (Contender){isMap ? "valkey" : "valkey-set", isMap ? &mapType : &setType, create, hashtableRelease,
-                       isMap ? addPair : addKey, removeKey, isMap ? findPair : findKey, sumByIterating,
-                       sumByScanning, NULL, randomValue, finishRehash, startGrowth, NULL};
+    return (Contender){isMap ? "valkey" : "valkey-set",
+                       isMap ? &mapType : &setType,
+                       create,
+                       hashtableRelease,
+                       isMap ? addPair : addKey,
+                       removeKey,
+                       isMap ? findPair : findKey,
+                       sumByIterating,
+                       sumByScanning,
+                       NULL,
+                       randomValue,
+                       finishRehash,
+                       startGrowth,
+                       NULL};
 }

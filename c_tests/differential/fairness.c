@@ -24,7 +24,8 @@ static void printEvenness(const char *name, dict *d) {
     long picks[KEYS] = {0};
     double chiSquare = 0;
     PAUSE_COUNT(d)++;
-    for (unsigned long draw = 0; draw < DRAWS_PER_KEY * dictSize(d); draw++) picks[NUMBER(dictGetFairRandomKey(d)->key)]++;
+    for (unsigned long draw = 0; draw < DRAWS_PER_KEY * dictSize(d); draw++)
+        picks[NUMBER(dictGetFairRandomKey(d)->key)]++;
     EACH_ENTRY(d, t, bucket, entry) {
         double excess = (double)picks[NUMBER(entry->key)] - DRAWS_PER_KEY;
         chiSquare += excess * excess / DRAWS_PER_KEY;

@@ -38,7 +38,9 @@ static long idOrNone(const dictEntry *entry) { return entry ? (long)idOf(entry->
 
 static dictrsHashValue goodHash(const void *key) { return dictGenHashFunction(&(uint64_t){idOf(key)}, 8); }
 static dictrsHashValue identityHash(const void *key) { return (dictrsHashValue)idOf(key); }
-static dictrsHashValue collidingHash(const void *key) { return (dictrsHashValue)(idOf(key) % 5 * 64 + idOf(key) % 3); }
+static dictrsHashValue collidingHash(const void *key) {
+    return (dictrsHashValue)(idOf(key) % 5 * 64 + idOf(key) % 3);
+}
 
 static void noteEvent(dictrsContext context, int kind, uint64_t id) {
     mixIn(&events, id * 16 + kind * 2 + (context == DICTRS_CONTEXT(d)));
@@ -49,7 +51,9 @@ static void *copyKey(dictrsContext context, const void *key) {
     return memcpy(malloc(sizeof(uint64_t)), key, sizeof(uint64_t));
 }
 
-static void *copyVal(dictrsContext context, const void *val) { return noteEvent(context, 1, NUMBER(val)), (void *)val; }
+static void *copyVal(dictrsContext context, const void *val) {
+    return noteEvent(context, 1, NUMBER(val)), (void *)val;
+}
 static void freeKey(dictrsContext context, void *key) { noteEvent(context, 2, idOf(key)), free(key); }
 static void freeVal(dictrsContext context, void *val) { noteEvent(context, 3, NUMBER(val)); }
 static void noteProgress(dictrsContext context) { noteEvent(context, 4, 0); }
@@ -69,10 +73,11 @@ static int mayExpand(size_t bytes, double load) { return (void)bytes, !growthIsV
 
 static void printState(bool withChains) {
     uint64_t chains = 0;
-    if (withChains) EACH_ENTRY(d, t, bucket, entry) {
-        mixIn(&chains, bucket * 2 + t);
-        mixIn(&chains, idOf(entry->key) << 32 | NUMBER(entry->v.val));
-    }
+    if (withChains)
+        EACH_ENTRY(d, t, bucket, entry) {
+            mixIn(&chains, bucket * 2 + t);
+            mixIn(&chains, idOf(entry->key) << 32 | NUMBER(entry->v.val));
+        }
     printf(" | %lu/%lu %lu/%lu at %ld paused %ld chains %lx events %lx\n", TABLE_USED(d, 0), TABLE_SIZE(d, 0),
            TABLE_USED(d, 1), TABLE_SIZE(d, 1), d->rehashidx, (long)PAUSE_COUNT(d), chains, events);
 }
@@ -201,8 +206,12 @@ static void setRandomSeed(void) {
 static void traceOneDict(dictrsHashValue (*hash)(const void *), unsigned long keys, long calls) {
     dictType type = {.hashFunction = hash};
     if (keysAreObjects)
-        type = (dictType){.hashFunction = hash, .keyDup = copyKey, .valDup = copyVal,
-                          .keyCompare = sameId, .keyDestructor = freeKey, .valDestructor = freeVal};
+        type = (dictType){.hashFunction = hash,
+                          .keyDup = copyKey,
+                          .valDup = copyVal,
+                          .keyCompare = sameId,
+                          .keyDestructor = freeKey,
+                          .valDestructor = freeVal};
 #if HAS_EXPAND_ALLOWED
     type.expandAllowed = mayExpand;
 #endif

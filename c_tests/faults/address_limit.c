@@ -15,14 +15,16 @@ POOL_TEST(aFullAddressSpaceIsReportedAndSurvived) {
         dictrsStatus status;
         uint32_t added = 0;
         size_t keys;
-        while ((status = structure == 0   ? dictrsTryAdd(d, KEY(added), NULL)
-                         : structure == 1 ? dictrsMapSet(map, RAW(added), RAW(added), NULL)
-                                          : dictrsKeyspaceHashSet(db, RAW(added), S("f"), S("v"), NULL)) == DICTRS_OK)
+        while ((status = structure == 0 ? dictrsTryAdd(d, KEY(added), NULL)
+                         : structure == 1
+                             ? dictrsMapSet(map, RAW(added), RAW(added), NULL)
+                             : dictrsKeyspaceHashSet(db, RAW(added), S("f"), S("v"), NULL)) == DICTRS_OK)
             added++;
         CHECK_OK(dictrsKeyspaceLength(db, &keys));
         CHECK(status == DICTRS_NO_MEMORY && added > 10000 && dictSize(d) + mapLength(map) + keys == added);
         for (uint32_t n = 0; n < added; n++)
-            CHECK(dictFind(d, KEY(n)) || !dictrsMapGet(map, RAW(n), NULL) || !dictrsKeyspaceHashGet(db, RAW(n), S("f"), NULL));
+            CHECK(dictFind(d, KEY(n)) || !dictrsMapGet(map, RAW(n), NULL) ||
+                  !dictrsKeyspaceHashGet(db, RAW(n), S("f"), NULL));
         dictEmpty(d, NULL), dictrsMapClear(map), dictrsKeyspaceClear(db);
     }
     CHECK(setrlimit(RLIMIT_AS, &original) == 0);

@@ -48,7 +48,8 @@ static uint64_t digestOfAll(void) {
     dictrsList *list, *keys;
     dictrsBytes bytes;
     dictrsScanOptions all = {.count = SIZE_MAX};
-    EACH_ENTRY(d, t, bucket, entry) digest += scramble(dictHashKey(d, entry->key) + 3 * dictHashKey(d, entry->v.val));
+    EACH_ENTRY(d, t, bucket, entry)
+        digest += scramble(dictHashKey(d, entry->key) + 3 * dictHashKey(d, entry->v.val));
     if (map && !dictrsMapScan(map, &(uint64_t){0}, &all, true, &list)) digest += digestOfPairs(list);
     if (hash && !dictrsHashGetAll(hash, &list)) digest += digestOfPairs(list);
     if (hash && !dictrsHashZiplist(hash, &bytes)) digest += digestOfBytes(bytes);
@@ -70,25 +71,25 @@ static long reported;
 static bool isRecording;
 
 /* A step that fails must change nothing, and work when it is tried again. */
-#define STEP(call)                                       \
-    do {                                                 \
-        if (isRecording) digests[step] = digestOfAll();  \
-        isArmed = !hasFailed && !isRecording;            \
-        dictrsStatus status = (call);                    \
-        isArmed = false;                                 \
-        if (status == DICTRS_NO_MEMORY) {                \
-            CHECK_EQ(digestOfAll(), digests[step]);      \
-            reported++, status = (call);                 \
-        }                                                \
-        CHECK_OK(status);                                \
-        CHECK(++step < COUNT_OF(digests));               \
+#define STEP(call)                                      \
+    do {                                                \
+        if (isRecording) digests[step] = digestOfAll(); \
+        isArmed = !hasFailed && !isRecording;           \
+        dictrsStatus status = (call);                   \
+        isArmed = false;                                \
+        if (status == DICTRS_NO_MEMORY) {               \
+            CHECK_EQ(digestOfAll(), digests[step]);     \
+            reported++, status = (call);                \
+        }                                               \
+        CHECK_OK(status);                               \
+        CHECK(++step < COUNT_OF(digests));              \
     } while (0)
 
-#define LIST_STEP(call)           \
-    do {                          \
-        dictrsList *list;         \
-        STEP(call);               \
-        dictrsListRelease(list);  \
+#define LIST_STEP(call)          \
+    do {                         \
+        dictrsList *list;        \
+        STEP(call);              \
+        dictrsListRelease(list); \
     } while (0)
 
 /* More than a pool's threshold. */
@@ -161,7 +162,8 @@ static uint64_t runWorkload(void) {
 }
 
 TEST(everyAllocationMayFail) {
-    for (int i = 0; i < WORDS; i++) words[i] = (dictrsBytes){strings[i] = texts[i], (size_t)sprintf(texts[i], "w%d", i)};
+    for (int i = 0; i < WORDS; i++)
+        words[i] = (dictrsBytes){strings[i] = texts[i], (size_t)sprintf(texts[i], "w%d", i)};
     isRecording = true;
     uint64_t expected = runWorkload();
     isRecording = false;
@@ -173,7 +175,8 @@ TEST(everyAllocationMayFail) {
             CHECK_EQ(runWorkload(), expected);
         } while (hasFailed);
         /* The rest were resizes, which a call can do without. */
-        printf("%ld allocations failed%s; %ld were reported\n", nth - 1, mode ? " with all after them" : "", reported);
+        printf("%ld allocations failed%s; %ld were reported\n", nth - 1, mode ? " with all after them" : "",
+               reported);
         CHECK(reported > 500 && reported > nth - 40);
     }
 }

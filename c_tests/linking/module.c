@@ -21,7 +21,8 @@ int RedisModule_OnLoad(void *context) {
     int (*lookUp)(const char *name, void *function) = *(int (**)(const char *, void *))context;
     void (*describe)(void *, const char *, int, int);
     int (*createCommand)(void *, const char *, int (*)(void *, void **, int), const char *, int, int, int);
-    if (lookUp("RedisModule_SetModuleAttribs", &describe) || lookUp("RedisModule_CreateCommand", &createCommand) ||
+    if (lookUp("RedisModule_SetModuleAttribs", &describe) ||
+        lookUp("RedisModule_CreateCommand", &createCommand) ||
         lookUp("RedisModule_ReplyWithLongLong", &replyWithInteger))
         return 1;
     describe(context, "dictrs", 1, 1);

@@ -11,15 +11,19 @@ static long liveCopies;
 static void randomCall(void) {
     void *key = KEY(1 + randomBelow(&dice, KEYS));
     switch (randomBelow(&dice, 12)) {
-    case 0: case 1: case 2: dictAdd(subject, key, key); break;
+    case 0:
+    case 1:
+    case 2: dictAdd(subject, key, key); break;
     case 3: dictrsTryAdd(subject, key, key); break;
     case 4: dictReplace(subject, key, key); break;
-    case 5: case 6: dictDelete(subject, key); break;
+    case 5:
+    case 6: dictDelete(subject, key); break;
     case 7: dictFind(subject, key); break;
     case 8: dictRehash(subject, 3); break;
     case 9: dictExpand(subject, NUMBER(key) * 2); break;
     case 10: dictGetFairRandomKey(subject); break;
-    default: if (randomBelow(&dice, 20) == 0) dictEmpty(subject, NULL);
+    default:
+        if (randomBelow(&dice, 20) == 0) dictEmpty(subject, NULL);
     }
 }
 
@@ -31,7 +35,9 @@ static void meddle(void) {
 }
 
 static dictrsHashValue meddlingHash(const void *key) { return meddle(), scrambledHash(key) % 16; }
-static dictrsHashValue garbageHash(const void *key) { return (void)key, (dictrsHashValue)randomBelow(&dice, -1); }
+static dictrsHashValue garbageHash(const void *key) {
+    return (void)key, (dictrsHashValue)randomBelow(&dice, -1);
+}
 
 static int meddlingCompare(dictrsContext context, const void *key1, const void *key2) {
     return meddle(), equalNumbers(context, key1, key2);

@@ -12,7 +12,8 @@ static dictrsHash *newHash(void) {
 static bool isZiplist(dictrsHash *hash) {
     dictrsEncoding encoding;
     CHECK_OK(dictrsHashEncoding(hash, &encoding));
-    CHECK_EQ(dictrsHashZiplist(hash, NULL), encoding == DICTRS_ENCODING_ZIPLIST ? DICTRS_OK : DICTRS_WRONG_TYPE);
+    CHECK_EQ(dictrsHashZiplist(hash, NULL),
+             encoding == DICTRS_ENCODING_ZIPLIST ? DICTRS_OK : DICTRS_WRONG_TYPE);
     return encoding == DICTRS_ENCODING_ZIPLIST;
 }
 
@@ -57,7 +58,13 @@ TEST(aZiplistHasRedisBytesInInsertionOrder) {
     CHECK_OK(dictrsHashSet(hash, S("5"), S("-129"), NULL));
     CHECK_OK(dictrsHashSet(hash, S("z"), S("07"), NULL));
     CHECK_OK(dictrsHashZiplist(hash, &ziplist));
-    CHECK_BYTES(ziplist, "\x18\0\0\0\x13\0\0\0\x04\0" "\0\x01z" "\x03\x02" "07" "\x04\xf6" "\x02\xc0\x7f\xff" "\xff");
+    CHECK_BYTES(ziplist, "\x18\0\0\0\x13\0\0\0\x04\0"
+                         "\0\x01z"
+                         "\x03\x02"
+                         "07"
+                         "\x04\xf6"
+                         "\x02\xc0\x7f\xff"
+                         "\xff");
     dictrsHashRelease(hash);
 }
 
@@ -100,11 +107,11 @@ static void checkFloatIncrements(void) {
         const char *stored, *by, *result;
         dictrsStatus status;
     } cases[] = {
-        {"10.5", "0.1", "10.6", DICTRS_OK},      {"5.0e3", "2.0e2", "5200", DICTRS_OK},
-        {"0", "-1e-20", "0", DICTRS_OK},         {"+1", "0x10", "17", DICTRS_OK},
-        {"1", "1,5", "1", DICTRS_NOT_FLOAT},     {" 1", "1", " 1", DICTRS_NOT_FLOAT},
-        {"1", "nan", "1", DICTRS_NOT_FLOAT},     {"1", "1e99999", "1", DICTRS_NOT_FLOAT},
-        {"x", "inf", "x", DICTRS_NOT_FINITE},    {"1e4932", "1e4932", "1e4932", DICTRS_NOT_FINITE},
+        {"10.5", "0.1", "10.6", DICTRS_OK},   {"5.0e3", "2.0e2", "5200", DICTRS_OK},
+        {"0", "-1e-20", "0", DICTRS_OK},      {"+1", "0x10", "17", DICTRS_OK},
+        {"1", "1,5", "1", DICTRS_NOT_FLOAT},  {" 1", "1", " 1", DICTRS_NOT_FLOAT},
+        {"1", "nan", "1", DICTRS_NOT_FLOAT},  {"1", "1e99999", "1", DICTRS_NOT_FLOAT},
+        {"x", "inf", "x", DICTRS_NOT_FINITE}, {"1e4932", "1e4932", "1e4932", DICTRS_NOT_FINITE},
     };
     dictrsHash *hash = newHash();
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -113,7 +120,8 @@ static void checkFloatIncrements(void) {
         /* Valgrind computes long doubles as doubles. */
         if (isUnderValgrind() && (i == 0 || i >= 7)) continue;
         CHECK_OK(dictrsHashSet(hash, S("f"), cases[i].stored, strlen(cases[i].stored), NULL));
-        CHECK_EQ(dictrsHashIncrementFloat(hash, S("f"), cases[i].by, strlen(cases[i].by), &sum), cases[i].status);
+        CHECK_EQ(dictrsHashIncrementFloat(hash, S("f"), cases[i].by, strlen(cases[i].by), &sum),
+                 cases[i].status);
         if (cases[i].status == DICTRS_OK) CHECK_TEXT(sum.text, cases[i].result);
         CHECK_OK(dictrsHashGet(hash, S("f"), &now));
         CHECK(now.len == strlen(cases[i].result) && !memcmp(now.data, cases[i].result, now.len));
@@ -137,10 +145,12 @@ TEST(aHashResultMayBeTheNextArgument) {
     dictrsHash *hash = newHash();
     dictrsBytes value;
     dictrsList *list;
-    CHECK_OK(dictrsHashSetMany(hash, (dictrsBytes[]){B("a"), B("7")}, (dictrsBytes[]){B("7"), B("b")}, 2, NULL));
+    CHECK_OK(
+        dictrsHashSetMany(hash, (dictrsBytes[]){B("a"), B("7")}, (dictrsBytes[]){B("7"), B("b")}, 2, NULL));
     CHECK_OK(dictrsHashGet(hash, S("a"), &value));
     CHECK_OK(dictrsHashGet(hash, value.data, value.len, &value));
-    CHECK_OK(dictrsHashSetMany(hash, (dictrsBytes[]){B("7"), value}, (dictrsBytes[]){B("c"), value}, 2, NULL));
+    CHECK_OK(
+        dictrsHashSetMany(hash, (dictrsBytes[]){B("7"), value}, (dictrsBytes[]){B("c"), value}, 2, NULL));
     CHECK_OK(dictrsHashGetAll(hash, &list));
     CHECK_TEXT(takeList(list), "a,7,7,c,b,b,");
     CHECK_EQ(dictrsHashLength(NULL, NULL), DICTRS_NULL_ARGUMENT);

@@ -8,20 +8,13 @@ static const struct {
     uint64_t plain, caseBlind;
 } prefixes[] = {
 #ifdef DICT_REDIS3
-    {0, 0x499728cd, 0x12345678},
-    {1, 0x50909515, 0x58bf25ec},
-    {3, 0xd4cffa10, 0x85205eb9},
-    {7, 0xb6053644, 0xc7468f88},
-    {8, 0xd989706d, 0xb01880eb},
-    {13, 0x8f2c576d, 0x3f3845d9},
+    {0, 0x499728cd, 0x12345678},  {1, 0x50909515, 0x58bf25ec}, {3, 0xd4cffa10, 0x85205eb9},
+    {7, 0xb6053644, 0xc7468f88},  {8, 0xd989706d, 0xb01880eb}, {13, 0x8f2c576d, 0x3f3845d9},
     {26, 0x896cb6dc, 0xbfdd9c89},
 #else
-    {0, 0xa65f2c0671589ee8, 0xa65f2c0671589ee8},
-    {1, 0x871e49cbb56ce684, 0x1f77f4fbe1036888},
-    {3, 0x101a9b690808bee6, 0xe10cb3767862142f},
-    {7, 0x65b42fae6f86df6f, 0x1bebeddb00a3ac4c},
-    {8, 0x9d40d0055fe77c68, 0xfdca887000a8579c},
-    {13, 0xecdea96b9ca7c36e, 0x8f740658ea7c922e},
+    {0, 0xa65f2c0671589ee8, 0xa65f2c0671589ee8},  {1, 0x871e49cbb56ce684, 0x1f77f4fbe1036888},
+    {3, 0x101a9b690808bee6, 0xe10cb3767862142f},  {7, 0x65b42fae6f86df6f, 0x1bebeddb00a3ac4c},
+    {8, 0x9d40d0055fe77c68, 0xfdca887000a8579c},  {13, 0xecdea96b9ca7c36e, 0x8f740658ea7c922e},
     {26, 0x54e440eabdbe569c, 0x4fb9e23861c5ce38},
 #endif
 };
@@ -32,7 +25,8 @@ static const struct {
 #define OTHER_SEED 0x12345678
 #else
 #define HELLO_AT_START 0x6183a7732184fb53
-#define STARTING_SEED (uint8_t[16]){0}
+#define STARTING_SEED \
+    (uint8_t[16]) { 0 }
 #define OTHER_SEED (const uint8_t *)"0123456789abcdef"
 #endif
 
@@ -46,7 +40,8 @@ POOL_TEST(hashesMatchRedisBitForBit) {
 #endif
     for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
         CHECK_EQ(dictGenHashFunction(text, prefixes[i].len), prefixes[i].plain);
-        CHECK_EQ(dictGenCaseHashFunction((const unsigned char *)text, prefixes[i].len), prefixes[i].caseBlind);
+        CHECK_EQ(dictGenCaseHashFunction((const unsigned char *)text, prefixes[i].len),
+                 prefixes[i].caseBlind);
     }
     dictSetHashFunctionSeed(STARTING_SEED);
 }

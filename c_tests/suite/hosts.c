@@ -64,7 +64,8 @@ TEST(chainsHoldPlainPointers) {
 
 TEST(hostsWriteKeysValuesAndThePauseCount) {
     char first[] = "key", second[] = "key";
-    dictType type = {.hashFunction = dictrsTypeString.hashFunction, .keyCompare = dictrsTypeString.keyCompare};
+    dictType type = {.hashFunction = dictrsTypeString.hashFunction,
+                     .keyCompare = dictrsTypeString.keyCompare};
     dict *d = newDict(&type);
     dictEntry *entry = addRaw(d, first);
     entry->key = second;

@@ -71,7 +71,8 @@ HOST_TEST(thePeriodicCallShrinksWhatTheResizeModeHeldBack) {
     for (int n = 0; n < 5000; n++) CHECK_OK(dictrsKeyspaceSet(db, RAW(n), S("")));
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, NULL));
     dictSetResizeEnabled(DICT_RESIZE_AVOID);
-    for (int n = 0; n < 5000; n++) CHECK_OK(dictrsKeyspaceDelete(db, &(dictrsBytes){(char *)&n, sizeof n}, 1, NULL));
+    for (int n = 0; n < 5000; n++)
+        CHECK_OK(dictrsKeyspaceDelete(db, &(dictrsBytes){(char *)&n, sizeof n}, 1, NULL));
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
     CHECK(!unfinished && heap.bytes > 8192 * 10);
     dictSetResizeEnabled(DICT_RESIZE_ENABLE);

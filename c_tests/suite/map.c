@@ -70,7 +70,8 @@ TEST(aMapScanSurvivesGrowthAndShrinking) {
         }
         dictrsListRelease(pairs);
         if (calls++ % 2 == 0) setRange(map, 50, 2000);
-        else for (uint32_t n = 50; n < 2000; n++) CHECK_OK(dictrsMapDelete(map, RAW(n)));
+        else
+            for (uint32_t n = 50; n < 2000; n++) CHECK_OK(dictrsMapDelete(map, RAW(n)));
     } while (cursor);
     CHECK_EQ(seen, ((uint64_t)1 << 50) - 1);
     dictrsMapRelease(map);

@@ -44,7 +44,8 @@ TEST(noEntryIsMissedAcrossAResize) {
                 dictRehash(scan.d, steps / 2);
                 if (steps == 8) finishRehash(scan.d);
                 scanToEnd(&scan, cursor, countVisit);
-                for (int i = 0; i < 4; i++) CHECK(size < 64 ? scan.visits[keys[i]] >= 1 : scan.visits[keys[i]] == 1);
+                for (int i = 0; i < 4; i++)
+                    CHECK(size < 64 ? scan.visits[keys[i]] >= 1 : scan.visits[keys[i]] == 1);
                 dictRelease(scan.d);
             }
 }

@@ -18,7 +18,8 @@ TEST(statsCoverTheRehashTargetAndEmptyTables) {
     char report[1024];
     dict *d = halfRehashedDict(&identityType, 8);
     dictGetStats(report, sizeof report, d);
-    CHECK(strstr(report, "Hash table 1 stats (rehashing target):\n table size: 32\n number of elements: 4\n"));
+    CHECK(
+        strstr(report, "Hash table 1 stats (rehashing target):\n table size: 32\n number of elements: 4\n"));
     dictEmpty(d, NULL);
     dictGetStats(report, sizeof report, d);
     CHECK(strstr(report, "No stats available for empty dictionaries\n"));

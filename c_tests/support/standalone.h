@@ -9,8 +9,8 @@
 #include <stdlib.h>
 
 #ifdef PRELOADED
-#define STANDALONE                                                                  \
-    static int run(void);                                                           \
+#define STANDALONE                                                                     \
+    static int run(void);                                                              \
     __attribute__((constructor)) static void runInsteadOfServer(void) { exit(run()); } \
     static int run(void)
 #else
