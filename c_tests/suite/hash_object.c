@@ -68,6 +68,24 @@ TEST(aZiplistHasRedisBytesInInsertionOrder) {
     dictrsHashRelease(hash);
 }
 
+/* A 250-byte string makes a 253-byte entry, the largest that a one-byte link can describe. */
+TEST(linksWidenInACascadeAndOnlyTheFirstNarrowsAgain) {
+    static const char text[20000];
+    const size_t lengths[] = {1, 300, 1, sizeof text}, totals[] = {529, 841, 537, 20544};
+    dictrsHash *hash = newHash();
+    dictrsBytes fields[] = {B("a"), {text, 250}, B("c")}, values[] = {B("b"), {text, 250}, B("d")}, found;
+    CHECK_OK(dictrsHashSetLimits(hash, 512, SIZE_MAX));
+    CHECK_OK(dictrsHashSetMany(hash, fields, values, 3, NULL));
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        CHECK_OK(dictrsHashSet(hash, S("a"), text, lengths[i], NULL));
+        CHECK_OK(dictrsHashZiplist(hash, &found));
+        CHECK_EQ(found.len, totals[i]);
+        CHECK_OK(dictrsHashGet(hash, S("c"), &found));
+        CHECK_BYTES(found, "d");
+    }
+    dictrsHashRelease(hash);
+}
+
 TEST(aHashConvertsPastEitherLimitForGood) {
     char text[65] = {0};
     size_t length;

@@ -89,3 +89,46 @@ TEST(aListHoldsTheAllocatorUntilReleased) {
     CHECK_EQ(dictrsSetAllocator(NULL, NULL, NULL, NULL), DICTRS_BUSY);
     CHECK_TEXT(takeList(list), "field,");
 }
+
+TEST(everyHashCommandWorksByKey) {
+    dictrsKeyspace *db = stringAndHash();
+    dictrsList *list;
+    dictrsFloatText text;
+    dictrsEncoding encoding;
+    int64_t sum;
+    bool added, exists;
+    CHECK_OK(dictrsKeyspaceHashSetIfAbsent(db, S("new"), S("n"), S("1"), &added));
+    CHECK_OK(dictrsKeyspaceSetLimits(db, 0, 0));
+    CHECK_OK(dictrsKeyspaceHashIncrement(db, S("new"), S("n"), 2, &sum));
+    CHECK_OK(dictrsKeyspaceHashIncrementFloat(db, S("new"), S("n"), S("0.5"), &text));
+    CHECK_OK(dictrsKeyspaceHashExists(db, S("new"), S("n"), &exists));
+    CHECK_OK(dictrsKeyspaceHashEncoding(db, S("new"), &encoding));
+    CHECK(added && exists && sum == 3 && !strcmp(text.text, "3.5") && encoding == DICTRS_ENCODING_HASHTABLE);
+    CHECK_OK(dictrsKeyspaceHashValues(db, S("new"), &list));
+    CHECK_TEXT(takeList(list), "3.5,");
+    CHECK_OK(dictrsKeyspaceHashGetMany(db, S("new"), (dictrsBytes[]){B("x"), B("n")}, 2, &list));
+    CHECK_TEXT(takeList(list), "(nil),3.5,");
+    CHECK_OK(dictrsKeyspaceHashScan(db, S("new"), &(uint64_t){0}, NULL, &list));
+    CHECK_TEXT(takeList(list), "n,3.5,");
+    CHECK_EQ(dictrsKeyspaceGet(db, S("none"), NULL), DICTRS_NOT_FOUND);
+    dictrsKeyspaceRelease(db);
+}
+
+POOL_TEST(scanPatternsAreRedisGlobs) {
+    static const struct {
+        const char *pattern, *key;
+        size_t matches;
+    } cases[] = {{"*", "", 1},      {"**", "", 0},     {"", "a", 0},      {"a*c*c", "abcbc", 1},
+                 {"a?", "a", 0},    {"[^ab]", "c", 1}, {"[^ab]", "b", 0}, {"[c-a]", "b", 1},
+                 {"[\\]]", "]", 1}, {"[ab", "b", 1},   {"\\*", "a", 0},   {"a\\", "a\\", 1}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        dictrsKeyspace *db;
+        dictrsList *keys;
+        dictrsScanOptions options = {{cases[i].pattern, strlen(cases[i].pattern)}, 0};
+        CHECK_OK(dictrsKeyspaceCreate(&db));
+        CHECK_OK(dictrsKeyspaceSet(db, cases[i].key, strlen(cases[i].key), S("")));
+        CHECK_OK(dictrsKeyspaceScan(db, &(uint64_t){0}, &options, &keys));
+        CHECK_EQ(keys->count, cases[i].matches);
+        dictrsListRelease(keys), dictrsKeyspaceRelease(db);
+    }
+}

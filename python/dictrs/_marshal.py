@@ -7,7 +7,7 @@ import math
 import operator
 import struct
 from collections.abc import Sequence
-from ctypes import POINTER, c_char, c_char_p, cast, sizeof, string_at
+from ctypes import POINTER, c_char, c_char_p, cast, sizeof
 from itertools import compress
 from typing import Any
 
@@ -51,7 +51,8 @@ def scan_options(pattern: bytes | None, count: int | None) -> dictrsScanOptions:
 
 def unpack(strings: dictrsList) -> list[Any]:
     """Each item as bytes, or None if it is missing. No Python code runs per item that is there."""
-    words = memoryview(string_at(strings.items, strings.count * sizeof(dictrsBytes))).cast("P")
+    table: Any = cast(strings.items, POINTER(c_char))[: strings.count * sizeof(dictrsBytes)]
+    words = memoryview(table).cast("P")
     joined = io.BytesIO(strings.joined.data[: strings.joined.len])
     items: list[Any] = list(map(joined.read, words[1::2]))
     if strings.missing:

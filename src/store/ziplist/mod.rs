@@ -118,9 +118,9 @@ impl Ziplist {
             pieces.iter().try_for_each(|piece| sink(piece))?;
             previous_size = pieces.iter().map(|piece| piece.len()).sum();
         }
-        // The next link takes its natural width, unless the list would shrink on an insert.
-        // A change of width changes that entry's size, and from there on links only widen.
-        let mut may_narrow = items.is_empty() || previous_size >= 4;
+        // The next link takes its natural width. A change of width changes that entry's size,
+        // and from there on links only widen.
+        let mut may_narrow = true;
         let mut next = first.and_then(|node| if removed > 0 { self.node(node.end) } else { first });
         while let Some(node) = next {
             let link = Code::back_link(previous_size, node.has_wide_link() && !may_narrow);

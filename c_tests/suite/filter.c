@@ -1,0 +1,34 @@
+/* The filter words change no result, so these count the comparisons that they spare. */
+#include "fixtures.h"
+
+enum { KEYS = 1000, MISSES = 10000 };
+
+static long comparisons;
+
+static int countComparison(dictrsContext context, const void *key1, const void *key2) {
+    return comparisons++, equalNumbers(context, key1, key2);
+}
+
+static dictType countingType = {.hashFunction = scrambledHash, .keyCompare = countComparison};
+
+static long comparisonsForMisses(dict *d) {
+    comparisons = 0;
+    for (unsigned long n = 1; n <= MISSES; n++) CHECK(!dictFind(d, KEY(-n)));
+    return comparisons;
+}
+
+/* Without the filter words, a miss makes about one comparison here. */
+static void checkChurn(unsigned long staying, long mostComparisons) {
+    dict *d = filledDict(&countingType, KEYS);
+    CHECK(comparisonsForMisses(d) < MISSES / 10);
+    for (unsigned long n = staying; n < 40 * KEYS; n++) {
+        deleteRange(d, n, n + 1);
+        addRange(d, n + KEYS - staying, n + KEYS - staying + 1);
+    }
+    CHECK(comparisonsForMisses(d) < mostComparisons);
+    dictRelease(d);
+}
+
+TEST(aWordIsClearedWhenItsChainEmpties) { checkChurn(0, MISSES * 10 / 100); }
+
+TEST(aWordIsRebuiltWhenItsChainNeverEmpties) { checkChurn(KEYS / 2, MISSES * 12 / 100); }
