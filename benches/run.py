@@ -29,8 +29,8 @@ FULL = [
 QUICK = [
     ("speed", "string", 1000, 3),
     ("speed", "integer", 1000, 3),
-    ("speed", "string", 500_000, 3),
-    ("memory", "string", 500_000, 1),
+    ("speed", "string", 400_000, 3),
+    ("memory", "string", 400_000, 1),
 ]
 
 

@@ -46,6 +46,12 @@ static bool isOneCall(Workload workload) {
     return workload == ITERATE || workload == SCAN || workload == RELEASE;
 }
 
+/* glibc puts this off until the next large request, which could be another lane's. */
+static void mergeFreedBlocks(void) {
+    void *volatile large = malloc(4096);
+    free(large);
+}
+
 /* Returns a sum for `expectedSum` to check. */
 static uintptr_t runBlock(const Contender *c, void *table, Workload workload, size_t from, size_t to) {
     uintptr_t sum = 0;
@@ -65,7 +71,8 @@ static uintptr_t runBlock(const Contender *c, void *table, Workload workload, si
     case BATCHED_HIT: return c->sumOfBatch(c, table, probes + from, to - from);
     case ITERATE: return c->sumByIterating(c, table);
     case SCAN: return c->sumByScanning(c, table);
-    default: return c->release(table), 0;
+    /* A release may set off the merge by chance, so it is always charged for it. */
+    default: return c->release(table), mergeFreedBlocks(), 0;
     }
 }
 
@@ -90,9 +97,7 @@ static void run(Lane *lanes, size_t count, Workload workload, size_t calls, bool
             if (isTimed)
                 lanes[i].time[workload] += nanoseconds() - started, lanes[i].calls[workload] += to - from;
             if (turn + 1 == blocks) REQUIRE(sums[i] == expectedSum(workload));
-            /* glibc merges freed blocks at the next large request, which could be another lane's. */
-            void *volatile large = malloc(4096);
-            free(large);
+            mergeFreedBlocks();
             if (workload == RELEASE) malloc_trim(0);
         }
 }

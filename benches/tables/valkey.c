@@ -7,6 +7,7 @@
 
 #pragma GCC visibility push(default)
 #define IMPORT __attribute__((weak))
+IMPORT const char *monotonicInit(void);
 IMPORT void *hashtableCreate(void *type);
 IMPORT void hashtableRelease(void *table);
 IMPORT bool hashtableAdd(void *table, void *entry);
@@ -106,6 +107,8 @@ static void startGrowth(const Contender *self, void *table) {
 
 Contender valkeyContender(int isMap) {
     REQUIRE(hashtableCreate);
+    /* The server has not started, so its clock is not set up. */
+    monotonicInit();
     return (Contender){isMap ? "valkey" : "valkey-set",
                        isMap ? &mapType : &setType,
                        create,
