@@ -26,6 +26,19 @@ TEST(statsCoverTheRehashTargetAndEmptyTables) {
     dictRelease(d);
 }
 
+TEST(aRehashThatHasMovedNothingShowsInTheStats) {
+    char report[1024];
+    dict *d = filledDict(&identityType, 8);
+    dictExpand(d, 64);
+    dictGetStats(report, sizeof report, d);
+#ifdef DICT_REDIS3
+    CHECK(strstr(report, "%)\nNo stats available for empty dictionaries\n"));
+#else
+    CHECK(strstr(report, "(rehashing target):\nNo stats available for empty dictionaries\n"));
+#endif
+    dictRelease(d);
+}
+
 TEST(statsAreCutToTheBuffer) {
     char whole[1024], cut[1024];
     dict *d = halfRehashedDict(&scrambledType, 8);

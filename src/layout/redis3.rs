@@ -24,7 +24,7 @@ pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, iterators) + 
 pub(crate) const TYPE_MEMBERS: usize = 6;
 pub(crate) const DELETE_STEPS_WHEN_EMPTY: bool = true;
 pub(crate) const REPLACE_SEARCHES_TWICE: bool = true;
-pub(crate) const STATS_TITLE_EMPTY_TABLES: bool = false;
+pub(crate) const STATS_TITLE_EMPTY_TABLES: [bool; 2] = [false, false];
 
 pub fn buckets_to_grow_to(used: usize) -> usize {
     used.saturating_mul(2)

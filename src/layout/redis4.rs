@@ -24,7 +24,8 @@ pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, iterators) + 
 pub(crate) const TYPE_MEMBERS: usize = 6;
 pub(crate) const DELETE_STEPS_WHEN_EMPTY: bool = false;
 pub(crate) const REPLACE_SEARCHES_TWICE: bool = false;
-pub(crate) const STATS_TITLE_EMPTY_TABLES: bool = false;
+/// Redis 5.0 titles neither and 6.0.20 both. The tests of 6.0.20 look for the target's title.
+pub(crate) const STATS_TITLE_EMPTY_TABLES: [bool; 2] = [false, true];
 
 pub fn buckets_to_grow_to(used: usize) -> usize {
     used.saturating_mul(2)

@@ -24,7 +24,7 @@ pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, pauserehash) 
 pub(crate) const TYPE_MEMBERS: usize = 7;
 pub(crate) const DELETE_STEPS_WHEN_EMPTY: bool = false;
 pub(crate) const REPLACE_SEARCHES_TWICE: bool = false;
-pub(crate) const STATS_TITLE_EMPTY_TABLES: bool = true;
+pub(crate) const STATS_TITLE_EMPTY_TABLES: [bool; 2] = [true, true];
 
 pub fn buckets_to_grow_to(used: usize) -> usize {
     used + 1

@@ -35,7 +35,7 @@ impl Dict {
     #[inline(never)]
     fn write_table_stats(self, table: usize, role: &str, out: &mut dyn Write) -> fmt::Result {
         let used = self.used(table);
-        if used > 0 || STATS_TITLE_EMPTY_TABLES {
+        if used > 0 || STATS_TITLE_EMPTY_TABLES[table] {
             writeln!(out, "Hash table {table} stats ({role}):")?;
         }
         let Some(buckets) = self.table(table).filter(|_| used > 0) else {
