@@ -131,9 +131,10 @@ impl Dict {
     #[inline(never)]
     fn prepare_ahead(self, keys: impl Keys, old: Buckets, new: Buckets, from: usize, to: usize) {
         lookahead::warm(old, to, keys.reach(Work::Hash));
-        // Adds are about to touch the whole target at random, and would trap twice on each page:
-        // once to read and once to write. A sparse target is left to fault on demand.
-        if self.len() >= new.size() / 4 {
+        // Adds touch the whole target at random, and would trap twice on each page: once to read
+        // and once to write. Steps alone fill it in order, so without adds it faults on demand.
+        let adds_keep_pace = self.len().saturating_sub(old.size()) >= to / 4;
+        if adds_keep_pace && self.len() >= new.size() / 4 {
             new.populate_slice(to / lookahead::BLOCK - 1);
         }
         // SAFETY: everything below the rehash index has moved.
