@@ -29,8 +29,8 @@ FULL = [
 QUICK = [
     ("speed", "string", 1000, 3),
     ("speed", "integer", 1000, 3),
-    ("speed", "string", 400_000, 3),
-    ("memory", "string", 400_000, 1),
+    ("speed", "string", 250_000, 3),
+    ("memory", "string", 250_000, 1),
 ]
 
 
@@ -71,7 +71,7 @@ def main() -> None:
     print("the store, then Python", file=sys.stderr)
     store = subprocess.check_output([DIRECTORY / "store"], text=True)
     python = subprocess.check_output(
-        [sys.executable, "benches/python_dict.py", "300000" if is_quick else "3000000"], text=True
+        [sys.executable, "benches/python_dict.py", "200000" if is_quick else "3000000"], text=True
     )
     text = "\n".join([report.tables(cases), store, python])
     (DIRECTORY / "report.md").write_text(text)
