@@ -6,7 +6,7 @@
 use super::entry::Link;
 use super::filter::Filter;
 use super::keys::{Reach, Work};
-use super::lookahead::{self, or_placeholder, prefetch_entry};
+use super::prefetch::{self, or_placeholder, prefetch_entry};
 use super::{Dict, Entry, Keys};
 use crate::memory::prefetch;
 use core::hint::select_unpredictable;
@@ -63,7 +63,7 @@ impl Dict {
     #[inline(never)]
     fn prefetch_chains(self, hashes: &[u64], reach: Reach) {
         for buckets in [self.table(0), self.table(1)].into_iter().flatten() {
-            if !lookahead::is_cold(buckets) {
+            if !prefetch::is_cold(buckets) {
                 continue;
             }
             // The chains still worth following, kept packed without a branch.

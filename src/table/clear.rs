@@ -2,7 +2,7 @@
 
 use super::keys::Work;
 use super::lookup::Place;
-use super::{Dict, Keys, lookahead};
+use super::{Dict, Keys, prefetch};
 use crate::layout::PauseCount;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
@@ -41,8 +41,8 @@ impl Dict {
                 && let Some(buckets) = self.table(table)
                 && let Some((found, entry)) = buckets.next_chain(index, end.min(buckets.size()))
             {
-                if lookahead::is_due(buckets, previous, found) {
-                    lookahead::warm(buckets, found, keys.reach(Work::Destroy));
+                if prefetch::is_due(buckets, previous, found) {
+                    prefetch::warm(buckets, found, keys.reach(Work::Destroy));
                 }
                 // The filter word is left stale, since the table is about to go.
                 self.detach(Place { table, link: buckets.head(found), entry });

@@ -3,7 +3,7 @@
 use super::buckets::Buckets;
 use super::entry::{Link, as_link};
 use super::keys::Reach;
-use super::{Dict, Entry, lookahead};
+use super::{Dict, Entry, prefetch};
 use crate::fatal;
 use crate::layout::dictIterator;
 use core::cell::Cell;
@@ -87,8 +87,8 @@ impl Cursor {
     #[inline(always)]
     fn move_to(&self, buckets: Buckets, from: usize, to: usize) {
         self.public.index.set(to as c_long);
-        if lookahead::is_due(buckets, from, to) {
-            lookahead::warm(buckets, to, Reach::Entry);
+        if prefetch::is_due(buckets, from, to) {
+            prefetch::warm(buckets, to, Reach::Entry);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::buckets::Buckets;
 use super::filter::Filter;
 use super::keys::Work;
-use super::{Dict, Entry, Keys, lookahead};
+use super::{Dict, Entry, Keys, prefetch};
 use crate::memory::prefetch;
 use crate::os;
 use core::hint::select_unpredictable;
@@ -123,19 +123,19 @@ impl Dict {
     #[inline(always)]
     fn pass_buckets(self, keys: impl Keys, old: Buckets, new: Buckets, from: usize, to: usize) {
         self.set_rehash_index(Some(to));
-        if lookahead::is_due(old, from, to) {
+        if prefetch::is_due(old, from, to) {
             self.prepare_ahead(keys, old, new, from, to);
         }
     }
 
     #[inline(never)]
     fn prepare_ahead(self, keys: impl Keys, old: Buckets, new: Buckets, from: usize, to: usize) {
-        lookahead::warm(old, to, keys.reach(Work::Hash));
+        prefetch::warm(old, to, keys.reach(Work::Hash));
         // Adds touch the whole target at random, and would trap twice on each page: once to read
         // and once to write. Steps alone fill it in order, so without adds it faults on demand.
         let adds_keep_pace = self.len().saturating_sub(old.size()) >= to / 4;
         if adds_keep_pace && self.len() >= new.size() / 4 {
-            new.populate_slice(to / lookahead::BLOCK - 1);
+            new.populate_slice(to / prefetch::BLOCK - 1);
         }
         // SAFETY: everything below the rehash index has moved.
         unsafe { old.discard_drained(from, to) };

@@ -16,7 +16,7 @@
 
 use super::buckets::Buckets;
 use super::entry::Link;
-use super::lookahead::{self, or_placeholder, prefetch_entry};
+use super::prefetch::{self, or_placeholder, prefetch_entry};
 use super::{Cursor, Dict, Entry};
 use crate::memory::prefetch;
 
@@ -75,7 +75,7 @@ impl Dict {
 /// Prefetches, in stages, the buckets that the next calls will visit.
 #[inline]
 fn warm(buckets: Buckets, cursor: usize) {
-    if !lookahead::is_cold(buckets) {
+    if !prefetch::is_cold(buckets) {
         return;
     }
     // Counting from a lower bit skips 2^n calls ahead.

@@ -5,7 +5,7 @@ use crate::memory::Record;
 use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, Result};
 use crate::table::entry::chain;
 use crate::table::keys::Reach;
-use crate::table::lookahead;
+use crate::table::prefetch;
 
 /// A place in an iteration: plain numbers, so that a stale or garbled one is harmless.
 #[derive(Clone, Copy, Default)]
@@ -31,8 +31,8 @@ impl<X> Table<X> {
             let from = position.bucket.saturating_sub(start);
             let Some((index, first)) = buckets.next_chain(from, buckets.size()) else { continue };
             let entry = chain(Some(first)).nth(position.depth).ok_or(DICTRS_CHANGED)?;
-            if position.depth == 0 && lookahead::is_due(buckets, from.saturating_sub(1), index) {
-                lookahead::warm(buckets, index, Reach::Key);
+            if position.depth == 0 && prefetch::is_due(buckets, from.saturating_sub(1), index) {
+                prefetch::warm(buckets, index, Reach::Key);
             }
             (position.bucket, position.depth) = match entry.next() {
                 Some(_) => (start + index, position.depth + 1),
