@@ -104,6 +104,12 @@ enum dictrsStatus dictrsDeleteMany(dict *d, const void *const *keys, size_t coun
 enum dictrsStatus dictrsPrefetch(dict *d, const void *const *keys, size_t count);
 
 /**
+ * As dictrsPrefetch, for keys given by their hashes. It runs no callback. With withValues it
+ * fetches the values too, which pays only if they are pointers.
+ */
+enum dictrsStatus dictrsPrefetchHashes(dict *d, const uint64_t *hashes, size_t count, bool withValues);
+
+/**
  * Returns the library's version, such as "1.0.0".
  */
 const char *dictrsVersion(void);

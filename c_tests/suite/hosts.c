@@ -1,8 +1,8 @@
 /* What hosts do behind the API's back. */
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "arena.h"
 #include "fixtures.h"
 
 /* Moves the dict, its arrays and its entries, and repairs the iterator as Redis's defrag does. */
@@ -106,34 +106,19 @@ TEST(aForkedChildReadsAndWritesItsOwnCopy) {
     dictRelease(d);
 }
 
-static struct {
-    char *start;
-    size_t used;
-} arena;
-enum { ARENA_BYTES = 4 << 20 };
-
-static void *arenaAllocate(size_t size) {
-    void *memory = arena.start + arena.used;
-    CHECK((arena.used += (size + 15) & ~(size_t)15) <= ARENA_BYTES);
-    return memory;
-}
-
-static void arenaFree(void *memory) { (void)memory; }
-
 HOST_TEST(lookupsWriteNothingUnlessTheyRehash) {
-    arena.start = mmap(NULL, ARENA_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    CHECK_OK(dictrsSetAllocator(arenaAllocate, arenaAllocate, NULL, arenaFree));
+    useArena();
     dict *dicts[] = {filledDict(&scrambledType, 1000), halfRehashedDict(&scrambledType, 1000)};
     dictPauseRehashing(dicts[1]);
-    CHECK(mprotect(arena.start, ARENA_BYTES, PROT_READ) == 0);
+    freezeArena();
     for (int i = 0; i < 2; i++)
         for (unsigned long n = 0; n < 2000; n++) {
             dictEntry *found;
             CHECK_OK(dictrsFindMany(dicts[i], (const void *[]){KEY(n)}, 1, &found));
             CHECK(dictFind(dicts[i], KEY(n)) == found && (found != NULL) == (n < 1000));
         }
-    CHECK(mprotect(arena.start, ARENA_BYTES, PROT_READ | PROT_WRITE) == 0);
+    thawArena();
     dictRelease(dicts[0]);
     dictRelease(dicts[1]);
-    munmap(arena.start, ARENA_BYTES);
+    dropArena();
 }

@@ -231,6 +231,7 @@ dictrsAddMany = _declare(
 )
 dictrsDeleteMany = _declare("dictrsDeleteMany", c_int, _Dict, POINTER(c_void_p), c_size_t, POINTER(c_bool))
 dictrsPrefetch = _declare("dictrsPrefetch", c_int, _Dict, POINTER(c_void_p), c_size_t)
+dictrsPrefetchHashes = _declare("dictrsPrefetchHashes", c_int, _Dict, POINTER(c_uint64), c_size_t, c_bool)
 
 dictTypeHeapStrings = dictType.in_dll(_library.library, "dictTypeHeapStrings")
 dictTypeHeapStringCopyKey = dictType.in_dll(_library.library, "dictTypeHeapStringCopyKey")

@@ -25,6 +25,7 @@ mod sample;
 mod scan;
 mod stats;
 mod storage;
+mod warm;
 
 pub use callbacks::{Callbacks, Dup};
 pub use dict::Dict;
@@ -35,3 +36,4 @@ pub use keys::{Keys, Reach, Work};
 pub use owned::{Position, Table};
 pub use resize::{ResizeMode, set_resize_mode};
 pub use sample::seed_sampler;
+pub use warm::STAGES;

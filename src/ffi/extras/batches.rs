@@ -16,7 +16,7 @@ fn for_each(
     keys: &[*const c_void],
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
-    let are_pointers = typed.reach(Work::Hash) != Reach::Entry;
+    let are_pointers = typed.dict().is_cold() && typed.reach(Work::Hash) != Reach::Entry;
     let probes = keys.iter().enumerate().map(|(index, &key)| {
         if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
             prefetch(later);
@@ -108,4 +108,21 @@ pub unsafe extern "C" fn dictrsPrefetch(
 ) -> dictrsStatus {
     // SAFETY: the pointer rules.
     status(|| unsafe { for_each(try_typed(d)?, array(keys, count)?, |_, _, _| Ok(())) })
+}
+
+/// As dictrsPrefetch, for keys given by their hashes. It runs no callback. With withValues it
+/// fetches the values too, which pays only if they are pointers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsPrefetchHashes(
+    d: *mut dict,
+    hashes: *const u64,
+    count: usize,
+    withValues: bool,
+) -> dictrsStatus {
+    status(|| {
+        // SAFETY: `d` is NULL or a live dict, and `hashes` holds `count` items.
+        let (typed, hashes) = unsafe { (try_typed(d)?, array(hashes, count)?) };
+        typed.dict().warm(hashes, if withValues { Reach::KeyAndValue } else { typed.reach(Work::Compare) });
+        Ok(())
+    })
 }
