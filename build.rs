@@ -28,9 +28,10 @@ mod headers {
     use std::{env, fs};
 
     /// Each header, and the modules that it declares.
-    const HEADERS: [(&str, &[&str]); 3] = [
+    const HEADERS: [(&str, &[&str]); 4] = [
         ("dict.h", &["src/layout/mod.rs", "src/ffi/dict/mod.rs"]),
         ("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]),
+        ("dictrs_look_ahead.h", &["src/ffi/look_ahead.rs"]),
         ("dictrs_store.h", &["src/ffi/store/mod.rs"]),
     ];
 
@@ -44,6 +45,10 @@ mod headers {
             let mut config =
                 cbindgen::Config::from_file("include/templates/cbindgen.toml").expect("the settings");
             config.header = Some(before.trim_end().into());
+            if name == "dictrs_look_ahead.h" {
+                // It stands without dict.h, so it has only the struct's tag.
+                config.export.rename.insert("dict".into(), "struct dict".into());
+            }
             config.trailer = Some(after.trim_end().into());
             let builder = sources
                 .iter()

@@ -16,6 +16,7 @@ mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;
 mod os;
+mod pipeline;
 mod status;
 mod store;
 mod table;

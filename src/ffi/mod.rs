@@ -9,5 +9,6 @@ mod arguments;
 mod c_text;
 pub mod dict;
 pub mod extras;
+pub mod look_ahead;
 mod ready_made;
 pub mod store;

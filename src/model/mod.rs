@@ -3,10 +3,12 @@
 
 mod callbacks;
 mod keyspace;
+mod look_ahead;
 mod parsers;
 mod raw_dict;
 
 pub use keyspace::check_keyspace;
+pub use look_ahead::check_look_ahead;
 pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
@@ -95,6 +97,11 @@ mod tests {
     #[test]
     fn keyspace_follows_its_model() {
         run_seeded(100, 4000, super::check_keyspace);
+    }
+
+    #[test]
+    fn look_ahead_follows_a_plain_parser() {
+        run_seeded(5000, 400, super::check_look_ahead);
     }
 
     #[test]
