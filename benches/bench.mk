@@ -1,6 +1,7 @@
 # make bench        every table at every size, then the store and Python; needs 16 GB of memory
 # make bench-quick  fewer sizes and rounds, in under two minutes
 # make bench-scale  200 million entries, 2^33 buckets and 500 million calls; needs 10 GB
+# make bench-server SERVERS="stock ours ..."  CPU time a command inside server binaries
 
 BENCH := build/bench
 TABLE_OBJECTS := $(patsubst benches/%,$(BENCH)/%.o,$(wildcard benches/tables/*.c benches/tables/*.cpp))
@@ -8,7 +9,7 @@ BENCH_HEADERS := $(HEADERS) $(wildcard benches/*.h benches/tables/*.h c_tests/su
 BENCH_FLAGS := $(STRICT) -O2 -g -DNDEBUG -fPIC -fvisibility=hidden -DPRELOADED -DDICT_REDIS62 \
     -Iinclude -Ibenches -Ic_tests/support
 
-.PHONY: bench bench-quick bench-scale bench-programs bench-peers bench-libraries
+.PHONY: bench bench-quick bench-scale bench-server bench-programs bench-peers bench-libraries
 
 bench bench-quick: bench-programs python $(VENV)/ready build/servers/redis62 build/servers/valkey
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
@@ -16,6 +17,10 @@ bench bench-quick: bench-programs python $(VENV)/ready build/servers/redis62 bui
 
 bench-scale: $(BENCH)/scale
 	$<
+
+bench-server:
+	$(if $(SERVERS),,$(error name the binaries, the baseline first: make bench-server SERVERS="stock ours"))
+	$(PYTHON) benches/servers/compare.py $(BENCH_OPTIONS) $(SERVERS)
 
 bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale
 
