@@ -10,6 +10,8 @@ from statistics import median
 Round = dict[tuple[str, str], float]
 
 BASELINE = "dict.c"
+# dict.c has no such calls, so they are compared with its plain ones.
+COMPARED_WITH = {"batched hit": "hit", "visit": "iterate"}
 CONTENDERS = [
     "dictrs",
     "dictrs-host",
@@ -55,7 +57,7 @@ class Case:
         return [figures[contender, workload] for figures in self.rounds if (contender, workload) in figures]
 
     def baseline(self, workload: str) -> list[float]:
-        return self.figures(BASELINE, "hit" if workload == "batched hit" else workload)
+        return self.figures(BASELINE, COMPARED_WITH.get(workload, workload))
 
     def speedups(self, contender: str, workload: str) -> list[float]:
         return [base / time for base, time in zip(self.baseline(workload), self.figures(contender, workload))]

@@ -54,7 +54,7 @@ typedef enum dictrsStatus {
    */
   DICTRS_TOO_LONG = 13,
   /**
-   * The map changed under an iterator.
+   * The map or dict changed under an iteration.
    */
   DICTRS_CHANGED = 14,
 } dictrsStatus;
@@ -171,6 +171,13 @@ enum dictrsStatus dictrsShrinkIfSparse(dict *d, bool *started);
  * the allocator's own overhead. Takes constant time. Returns 0 for NULL.
  */
 size_t dictrsMemoryUsage(dict *d);
+
+/**
+ * Calls visit on every entry, in any order, until it returns false. Without a host allocator
+ * this is several times faster than an iterator. visit may look keys up and write values. After
+ * any other change to the dict, the call stops and returns DICTRS_CHANGED.
+ */
+enum dictrsStatus dictrsForEach(dict *d, bool (*visit)(void *privdata, dictEntry *entry), void *privdata);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -32,7 +32,7 @@ pub enum dictrsStatus {
     DICTRS_NOT_FINITE = 12,
     /// A key, field or value is longer than 512 MB.
     DICTRS_TOO_LONG = 13,
-    /// The map changed under an iterator.
+    /// The map or dict changed under an iteration.
     DICTRS_CHANGED = 14,
 }
 

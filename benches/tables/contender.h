@@ -34,6 +34,7 @@ typedef struct Contender {
 
     /* The rest may be NULL. */
     uintptr_t (*sumByScanning)(const struct Contender *self, void *table);
+    uintptr_t (*sumByVisiting)(const struct Contender *self, void *table);
     uintptr_t (*sumOfBatch)(const struct Contender *self, void *table, void *const *keys, size_t count);
     void *(*randomValue)(const struct Contender *self, void *table);
     void (*finishRehash)(const struct Contender *self, void *table);

@@ -12,7 +12,7 @@
     X(dictCreate)                                                                                        \
     X(dictRelease) X(dictAdd) X(dictDelete) X(dictFetchValue) X(dictGetIterator) X(dictNext)             \
         X(dictReleaseIterator) X(dictScan) X(dictGetRandomKey) X(dictRehash) X(dictExpand) X(dictResize) \
-            X(dictrsFindMany) X(dictrsSetAllocator) X(dictrsSetHugePages)
+            X(dictrsFindMany) X(dictrsForEach) X(dictrsSetAllocator) X(dictrsSetHugePages)
 #define DECLARE(name) __typeof__(name) *name;
 #define LOOK_UP(name) api->name = dlsym(library, #name);
 
@@ -45,6 +45,14 @@ static uintptr_t sumByScanning(const Contender *self, void *table) {
     uintptr_t sum = 0;
     for (unsigned long cursor = 0; (cursor = API(self)->dictScan(table, cursor, addValue, NULL, &sum));)
         continue;
+    return sum;
+}
+
+static bool addValueAndGoOn(void *sum, dictEntry *entry) { return addValue(sum, entry), true; }
+
+static uintptr_t sumByVisiting(const Contender *self, void *table) {
+    uintptr_t sum = 0;
+    REQUIRE(API(self)->dictrsForEach(table, addValueAndGoOn, &sum) == DICTRS_OK);
     return sum;
 }
 
@@ -107,6 +115,7 @@ Contender dictContender(DictKind kind) {
                        (void *)api->dictFetchValue,
                        sumByIterating,
                        sumByScanning,
+                       api->dictrsForEach ? sumByVisiting : NULL,
                        api->dictrsFindMany ? sumOfBatch : NULL,
                        randomValue,
                        finishRehash,

@@ -14,6 +14,7 @@ typedef enum {
     BATCHED_HIT,
     RANDOM_KEY,
     ITERATE,
+    VISIT,
     SCAN,
     CHURN,
     DELETE,
@@ -22,9 +23,9 @@ typedef enum {
     MID_REHASH,
     WORKLOADS
 } Workload;
-static const char *const names[WORKLOADS] = {"insert",     "hit",     "miss",    "batched hit",
-                                             "random key", "iterate", "scan",    "churn",
-                                             "delete",     "refill",  "release", "hit mid-rehash"};
+static const char *const names[WORKLOADS] = {
+    "insert", "hit",   "miss",   "batched hit", "random key", "iterate",       "visit",
+    "scan",   "churn", "delete", "refill",      "release",    "hit mid-rehash"};
 
 typedef struct {
     const Contender *contender;
@@ -37,13 +38,14 @@ static const KeySet *keys, *spare;
 static bool supports(const Contender *c, Workload workload) {
     return workload == BATCHED_HIT  ? c->sumOfBatch != NULL
            : workload == RANDOM_KEY ? c->randomValue != NULL
+           : workload == VISIT      ? c->sumByVisiting != NULL
            : workload == SCAN       ? c->sumByScanning != NULL
            : workload == MID_REHASH ? c->startGrowth != NULL
                                     : true;
 }
 
 static bool isOneCall(Workload workload) {
-    return workload == ITERATE || workload == SCAN || workload == RELEASE;
+    return workload == ITERATE || workload == VISIT || workload == SCAN || workload == RELEASE;
 }
 
 /* glibc puts this off until the next large request, which could be another lane's. */
@@ -70,6 +72,7 @@ static uintptr_t runBlock(const Contender *c, void *table, Workload workload, si
     case REFILL: EACH(c->add(table, probes[i], VALUE_OF(probes[i])));
     case BATCHED_HIT: return c->sumOfBatch(c, table, probes + from, to - from);
     case ITERATE: return c->sumByIterating(c, table);
+    case VISIT: return c->sumByVisiting(c, table);
     case SCAN: return c->sumByScanning(c, table);
     /* A release may set off the merge by chance, so it is always charged for it. */
     default: return c->release(table), mergeFreedBlocks(), 0;
@@ -77,9 +80,8 @@ static uintptr_t runBlock(const Contender *c, void *table, Workload workload, si
 }
 
 static uintptr_t expectedSum(Workload workload) {
-    return workload == HIT || workload == BATCHED_HIT ? keys->probedSum
-           : workload == ITERATE || workload == SCAN  ? keys->sum
-                                                      : 0;
+    if (workload == HIT || workload == BATCHED_HIT) return keys->probedSum;
+    return workload == ITERATE || workload == VISIT || workload == SCAN ? keys->sum : 0;
 }
 
 static void run(Lane *lanes, size_t count, Workload workload, size_t calls, bool isTimed) {

@@ -119,6 +119,7 @@ Contender valkeyContender(int isMap) {
                        sumByIterating,
                        sumByScanning,
                        NULL,
+                       NULL,
                        randomValue,
                        finishRehash,
                        startGrowth,

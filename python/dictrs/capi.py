@@ -70,6 +70,7 @@ dictDestructorFunction = CFUNCTYPE(None, c_void_p, c_void_p)
 dictEmptyFunction = CFUNCTYPE(None, c_void_p)
 dictScanFunction = CFUNCTYPE(None, c_void_p, _Entry)
 dictScanBucketFunction = CFUNCTYPE(None, c_void_p, POINTER(_Entry))
+dictrsVisitFunction = CFUNCTYPE(c_bool, c_void_p, _Entry)
 
 _MEMBERS: builtins.dict[str, Any] = {
     "hashFunction": dictHashFunction,
@@ -232,6 +233,7 @@ dictrsAddMany = _declare(
 dictrsDeleteMany = _declare("dictrsDeleteMany", c_int, _Dict, POINTER(c_void_p), c_size_t, POINTER(c_bool))
 dictrsPrefetch = _declare("dictrsPrefetch", c_int, _Dict, POINTER(c_void_p), c_size_t)
 dictrsPrefetchHashes = _declare("dictrsPrefetchHashes", c_int, _Dict, POINTER(c_uint64), c_size_t, c_bool)
+dictrsForEach = _declare("dictrsForEach", c_int, _Dict, dictrsVisitFunction, c_void_p)
 
 dictTypeHeapStrings = dictType.in_dll(_library.library, "dictTypeHeapStrings")
 dictTypeHeapStringCopyKey = dictType.in_dll(_library.library, "dictTypeHeapStringCopyKey")

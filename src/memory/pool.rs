@@ -10,10 +10,21 @@ use core::cell::Cell;
 use core::ptr::NonNull;
 
 const SLOT: usize = size_of::<dictEntry>();
+const FIRST_SLOT: usize = size_of::<Header>().next_multiple_of(8);
 const PAGE: usize = 4096;
 const LARGEST_CHUNK: usize = 1 << 20;
 
 const MOST_RECENT: usize = 32;
+
+/// Links an entry to itself, which tells a free slot from one in use.
+///
+/// # Safety
+/// The slot is live and holds an entry.
+unsafe fn mark_free(slot: NonNull<u8>) {
+    let entry = slot.cast::<dictEntry>();
+    // SAFETY: the caller's promise.
+    unsafe { entry.as_ref().next.set(entry.as_ptr()) }
+}
 
 /// Free slots, each of which starts with the address of the next.
 struct FreeList(Cell<Option<NonNull<u8>>>);
@@ -58,7 +69,7 @@ impl Chunk {
         let block = Block::zeroed(bytes)?;
         let header = Header {
             bytes,
-            fresh: Cell::new(size_of::<Header>().next_multiple_of(8) as u32),
+            fresh: Cell::new(FIRST_SLOT as u32),
             live: Cell::new(0),
             free_list: FreeList::new(),
             previous: Cell::new(None),
@@ -111,6 +122,8 @@ pub struct Pool {
     chunk_bytes: usize,
     /// Entries that the dict took from malloc before it was large enough for a pool.
     loose: usize,
+    /// Where those entries are, if `list_heap_slots` was told of them all.
+    heap_slots: Option<Buffer<NonNull<u8>>>,
     /// Freed entries that no chunk knows of yet. Churn reuses them, and the rest go back in a
     /// batch, where the searches for their chunks overlap.
     recent: FreeList,
@@ -128,6 +141,7 @@ impl Pool {
             with_room: None,
             chunk_bytes: 0,
             loose,
+            heap_slots: None,
             recent: FreeList::new(),
             recent_count: 0,
             is_closing: false,
@@ -135,7 +149,9 @@ impl Pool {
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        size_of::<Self>() + self.chunks.allocated_bytes() + self.chunk_bytes + self.loose * SLOT
+        let lists =
+            self.chunks.allocated_bytes() + self.heap_slots.as_ref().map_or(0, Buffer::allocated_bytes);
+        size_of::<Self>() + lists + self.chunk_bytes + self.loose * SLOT
     }
 
     #[inline]
@@ -159,12 +175,26 @@ impl Pool {
     /// `slot` came from `allocate` or from the heap, and is not used again.
     #[inline]
     pub unsafe fn free(&mut self, slot: NonNull<u8>) {
-        // SAFETY: the caller's promise.
-        unsafe { self.recent.push(slot) };
+        // SAFETY: the slot holds an entry that nothing uses any more.
+        unsafe {
+            mark_free(slot);
+            self.recent.push(slot);
+        }
         self.recent_count += 1;
         if self.recent_count == MOST_RECENT {
             self.return_recent();
         }
+    }
+
+    /// As `free`, but a slot from the heap is not kept for reuse. The pool may not know of an
+    /// entry that was out of its chain when `list_heap_slots` ran.
+    ///
+    /// # Safety
+    /// As for `free`.
+    pub unsafe fn free_at_once(&mut self, slot: NonNull<u8>) {
+        // SAFETY: the slot holds an entry that nothing uses any more.
+        unsafe { mark_free(slot) };
+        self.return_slot(slot);
     }
 
     #[inline(never)]
@@ -178,6 +208,11 @@ impl Pool {
     fn return_slot(&mut self, slot: NonNull<u8>) {
         let Some(chunk) = self.chunk_of(slot.addr().get()) else {
             self.loose = self.loose.saturating_sub(1);
+            if let Some(listed) = &mut self.heap_slots
+                && let Some(index) = listed.iter().position(|&other| other == slot)
+            {
+                listed.remove(index);
+            }
             // SAFETY: no chunk holds it, so it came from the heap.
             return unsafe { heap::free(slot) };
         };
@@ -211,6 +246,41 @@ impl Pool {
         self.chunks.is_empty()
     }
 
+    /// Notes which of the dict's entries lie in no chunk. `entries` yields them all.
+    pub fn list_heap_slots(&mut self, entries: impl Iterator<Item = NonNull<u8>>) -> Result {
+        self.return_recent();
+        let mut listed = Buffer::new();
+        for slot in entries {
+            if self.chunk_of(slot.addr().get()).is_none() {
+                listed.push(slot)?;
+            }
+        }
+        self.heap_slots = Some(listed);
+        Ok(())
+    }
+
+    /// Records that the dict took an entry from the heap without the pool's knowledge.
+    pub fn forget_heap_slots(&mut self) {
+        self.heap_slots = None;
+    }
+
+    /// How many slots in `run` are in use, or `None` if the dict has entries elsewhere too.
+    pub fn slots_in_use(&self) -> Option<usize> {
+        let in_chunks: usize = self.chunks.iter().map(|chunk| chunk.header().live.get() as usize).sum();
+        Some(in_chunks + self.heap_slots.as_ref()?.len() - self.recent_count)
+    }
+
+    /// The first slot and the length of a run of neighbouring slots, free ones included.
+    /// Runs are numbered from 0.
+    pub fn run(&self, number: usize) -> Option<(NonNull<dictEntry>, usize)> {
+        let Some(chunk) = self.chunks.get(number) else {
+            return Some((self.heap_slots.as_ref()?.get(number - self.chunks.len())?.cast(), 1));
+        };
+        // SAFETY: a chunk is larger than its header.
+        let first = unsafe { chunk.0.byte_add(FIRST_SLOT) };
+        Some((first.cast(), (chunk.header().fresh.get() as usize - FIRST_SLOT) / SLOT))
+    }
+
     fn rank(&self, address: usize) -> usize {
         self.chunks.partition_point(|chunk| chunk.address() < address)
     }
@@ -225,7 +295,7 @@ impl Pool {
     fn next_chunk_bytes(&self) -> usize {
         let bytes = (self.chunk_bytes / 16).max(self.chunk_bytes.clamp(16 * SLOT, PAGE / 2));
         match bytes {
-            ..PAGE => bytes / SLOT * SLOT + size_of::<Header>().next_multiple_of(8),
+            ..PAGE => bytes / SLOT * SLOT + FIRST_SLOT,
             _ if pages::huge_pages() && self.chunk_bytes >= pages::HUGE_PAGE => pages::HUGE_PAGE,
             _ => (bytes / PAGE * PAGE).min(LARGEST_CHUNK),
         }

@@ -228,6 +228,13 @@ fn audit() {
         hash_of(key)
     });
     assert_eq!(dict.len(), model(|m| m.map.len()));
+    let mut visited = Vec::new();
+    let outcome = dict.visit(|entry| {
+        visited.push(number_in(entry.key()));
+        true
+    });
+    visited.sort_unstable();
+    assert!(outcome.is_ok() && model(|m| m.map.keys().eq(&visited)));
     assert_eq!(live_objects(), 2 * dict.len());
 }
 

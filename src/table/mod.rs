@@ -25,6 +25,7 @@ mod sample;
 mod scan;
 mod stats;
 mod storage;
+mod visit;
 mod warm;
 
 pub use callbacks::{Callbacks, Dup};

@@ -1,6 +1,7 @@
 //! When a dict starts to grow or shrink.
 
 use super::buckets::Buckets;
+use super::storage::LARGE_TABLE;
 use super::{Dict, Keys};
 use crate::layout::buckets_to_grow_to;
 use crate::status::{DICTRS_NO_MEMORY, Result};
@@ -73,6 +74,9 @@ impl Dict {
         let is_target = self.table(0).is_some();
         self.set_table(usize::from(is_target), Some(buckets), 0);
         self.set_rehash_index(is_target.then_some(0));
+        if size >= LARGE_TABLE {
+            self.list_heap_entries();
+        }
         Ok(buckets)
     }
 

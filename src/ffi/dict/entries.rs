@@ -151,7 +151,7 @@ pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, entry: *mut dictEnt
     unsafe {
         if let Some(entry) = Entry::from_raw(entry) {
             let typed = typed(d, "dictFreeUnlinkedEntry");
-            typed.dict().destroy_entry(typed, entry);
+            typed.dict().destroy_unlinked_entry(typed, entry);
         }
     }
 }

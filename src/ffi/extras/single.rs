@@ -2,8 +2,8 @@
 
 use crate::ffi::arguments::{put, status, try_typed};
 use crate::ffi::ready_made::try_copy;
-use crate::layout::dict;
-use crate::status::dictrsStatus;
+use crate::layout::{dict, dictEntry};
+use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
 use crate::table::{Callbacks, Keys};
 use core::ffi::c_void;
 
@@ -39,4 +39,22 @@ pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) 
 pub unsafe extern "C" fn dictrsMemoryUsage(d: *mut dict) -> usize {
     // SAFETY: the pointer rules.
     unsafe { try_typed(d) }.map_or(0, |typed| typed.dict().memory_usage(typed.metadata_bytes()))
+}
+
+/// Calls visit on every entry, in any order, until it returns false. Without a host allocator
+/// this is several times faster than an iterator. visit may look keys up and write values. After
+/// any other change to the dict, the call stops and returns DICTRS_CHANGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsForEach(
+    d: *mut dict,
+    visit: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *mut dictEntry) -> bool>,
+    privdata: *mut c_void,
+) -> dictrsStatus {
+    status(|| {
+        // SAFETY: `d` is NULL or a live dict.
+        let dict = unsafe { try_typed(d) }?.dict();
+        let visit = visit.ok_or(DICTRS_NULL_ARGUMENT)?;
+        // SAFETY: the caller's callback gets its own privdata and a live entry.
+        dict.visit(|entry| unsafe { visit(privdata, entry.raw()) })
+    })
 }
