@@ -31,10 +31,10 @@ def measure(servers: list[Server], workload: Workload) -> list[float]:
     return [time / commands for time in times]
 
 
-def run_round(binaries: list[Path], cpu: int, plan: list[Workload]) -> Round:
+def run_round(binaries: list[Path], plan: list[Workload]) -> Round:
     figures: Round = {}
     with ExitStack() as stack:
-        servers = [stack.enter_context(started(binary, cpu)) for binary in binaries]
+        servers = [stack.enter_context(started(binary)) for binary in binaries]
         for workload in plan:
             times = measure(servers, workload)
             if workload.name is not None:
@@ -74,13 +74,14 @@ def main() -> None:
     baseline, *others = arguments.binaries
     names = [baseline.name, "control", *(binary.name for binary in others)]
     binaries = [binary.absolute() for binary in (baseline, baseline, *others)]
-    cpus = sorted(os.sched_getaffinity(0))
-    os.sched_setaffinity(0, {cpus[0]})
+    # The servers inherit this. Sharing a core with the client spares them waking an idle one,
+    # which on a virtual machine costs more than a command and varies wildly.
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     rounds = []
     for number in range(arguments.rounds):
         print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
         try:
-            rounds.append(run_round(binaries, cpus[-1], workloads(arguments.keys, arguments.calls, number)))
+            rounds.append(run_round(binaries, workloads(arguments.keys, arguments.calls, number)))
         except (ServerError, OSError) as error:
             sys.exit(str(error))
     print(f"Speed-up at {arguments.keys:,} keys: the median and range of {len(rounds)} rounds\n")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import socket
 import subprocess
 import tempfile
@@ -61,7 +60,7 @@ def connect(process: subprocess.Popen[bytes], path: Path, log: Path) -> socket.s
 
 
 @contextmanager
-def started(binary: Path, cpu: int) -> Iterator[Server]:
+def started(binary: Path) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as directory:
         path, log = Path(directory, "socket"), Path(directory, "log")
         command = [str(binary), "--port", "0", "--unixsocket", str(path), "--dir", directory, "--save", ""]
@@ -69,7 +68,6 @@ def started(binary: Path, cpu: int) -> Iterator[Server]:
             process = subprocess.Popen(command, stdout=output, stderr=output)
         try:
             with connect(process, path, log) as connection:
-                os.sched_setaffinity(process.pid, {cpu})
                 yield Server(binary, process.pid, connection)
         finally:
             process.kill()

@@ -61,7 +61,7 @@ fn check_pipeline(script: &mut Script) {
     encode(&["MGET", "two", "keys"].map(Vec::from), &mut buffer);
     let mut expected = Vec::from(["two", "keys"].map(Vec::from));
     requests.push((0, expected.len()));
-    while !script.is_over() && requests.len() < 12 {
+    while !script.is_over() && requests.len() < 200 {
         let start = buffer.len();
         expected.extend(random_request(script, &mut buffer));
         requests.push((start, expected.len()));

@@ -101,7 +101,7 @@ mod tests {
 
     #[test]
     fn look_ahead_follows_a_plain_parser() {
-        run_seeded(5000, 400, super::check_look_ahead);
+        run_seeded(1000, 3000, super::check_look_ahead);
     }
 
     #[test]

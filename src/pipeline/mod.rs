@@ -17,7 +17,7 @@ use crate::table::STAGES;
 use resp::Reader;
 
 /// A group ends with the request that brings it to this many keys.
-const KEYS_WANTED: usize = 6;
+const KEYS_WANTED: usize = 16;
 /// More keys than this in one request would push one another out of the cache.
 const MOST_KEYS: usize = 128;
 /// Enough for an MSET of `MOST_KEYS` pairs.

@@ -76,7 +76,7 @@ impl<'a> Reader<'a> {
         self.skip_line()
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_arguments(&mut self, count: usize, keys: KeyPositions, found: &mut impl FnMut(&'a [u8])) {
         for index in 0..count {
             let Some(argument) = self.bulk_string() else { return };
@@ -86,7 +86,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn bulk_string(&mut self) -> Option<&'a [u8]> {
         if self.frames_left == 0 {
             return None;
