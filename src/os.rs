@@ -14,11 +14,41 @@ pub fn now() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
+/// Old kernels lack the system call and some sandboxes block it, so the device is the fallback.
 pub fn entropy<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
-    // SAFETY: the buffer holds N bytes.
-    match unsafe { libc::getentropy(bytes.as_mut_ptr().cast(), N) } {
-        0 => Ok(bytes),
-        _ => Err(DICTRS_NO_ENTROPY),
+    if fill_from_kernel(&mut bytes) || fill_from_device(&mut bytes) {
+        Ok(bytes)
+    } else {
+        Err(DICTRS_NO_ENTROPY)
+    }
+}
+
+/// The bare system call, because not every C library wraps it.
+#[cfg(target_os = "linux")]
+fn fill_from_kernel(bytes: &mut [u8]) -> bool {
+    // SAFETY: the pointer and the length describe `bytes`.
+    unsafe { libc::syscall(libc::SYS_getrandom, bytes.as_mut_ptr(), bytes.len(), 0) as usize == bytes.len() }
+}
+
+#[cfg(target_os = "macos")]
+fn fill_from_kernel(bytes: &mut [u8]) -> bool {
+    // SAFETY: the pointer and the length describe `bytes`.
+    unsafe { libc::getentropy(bytes.as_mut_ptr().cast(), bytes.len()) == 0 }
+}
+
+/// The device never cuts short a read of a few bytes.
+#[cold]
+fn fill_from_device(bytes: &mut [u8]) -> bool {
+    // SAFETY: the path is terminated, the pointer and the length describe `bytes`, and only the
+    // descriptor that was opened here is closed.
+    unsafe {
+        let device = libc::open(c"/dev/urandom".as_ptr(), libc::O_RDONLY | libc::O_CLOEXEC);
+        if device < 0 {
+            return false;
+        }
+        let read = libc::read(device, bytes.as_mut_ptr().cast(), bytes.len());
+        libc::close(device);
+        read as usize == bytes.len()
     }
 }

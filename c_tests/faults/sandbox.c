@@ -1,0 +1,45 @@
+/* Runs in a real sandbox that refuses system calls, as containers and old kernels do. */
+#include <errno.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "store_fixtures.h"
+
+static void refuseGetrandom(int error) {
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_getrandom, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | (unsigned)error),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
+    CHECK(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){COUNT_OF(rules), rules}) == 0);
+    CHECK(syscall(SYS_getrandom, rules, 1, 0) == -1 && errno == error);
+}
+
+static void seedWithoutGetrandom(int error) {
+    dictrsMap *map;
+    refuseGetrandom(error);
+    CHECK_OK(dictrsSeedHashFromOs());
+    dictrsHashValue first = dictGenHashFunction("hello", 5);
+    CHECK_OK(dictrsSeedHashFromOs());
+    CHECK(dictGenHashFunction("hello", 5) != first);
+    dictrsMapRelease(filledMap(1));
+    /* Now the device cannot be opened either. */
+    CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, 0}) == 0);
+    CHECK_EQ(dictrsMapCreate(&map), DICTRS_NO_ENTROPY);
+}
+
+POOL_TEST(entropyComesFromTheDeviceWhenTheCallIsMissingOrBlocked) {
+    int errors[] = {ENOSYS, EPERM}, status;
+    for (size_t i = 0; i < COUNT_OF(errors); i++) {
+        pid_t child = fork();
+        if (child == 0) seedWithoutGetrandom(errors[i]), endChild(0);
+        CHECK(waitpid(child, &status, 0) == child && status == 0);
+    }
+}
