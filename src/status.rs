@@ -20,7 +20,7 @@ pub enum dictrsStatus {
     /// A handle or another required pointer is NULL.
     DICTRS_NULL_ARGUMENT = 4,
     DICTRS_INVALID_ARGUMENT = 5,
-    /// A dict or a handle is still alive, or the resize mode holds a rehash back.
+    /// A dict, an iterator or a handle is still alive, or the resize mode holds a rehash back.
     DICTRS_BUSY = 6,
     /// The operating system gave no random bytes.
     DICTRS_NO_ENTROPY = 7,

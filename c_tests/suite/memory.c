@@ -9,6 +9,17 @@ TEST(theAllocatorIsFixedWhileADictLives) {
     CHECK_EQ(dictrsSetAllocator(malloc, NULL, NULL, free), DICTRS_NULL_ARGUMENT);
 }
 
+TEST(theAllocatorIsFixedWhileAnIteratorOutlivesItsDict) {
+    dict *d = filledDict(&identityType, 3);
+    dictIterator *iters[] = {dictGetSafeIterator(d), dictGetSafeIterator(d), dictGetIterator(d)};
+    dictNext(iters[0]);
+    dictRelease(d);
+    for (size_t i = 0; i < COUNT_OF(iters); i++) {
+        CHECK_EQ(dictrsSetAllocator(NULL, NULL, NULL, NULL), DICTRS_BUSY);
+        dictReleaseIterator(iters[i]);
+    }
+}
+
 HOST_TEST(everyByteComesFromTheHostAndIsReported) {
     dict *d = newDict(&scrambledType);
     for (unsigned long n = 0; n < 20000; n++) {
@@ -38,12 +49,14 @@ static void makeRoom(size_t size) { heap.largest = missingBytes = size; }
 
 HOST_TEST(theHandlerGetsOneChanceToMakeRoom) {
     dict *d = filledDict(&identityType, 1);
+    char noEntry[64];
+    snprintf(noEntry, sizeof noEntry, "out of memory allocating %zu bytes", sizeof(dictEntry));
     heap.largest = 0;
-    CHECK_ABORTS("out of memory allocating 24 bytes", dictAdd(d, KEY(1), NULL));
+    CHECK_ABORTS(noEntry, dictAdd(d, KEY(1), NULL));
     CHECK_ABORTS("out of memory allocating", dictGetIterator(d));
     CHECK_ABORTS("out of memory allocating", newDict(&identityType));
     dictrsSetOutOfMemoryHandler(noteSize);
-    CHECK_ABORTS("out of memory allocating 24 bytes", dictAdd(d, KEY(1), NULL));
+    CHECK_ABORTS(noEntry, dictAdd(d, KEY(1), NULL));
     dictrsSetOutOfMemoryHandler(makeRoom);
     addRange(d, 1, 2);
     CHECK_EQ(missingBytes, sizeof(dictEntry));
@@ -64,8 +77,8 @@ HOST_TEST(tryAddReportsWhyItFailed) {
 POOL_TEST(thePoolPacksEntriesAndGivesThemBack) {
     unsigned long count = isUnderValgrind() ? 30000 : 300000;
     dict *d = filledDict(&scrambledType, count);
-    size_t full = dictrsMemoryUsage(d), entries = full - 10 * dictSlots(d);
-    CHECK(entries >= 24 * count && entries <= 26 * count);
+    size_t full = dictrsMemoryUsage(d), entries = full - (sizeof(void *) + 2) * dictSlots(d);
+    CHECK(entries >= sizeof(dictEntry) * count && entries <= (sizeof(dictEntry) + 2) * count);
     deleteRange(d, 0, count - count / 100);
     CHECK_OK(dictrsShrinkIfSparse(d, NULL));
     finishRehash(d);

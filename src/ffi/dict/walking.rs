@@ -2,7 +2,7 @@
 
 use crate::ffi::arguments::{required, typed};
 use crate::layout::{dict, dictEntry, dictIterator, dictrsContext};
-use crate::memory::heap::{self, Need};
+use crate::memory::heap::{self, Lease, Need};
 use crate::memory::out_of_memory::insist;
 use crate::table::{Cursor, Dict, Entry};
 use core::ffi::{c_ulong, c_void};
@@ -10,6 +10,8 @@ use core::ptr::NonNull;
 
 fn new_iterator(dict: Dict, safe: bool) -> *mut dictIterator {
     let cursor = insist(size_of::<Cursor>, || heap::allocate(size_of::<Cursor>(), Need::Vital)).cast();
+    // An iterator may outlive its dict, so it holds the allocator in place by itself.
+    core::mem::forget(Lease::acquire());
     // SAFETY: the allocation is new and of that size.
     unsafe { cursor.write(Cursor::new(dict, safe)) };
     cursor.as_ptr().cast()
@@ -48,6 +50,7 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
             cursor.as_ref().finish();
             heap::free(cursor);
         }
+        drop(Lease::reclaim());
     }
 }
 

@@ -23,7 +23,7 @@ pub extern "C" fn dictrsStatusMessage(status: c_int) -> *const c_char {
 /// Takes every byte from the host's allocator, one allocation an entry. The first three take
 /// one size, as Redis's zmalloc, zcalloc and ztrycalloc do. tryAllocateZeroed may be NULL; it is
 /// used wherever a failure can be reported. Four NULLs restore libc and the entry pool.
-/// Returns DICTRS_BUSY while any dict or handle is alive.
+/// Returns DICTRS_BUSY while any dict, iterator, handle or list is alive.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsSetAllocator(
     allocate: Option<unsafe extern "C" fn(size: usize) -> *mut c_void>,
