@@ -66,7 +66,11 @@ TEST(expandRefusesWhatTryExpandAccepts) {
 }
 
 TEST(impossibleSizesLeaveTheDictIntact) {
-    unsigned long sizes[] = {ULONG_MAX, ULONG_MAX / 2 + 1, LONG_MAX, 1UL << 61, 1UL << 60, 1UL << 55};
+    unsigned long sizes[] = {ULONG_MAX, ULONG_MAX / 2 + 1, LONG_MAX, ULONG_MAX / 8 + 1, ULONG_MAX / 16 + 2,
+#if ULONG_MAX > UINT32_MAX
+                             1UL << 60, 1UL << 55
+#endif
+    };
     dict *d = filledDict(&identityType, 10);
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         CHECK_EQ(dictExpand(d, sizes[i]), DICT_ERR);
@@ -79,7 +83,7 @@ TEST(impossibleSizesLeaveTheDictIntact) {
 
 HOST_TEST(addsSucceedWhenGrowthCannotAllocate) {
     dict *d = filledDict(&identityType, 16);
-    heap.largest = 200;
+    heap.largest = 25 * sizeof(void *);
     addRange(d, 16, 100);
     CHECK_EQ(dictSlots(d), 16);
     checkSound(d);
@@ -103,6 +107,30 @@ TEST(onlyTheHostShrinksADict) {
     CHECK_EQ(dictSlots(d), 4);
     CHECK_EQ(dictResize(d), DICT_ERR);
     dictRelease(d);
+}
+
+static unsigned long chainLength(dict *d, int table, const void *key) {
+    unsigned long length = 0, bucket = dictHashKey(d, key) & (TABLE_SIZE(d, table) - 1);
+    for (dictEntry *entry = TABLE_HEADS(d, table)[bucket]; entry; entry = entry->next) length++;
+    return length;
+}
+
+TEST(chainsStayShortWhenAddsFollowOurShrink) {
+    unsigned long sizes[] = {256, 262144, 1 << 21};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        bool started;
+        dict *d = newDict(&scrambledType);
+        dictExpand(d, sizes[i]);
+        addRange(d, 0, 10);
+        CHECK_OK(dictrsShrinkIfSparse(d, &started));
+        CHECK(started);
+        for (unsigned long n = 10; n < 20000; n++) {
+            addRange(d, n, n + 1);
+            CHECK(chainLength(d, dictIsRehashing(d), KEY(n)) <= 10);
+        }
+        checkSound(d);
+        dictRelease(d);
+    }
 }
 
 #if HAS_EXPAND_ALLOWED

@@ -18,6 +18,9 @@ use core::ptr::{self, NonNull};
 #[derive(Clone, Copy)]
 pub struct Dict(NonNull<dict>);
 
+/// The epoch counts in twos, which leaves its lowest bit for this flag.
+const FAST_SHRINK: u32 = 1;
+
 const EPOCH_OFFSET: usize = PUBLIC_BYTES.next_multiple_of(size_of::<u32>());
 const CURSORS_OFFSET: usize = (EPOCH_OFFSET + size_of::<u32>()).next_multiple_of(size_of::<usize>());
 const POOL_OFFSET: usize = CURSORS_OFFSET + size_of::<usize>();
@@ -81,12 +84,22 @@ impl Dict {
     /// Changes whenever an entry leaves a chain or a table is freed.
     #[inline]
     pub(super) fn epoch(self) -> u32 {
-        self.epoch_cell().get()
+        self.epoch_cell().get() & !FAST_SHRINK
+    }
+
+    /// Whether the rehash under way was started by `shrink_if_sparse`.
+    #[inline]
+    pub(super) fn is_fast_shrink(self) -> bool {
+        self.epoch_cell().get() & FAST_SHRINK != 0
+    }
+
+    pub(super) fn set_fast_shrink(self, is_fast: bool) {
+        self.epoch_cell().set(self.epoch() | u32::from(is_fast));
     }
 
     #[inline]
     pub(super) fn advance_epoch(self) {
-        self.epoch_cell().update(|epoch| epoch.wrapping_add(1));
+        self.epoch_cell().update(|epoch| epoch.wrapping_add(2));
     }
 
     /// The newest of the safe iterators and scans under way.

@@ -23,7 +23,12 @@ impl Dict {
             prefetch(new.filter(hash as usize));
             prefetch(new.head(hash as usize));
         }
-        if !self.is_paused() {
+        if self.is_paused() {
+            return;
+        }
+        if self.is_fast_shrink() {
+            self.rehash(keys, self.steps_per_lookup());
+        } else {
             self.move_buckets(keys, 1);
         }
     }

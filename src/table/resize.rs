@@ -12,6 +12,9 @@ pub const INITIAL_SIZE: usize = 4;
 /// The load, or the ratio of the two tables, past which resizing goes on against the host's wish.
 const FORCE_RATIO: usize = 5;
 
+/// Bounds `steps_per_lookup` to some microseconds. A table that is sparser shrinks twice.
+const LARGEST_SHRINK: usize = 1 << 14;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum ResizeMode {
     Enabled,
@@ -74,6 +77,7 @@ impl Dict {
         let is_target = self.table(0).is_some();
         self.set_table(usize::from(is_target), Some(buckets), 0);
         self.set_rehash_index(is_target.then_some(0));
+        self.set_fast_shrink(false);
         if size >= LARGE_TABLE {
             self.list_heap_entries();
         }
@@ -82,24 +86,39 @@ impl Dict {
 
     /// Starts a rehash into the smallest table that fits. `Ok(false)` is a refusal.
     pub fn resize_to_fit(self) -> Result<bool> {
+        self.resize_for(self.used(0))
+    }
+
+    fn resize_for(self, entries: usize) -> Result<bool> {
         if mode() != ResizeMode::Enabled {
             return Ok(false);
         }
-        let started = self.expand(self.used(0))?;
+        let started = self.expand(entries)?;
         if started {
             self.trim_pool();
         }
         Ok(started)
     }
 
-    /// `resize_to_fit`, if fewer than a tenth of the buckets are used.
+    /// Starts a shrink if fewer than a tenth of the buckets are used.
+    ///
+    /// A table cannot grow while it is a rehash's target, so at dict.h's pace adds could pile up
+    /// in it. This shrink takes `steps_per_lookup` instead, and ends before the target is full.
     #[inline]
     pub fn shrink_if_sparse(self) -> Result<bool> {
         let size = self.size(0);
-        if size > INITIAL_SIZE && self.len() * 10 < size && !self.is_rehashing() {
-            return self.resize_to_fit();
+        if size <= INITIAL_SIZE || self.len().saturating_mul(10) >= size || self.is_rehashing() {
+            return Ok(false);
         }
-        Ok(false)
+        let started = self.resize_for(self.len().max(size / LARGEST_SHRINK))?;
+        self.set_fast_shrink(started);
+        Ok(started)
+    }
+
+    /// A step passes ten buckets, so a fast shrink takes fewer lookups than its target has buckets.
+    #[inline]
+    pub(super) fn steps_per_lookup(self) -> usize {
+        if self.is_fast_shrink() { self.size(0).div_ceil(4 * self.size(1).max(1)) } else { 1 }
     }
 
     #[inline]

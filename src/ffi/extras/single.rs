@@ -25,8 +25,9 @@ pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut 
     status(|| unsafe { try_typed(d) }.and_then(|typed| try_add(typed, key, val, typed.hash(key))))
 }
 
-/// Calls dictResize if fewer than 10% of more than 4 buckets are used. *started, if not NULL,
-/// tells whether a rehash began.
+/// Starts a shrink if fewer than 10% of more than 4 buckets are used: to the smallest table that
+/// fits, but by at most 16,384 times. Unlike dictResize's, it moves fast enough that adds
+/// meanwhile leave the chains short. *started, if not NULL, tells whether a rehash began.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) -> dictrsStatus {
     // SAFETY: the pointer rules.

@@ -12,7 +12,6 @@ use core::marker::PhantomData;
 
 /// Twice dict.h's pace, because reads do not help.
 const STEPS_PER_CHANGE: usize = 2;
-const MOST_STEPS_PER_CHANGE: usize = 4096;
 
 /// A queue of entries that are in no bucket. Those left in it are destroyed with it.
 struct Detached<X> {
@@ -156,10 +155,7 @@ impl<X> Table<X> {
         if !self.dict.is_rehashing() {
             return;
         }
-        // A table cannot grow while it is a target, so hurry if a shrink's target is overfull.
-        let (source, target) = (self.dict.size(0), self.dict.size(1));
-        let haste = if self.len() > target { source.checked_div(target).unwrap_or(0) } else { 0 };
-        let steps = haste.clamp(STEPS_PER_CHANGE, MOST_STEPS_PER_CHANGE);
+        let steps = self.dict.steps_per_lookup().max(STEPS_PER_CHANGE);
         self.dict.rehash(Self::records(), steps.saturating_mul(changes));
     }
 }
