@@ -1,10 +1,10 @@
-//! Checks the generation, compiles the `long double` helper and, on request, writes the headers.
+//! Checks the generation, compiles the C helpers and, on request, writes the headers.
 
 use std::env;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn main() {
-    let generations: Vec<_> = ["redis3", "redis62", "redis70"]
+    let generations: Vec<_> = ["redis3", "redis62", "redis70", "pause16"]
         .into_iter()
         .filter(|name| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some())
         .collect();
@@ -13,13 +13,34 @@ fn main() {
         println!("cargo::error=one build serves one generation, but the features {chosen} are on");
         return;
     }
-    // Relative to this file, because fuzz/ builds the same sources from its own directory.
-    let helper = Path::new(file!()).with_file_name("src/long_double/long_double.c");
-    println!("cargo::rerun-if-changed={}", helper.display());
-    cc::Build::new().file(helper).std("c11").flag("-fvisibility=hidden").compile("long_double");
+    let system = env::var("CARGO_CFG_TARGET_OS").expect("Cargo sets it");
+    if !["linux", "macos"].contains(&system.as_str()) {
+        println!("cargo::error=dictrs builds for Linux and macOS only, not for {system}");
+        return;
+    }
+    compile_helpers();
 
     #[cfg(feature = "generate-headers")]
     headers::write_all();
+}
+
+/// Compiles the C files to plain machine code, whatever `CFLAGS` asks for: Rust's linker cannot
+/// read gcc's link-time objects. The `cc` crate puts `CFLAGS` last, so the commands are run here.
+fn compile_helpers() {
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
+    let mut build = cc::Build::new();
+    for source in ["src/long_double/long_double.c", "src/memory/leak_checker.c"] {
+        // Relative to this file, because fuzz/ builds the same sources from its own directory.
+        let source = Path::new(file!()).with_file_name(source);
+        let object = out_dir.join(source.with_extension("o").file_name().expect("a file"));
+        println!("cargo::rerun-if-changed={}", source.display());
+        let mut command = build.get_compiler().to_command();
+        command.args(["-std=c11", "-fPIC", "-fno-lto", "-fvisibility=hidden", "-c"]);
+        command.arg(&source).arg("-o").arg(&object);
+        assert!(command.status().is_ok_and(|status| status.success()), "failed: {command:?}");
+        build.object(object);
+    }
+    build.compile("helpers");
 }
 
 #[cfg(feature = "generate-headers")]

@@ -1,18 +1,24 @@
 //! Zeroed blocks whose size the owner remembers: bucket arrays and pool chunks.
 //!
 //! Large ones are mapped directly when no host allocator is set. They then really return to the
-//! system, and can be filled and emptied a slice at a time.
+//! system, and can be filled and emptied a slice at a time. A process may have only so many
+//! mappings, so past our share large blocks come from calloc.
 
 use super::heap;
 use super::pages::{self, Advice};
-use crate::status::Result;
+use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ptr::NonNull;
 
 const SMALLEST_MAPPED: usize = 128 << 10;
 
+/// A mapping starts at a multiple of this, and a large block from calloc never does.
+const SMALLEST_PAGE: usize = 4096;
+const MALLOC_ALIGNMENT: usize = 16;
+
 /// The unit of `populate` and `discard`: a multiple of every page size, and about 0.1 ms of work.
 pub const SLICE: usize = 256 << 10;
 
+/// A block of memory and its size.
 #[derive(Clone, Copy)]
 pub struct Block {
     pub start: NonNull<u8>,
@@ -21,17 +27,25 @@ pub struct Block {
 
 impl Block {
     pub fn zeroed(bytes: usize) -> Result<Self> {
-        let start = if is_mapped(bytes) { pages::map(bytes) } else { heap::allocate_zeroed(bytes) }?;
+        let start = if !is_large(bytes) {
+            heap::allocate_zeroed(bytes)
+        } else if pages::are_scarce() {
+            calloc_off_page(bytes)
+        } else {
+            pages::map(bytes)
+        }?;
         Ok(Block { start, bytes })
     }
 
     /// # Safety
     /// The block came from `zeroed` and is not used again.
     pub unsafe fn free(self) {
-        // SAFETY: the size picks the same source as it did in `zeroed`.
+        // SAFETY: the size and the address tell which source `zeroed` took it from.
         unsafe {
-            if is_mapped(self.bytes) {
+            if self.is_mapped() {
                 pages::unmap(self.start, self.bytes);
+            } else if is_large(self.bytes) {
+                heap::free(self.start.cast::<NonNull<u8>>().sub(1).read());
             } else {
                 heap::free(self.start);
             }
@@ -43,7 +57,7 @@ impl Block {
     /// # Safety
     /// The block is live.
     pub unsafe fn populate(self, offset: usize, bytes: usize) {
-        if is_mapped(self.bytes) && offset < self.bytes {
+        if self.is_mapped() && offset < self.bytes {
             let bytes = bytes.min(self.bytes - offset);
             // SAFETY: the range is inside the mapping, and its contents do not change.
             unsafe { pages::advise(self.start.add(offset), bytes, Advice::Populate) };
@@ -55,13 +69,37 @@ impl Block {
     /// # Safety
     /// The block is live and contains the slice, which is all zeros.
     pub unsafe fn discard(self, offset: usize) {
-        if is_mapped(self.bytes) {
+        if self.is_mapped() {
             // SAFETY: the slice reads as zeros before and after.
             unsafe { pages::advise(self.start.add(offset), SLICE, Advice::Discard) };
         }
     }
+
+    fn is_mapped(self) -> bool {
+        is_large(self.bytes) && is_on_page(self.start)
+    }
 }
 
-fn is_mapped(bytes: usize) -> bool {
+fn is_large(bytes: usize) -> bool {
     bytes >= SMALLEST_MAPPED && heap::host().is_none()
+}
+
+fn is_on_page(start: NonNull<u8>) -> bool {
+    start.addr().get().is_multiple_of(SMALLEST_PAGE)
+}
+
+/// Zeroed memory that does not start on a page. The word before it holds calloc's own pointer.
+#[cold]
+fn calloc_off_page(bytes: usize) -> Result<NonNull<u8>> {
+    let padded = bytes.checked_add(2 * MALLOC_ALIGNMENT).ok_or(DICTRS_NO_MEMORY)?;
+    // SAFETY: calloc takes any size, and the padding covers both steps and the saved pointer.
+    unsafe {
+        let memory = NonNull::new(libc::calloc(1, padded).cast::<u8>()).ok_or(DICTRS_NO_MEMORY)?;
+        let mut start = memory.add(MALLOC_ALIGNMENT);
+        if is_on_page(start) {
+            start = start.add(MALLOC_ALIGNMENT);
+        }
+        start.cast::<NonNull<u8>>().sub(1).write(memory);
+        Ok(start)
+    }
 }

@@ -2,10 +2,19 @@
 
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ptr::{self, NonNull};
-use core::sync::atomic::{AtomicBool, Ordering};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
+/// An eighth of what Linux allows a process.
+const MOST_MAPPINGS: usize = 8192;
+
+unsafe extern "C" {
+    fn dictrs_show_to_leak_checker(start: *const u8, bytes: usize);
+    fn dictrs_hide_from_leak_checker(start: *const u8, bytes: usize);
+}
+
+static MAPPINGS: AtomicUsize = AtomicUsize::new(0);
 static HUGE_PAGES: AtomicBool = AtomicBool::new(false);
 
 pub fn set_huge_pages(enabled: bool) {
@@ -16,7 +25,32 @@ pub fn huge_pages() -> bool {
     HUGE_PAGES.load(Ordering::Relaxed)
 }
 
+/// A mapping that LeakSanitizer searches for pointers, as it does the heap.
 pub fn map(bytes: usize) -> Result<NonNull<u8>> {
+    let start = map_aligned(bytes)?;
+    MAPPINGS.fetch_add(1, Ordering::Relaxed);
+    // SAFETY: the range is the new mapping.
+    unsafe { dictrs_show_to_leak_checker(start.as_ptr(), bytes) };
+    Ok(start)
+}
+
+/// Whether `map` has used up the library's share of the process's mappings.
+pub fn are_scarce() -> bool {
+    MAPPINGS.load(Ordering::Relaxed) >= MOST_MAPPINGS
+}
+
+/// # Safety
+/// The range is exactly one that `map` gave, and is not used again.
+pub unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
+    MAPPINGS.fetch_sub(1, Ordering::Relaxed);
+    // SAFETY: `map` showed this same range to the leak checker, and the caller is done with it.
+    unsafe {
+        dictrs_hide_from_leak_checker(start.as_ptr(), bytes);
+        unmap_range(start, bytes);
+    }
+}
+
+fn map_aligned(bytes: usize) -> Result<NonNull<u8>> {
     if !huge_pages() || !bytes.is_multiple_of(HUGE_PAGE / 4) || bytes < HUGE_PAGE {
         return map_anywhere(bytes);
     }
@@ -26,8 +60,8 @@ pub fn map(bytes: usize) -> Result<NonNull<u8>> {
     // SAFETY: all three ranges lie in the new mapping and start on a page.
     unsafe {
         let start = padded.add(lead);
-        unmap(padded, lead);
-        unmap(start.add(bytes), HUGE_PAGE - lead);
+        unmap_range(padded, lead);
+        unmap_range(start.add(bytes), HUGE_PAGE - lead);
         advise(start, bytes, Advice::UseHugePages);
         Ok(start)
     }
@@ -42,8 +76,8 @@ fn map_anywhere(bytes: usize) -> Result<NonNull<u8>> {
 }
 
 /// # Safety
-/// The range came from `map` and is not used again.
-pub unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
+/// The range lies in one of our mappings and is not used again.
+unsafe fn unmap_range(start: NonNull<u8>, bytes: usize) {
     // SAFETY: the caller's promise. Splitting a mapping fails at the kernel's limit on their
     // number; the pages can still be given back.
     unsafe {

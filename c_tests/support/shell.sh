@@ -1,0 +1,38 @@
+# What the check scripts share. Sourcing it makes $scratch, which is removed at exit.
+scratch=$(mktemp -d)
+server=
+trap '[ -z "$server" ] || kill "$server"; rm -rf "$scratch"' EXIT
+strict="-Wall -Wextra -Werror"
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    "$@" >"$scratch/log" 2>&1 || { cat "$scratch/log" >&2; echo "failed: $*" >&2; exit 1; }
+}
+
+# Arguments: a pattern that the output must hold, then a command that must fail.
+fails_with() {
+    message=$1
+    shift
+    if "$@" >"$scratch/log" 2>&1; then echo "should have failed: $*" >&2; exit 1; fi
+    grep -q "$message" "$scratch/log" || { cat "$scratch/log" >&2; echo "expected: $message" >&2; exit 1; }
+}
+
+ask_server() { redis-cli -s "$scratch/socket" "$@"; }
+
+# Arguments: a server binary, and a module to load into it.
+start_server() {
+    "$1" --port 0 --unixsocket "$scratch/socket" --dir "$scratch" --save '' --loadmodule "$2" >"$scratch/server.log" &
+    server=$!
+    for _ in $(seq 100); do
+        if ask_server ping >/dev/null 2>&1; then return; fi
+        sleep 0.1
+    done
+    cat "$scratch/server.log" >&2
+    exit 1
+}
+
+stop_server() {
+    kill "$server"
+    wait "$server"
+    server=
+}
