@@ -34,7 +34,7 @@ typedef enum dictrsStatus {
   DICTRS_NULL_ARGUMENT = 4,
   DICTRS_INVALID_ARGUMENT = 5,
   /**
-   * A dict or a handle is still alive, or the resize mode holds a rehash back.
+   * A dict, an iterator or a handle is still alive, or the resize mode holds a rehash back.
    */
   DICTRS_BUSY = 6,
   /**
@@ -123,7 +123,7 @@ const char *dictrsStatusMessage(int status);
  * Takes every byte from the host's allocator, one allocation an entry. The first three take
  * one size, as Redis's zmalloc, zcalloc and ztrycalloc do. tryAllocateZeroed may be NULL; it is
  * used wherever a failure can be reported. Four NULLs restore libc and the entry pool.
- * Returns DICTRS_BUSY while any dict or handle is alive.
+ * Returns DICTRS_BUSY while any dict, iterator, handle or list is alive.
  */
 enum dictrsStatus dictrsSetAllocator(void *(*allocate)(size_t size),
                                      void *(*allocateZeroed)(size_t size),
@@ -161,8 +161,9 @@ void dictrsSeedSampler(uint64_t seed);
 enum dictrsStatus dictrsTryAdd(dict *d, void *key, void *val);
 
 /**
- * Calls dictResize if fewer than 10% of more than 4 buckets are used. *started, if not NULL,
- * tells whether a rehash began.
+ * Starts a shrink if fewer than 10% of more than 4 buckets are used: to the smallest table that
+ * fits, but by at most 16,384 times. Unlike dictResize's, it moves fast enough that adds
+ * meanwhile leave the chains short. *started, if not NULL, tells whether a rehash began.
  */
 enum dictrsStatus dictrsShrinkIfSparse(dict *d, bool *started);
 

@@ -86,13 +86,7 @@ TEST(anUnsafeIteratorReportsEveryChange) {
 
 TEST(thePauseCountNeverWraps) {
     dict *d = filledDict(&identityType, 3);
-#if defined(DICT_REDIS3)
-    PAUSE_COUNT(d) = INT_MAX;
-#elif HAS_EXPAND_ALLOWED
-    PAUSE_COUNT(d) = INT16_MAX;
-#else
-    PAUSE_COUNT(d) = ULONG_MAX;
-#endif
+    PAUSE_COUNT(d) = LARGEST_PAUSE_COUNT;
     CHECK_ABORTS("dictNext: the rehash pause count", dictNext(dictGetSafeIterator(d)));
     CHECK_ABORTS("dictPauseRehashing: the rehash pause count", dictPauseRehashing(d));
     PAUSE_COUNT(d) = 0;

@@ -36,7 +36,9 @@ void countedFree(void *memory) {
     Header *header = headerOf(memory);
     heap.blocks--;
     heap.bytes -= (long)header->size;
-    explicit_bzero(&header->mark, sizeof header->mark + header->size);
+    memset(&header->mark, 0, sizeof header->mark + header->size);
+    /* Keeps the compiler from dropping that as a write to memory that is about to be freed. */
+    __asm__ volatile("" : : "r"(header) : "memory");
     free(header);
 }
 
@@ -48,6 +50,6 @@ void *moveAllocation(void *memory) {
 }
 
 void useCountingAllocator(void) {
-    heap.largest = (size_t)1 << 32;
+    heap.largest = UINT32_MAX;
     CHECK_OK(dictrsSetAllocator(countedAllocate, countedAllocateZeroed, NULL, countedFree));
 }

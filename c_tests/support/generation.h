@@ -21,10 +21,19 @@
 
 #if defined(DICT_REDIS62) || defined(DICT_REDIS70)
 #define HAS_EXPAND_ALLOWED 1
-#define PAUSE_COUNT(d) ((d)->pauserehash)
 #else
 #define HAS_EXPAND_ALLOWED 0
+#endif
+
+#if HAS_EXPAND_ALLOWED || defined(DICT_PAUSE16)
+#define PAUSE_COUNT(d) ((d)->pauserehash)
+#define LARGEST_PAUSE_COUNT INT16_MAX
+#elif defined(DICT_REDIS3)
 #define PAUSE_COUNT(d) ((d)->iterators)
+#define LARGEST_PAUSE_COUNT INT_MAX
+#else
+#define PAUSE_COUNT(d) ((d)->iterators)
+#define LARGEST_PAUSE_COUNT ULONG_MAX
 #endif
 
 #if defined(DICT_REDIS3)

@@ -1,6 +1,6 @@
 //! `dictType`, which gains members from one generation to the next.
 
-use super::{assert_layout, dict, dictrsContext, dictrsHashValue};
+use super::{WORD, assert_layout, dict, dictrsContext, dictrsHashValue};
 use core::ffi::{c_int, c_void};
 
 /// The callbacks of a dict. Only hashFunction is required.
@@ -24,7 +24,8 @@ pub struct dictType {
     pub dictEntryMetadataBytes: Option<unsafe extern "C" fn(d: *mut dict) -> usize>,
 }
 
-assert_layout!(dictType, 8 * super::TYPE_MEMBERS, hashFunction: 0, keyDup: 8, valDup: 16, keyCompare: 24, keyDestructor: 32, valDestructor: 40);
+assert_layout!(dictType, WORD * super::TYPE_MEMBERS, hashFunction: 0, keyDup: WORD, valDup: 2 * WORD, keyCompare: 3 * WORD,
+    keyDestructor: 4 * WORD, valDestructor: 5 * WORD);
 
 impl dictType {
     /// cbindgen:ignore

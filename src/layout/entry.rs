@@ -1,6 +1,6 @@
 //! The structs that all generations share.
 
-use super::{assert_layout, dict};
+use super::{WIDE, WORD, assert_layout, dict};
 use core::cell::Cell;
 use core::ffi::{c_int, c_long, c_void};
 
@@ -34,5 +34,6 @@ pub struct dictIterator {
     pub fingerprint: Cell<u64>,
 }
 
-assert_layout!(dictEntry, 24, key: 0, v: 8, next: 16);
-assert_layout!(dictIterator, 48, d: 0, index: 8, table: 16, safe: 20, entry: 24, nextEntry: 32, fingerprint: 40);
+assert_layout!(dictEntry, 2 * WIDE + 8, key: 0, v: WIDE, next: WIDE + 8);
+assert_layout!(dictIterator, 4 * WORD + 16, d: 0, index: WORD, table: 2 * WORD, safe: 2 * WORD + 4,
+    entry: 2 * WORD + 8, nextEntry: 3 * WORD + 8, fingerprint: 4 * WORD + 8);

@@ -8,9 +8,11 @@ mod entry;
 #[cfg(not(feature = "redis70"))]
 mod two_tables;
 
+#[cfg(feature = "pause16")]
+mod pause16;
 #[cfg(feature = "redis3")]
 mod redis3;
-#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70")))]
+#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70", feature = "pause16")))]
 mod redis4;
 #[cfg(feature = "redis62")]
 mod redis62;
@@ -19,9 +21,11 @@ mod redis70;
 
 pub use callbacks::*;
 pub use entry::*;
+#[cfg(feature = "pause16")]
+pub use pause16::*;
 #[cfg(feature = "redis3")]
 pub use redis3::*;
-#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70")))]
+#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70", feature = "pause16")))]
 pub use redis4::*;
 #[cfg(feature = "redis62")]
 pub use redis62::*;
@@ -30,10 +34,14 @@ pub use redis70::*;
 #[cfg(not(feature = "redis70"))]
 pub use two_tables::*;
 
-/// Asserts at compile time that a struct has the size and offsets of Redis's on a 64-bit target.
+/// The size of a pointer or a `long`.
+pub(crate) const WORD: usize = size_of::<usize>();
+/// The alignment of a 64-bit number in a struct: 4 on i686, and 8 on every other target.
+pub(crate) const WIDE: usize = if cfg!(target_arch = "x86") { 4 } else { 8 };
+
+/// Asserts at compile time that a struct has the size and offsets that a C compiler gives Redis's.
 macro_rules! assert_layout {
     ($name:ty, $size:expr, $($field:tt: $offset:expr),+) => {
-        #[cfg(target_pointer_width = "64")]
         const _: () = {
             assert!(size_of::<$name>() == $size);
             $(assert!(core::mem::offset_of!($name, $field) == $offset);)+

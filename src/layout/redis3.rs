@@ -1,6 +1,6 @@
 //! Redis 3.0 to 3.2 and Disque.
 
-use super::{assert_layout, dictType, dictht};
+use super::{WORD, assert_layout, dictType, dictht};
 use core::cell::Cell;
 use core::ffi::{c_int, c_long, c_uint, c_void};
 
@@ -17,7 +17,7 @@ pub struct dict {
     pub iterators: Cell<c_int>,
 }
 
-assert_layout!(dict, 96, r#type: 0, privdata: 8, ht: 16, rehashidx: 80, iterators: 88);
+assert_layout!(dict, 12 * WORD, r#type: 0, privdata: WORD, ht: 2 * WORD, rehashidx: 10 * WORD, iterators: 11 * WORD);
 
 pub type PauseCount = c_int;
 pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, iterators) + size_of::<PauseCount>();

@@ -1,6 +1,6 @@
 //! Redis 6.2.
 
-use super::{assert_layout, dictType, dictht};
+use super::{WORD, assert_layout, dictType, dictht};
 use core::cell::Cell;
 use core::ffi::{c_long, c_void};
 
@@ -17,7 +17,7 @@ pub struct dict {
     pub pauserehash: Cell<i16>,
 }
 
-assert_layout!(dict, 96, r#type: 0, privdata: 8, ht: 16, rehashidx: 80, pauserehash: 88);
+assert_layout!(dict, 12 * WORD, r#type: 0, privdata: WORD, ht: 2 * WORD, rehashidx: 10 * WORD, pauserehash: 11 * WORD);
 
 pub type PauseCount = i16;
 pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, pauserehash) + size_of::<PauseCount>();

@@ -1,6 +1,6 @@
 //! Redis 7.0: no privdata, and table sizes kept as exponents.
 
-use super::{assert_layout, dictEntry, dictType};
+use super::{WORD, assert_layout, dictEntry, dictType};
 use core::cell::Cell;
 use core::ffi::{c_long, c_schar, c_ulong, c_void};
 
@@ -22,7 +22,8 @@ pub struct dict {
     pub ht_size_exp: [Cell<c_schar>; 2],
 }
 
-assert_layout!(dict, 56, r#type: 0, ht_table: 8, ht_used: 24, rehashidx: 40, pauserehash: 48, ht_size_exp: 50);
+assert_layout!(dict, 7 * WORD, r#type: 0, ht_table: WORD, ht_used: 3 * WORD, rehashidx: 5 * WORD,
+    pauserehash: 6 * WORD, ht_size_exp: 6 * WORD + 2);
 
 pub type PauseCount = i16;
 pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, ht_size_exp) + 2;

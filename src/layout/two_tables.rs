@@ -1,6 +1,6 @@
 //! What the generations before Redis 7.0 share: privdata and `ht[2]`.
 
-use super::{assert_layout, dict, dictEntry};
+use super::{WORD, assert_layout, dict, dictEntry};
 use core::cell::Cell;
 use core::ffi::{c_ulong, c_void};
 
@@ -16,7 +16,7 @@ pub struct dictht {
     pub used: Cell<c_ulong>,
 }
 
-assert_layout!(dictht, 32, table: 0, size: 8, sizemask: 16, used: 24);
+assert_layout!(dictht, 4 * WORD, table: 0, size: WORD, sizemask: 2 * WORD, used: 3 * WORD);
 
 impl dict {
     pub fn heads(&self, table: usize) -> *mut *mut dictEntry {

@@ -10,9 +10,11 @@
 use super::buckets::Buckets;
 use super::entry::Entry;
 use super::keys::Reach;
-use crate::layout::dictEntry;
+use crate::layout::{dictEntry, dictrsEntryValue};
 use crate::memory::prefetch;
+use core::cell::Cell;
 use core::hint::select_unpredictable;
+use core::ptr;
 
 pub const BLOCK: usize = 64;
 
@@ -68,15 +70,17 @@ pub fn prefetch_entry(entry: Entry) {
 
 /// Stands in for a missing entry. Its key and value point at itself, because prefetching an
 /// unmapped address such as NULL costs a page walk every time.
-#[repr(C, align(8))]
-struct Placeholder {
-    key: &'static Placeholder,
-    value: [&'static Placeholder; 8 / size_of::<usize>()],
-    next: Option<&'static Placeholder>,
-}
+#[repr(transparent)]
+struct Placeholder(dictEntry);
 
-static PLACEHOLDER: Placeholder =
-    Placeholder { key: &PLACEHOLDER, value: [&PLACEHOLDER; 8 / size_of::<usize>()], next: None };
+// SAFETY: nothing ever writes to it.
+unsafe impl Sync for Placeholder {}
+
+static PLACEHOLDER: Placeholder = Placeholder(dictEntry {
+    key: Cell::new((&raw const PLACEHOLDER).cast_mut().cast()),
+    v: Cell::new(dictrsEntryValue { val: (&raw const PLACEHOLDER).cast_mut().cast() }),
+    next: Cell::new(ptr::null_mut()),
+});
 
 /// The result is only for reading.
 #[inline(always)]

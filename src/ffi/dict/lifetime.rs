@@ -66,7 +66,7 @@ pub unsafe extern "C" fn dictEmpty(
 pub extern "C" fn dictrsNeedsLibraryBuiltForRedis3() {}
 
 /// Does nothing. dict.h calls it, so that a library of another generation fails to link.
-#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70")))]
+#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70", feature = "pause16")))]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsNeedsLibraryBuiltForRedis4To60() {}
 
@@ -79,3 +79,8 @@ pub extern "C" fn dictrsNeedsLibraryBuiltForRedis62() {}
 #[cfg(feature = "redis70")]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsNeedsLibraryBuiltForRedis70() {}
+
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(feature = "pause16")]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForPause16() {}
