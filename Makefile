@@ -1,9 +1,18 @@
-# make [GENERATION=default|redis3|redis62|redis70] builds build/GENERATION/libdictrs.{a,so}.
+# make builds libdictrs.a and the shared library in build/GENERATION. See docs/installing.md.
+#
+#   GENERATION     which dict.h to serve
+#   TARGET         a Rust triple to cross-build for, into build/TARGET/GENERATION
+#   SYMBOL_PREFIX  text to put before every symbol, into build/GENERATION-SYMBOL_PREFIX
 
 GENERATION ?= default
-GENERATIONS := default redis3 redis62 redis70
+GENERATIONS := default redis3 redis62 redis70 pause16
 ifneq ($(words $(GENERATION)) $(filter $(GENERATION),$(GENERATIONS)),1 $(GENERATION))
 $(error GENERATION must be one of: $(GENERATIONS))
+endif
+
+quoted = '$(subst ','\'',$(1))'
+ifneq ($(shell printf %s $(call quoted,$(SYMBOL_PREFIX)) | sed 's/^[A-Za-z_][A-Za-z0-9_]*//' | wc -c | tr -d ' '),0)
+$(error SYMBOL_PREFIX must be the start of a C name, such as RS_)
 endif
 
 CARGO ?= cargo
@@ -12,31 +21,40 @@ STRICT := -Wall -Wextra -Werror
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
 FEATURE := $(filter-out default,$(GENERATION))
-DEFINE := $(FEATURE:redis%=-DDICT_REDIS%)
+DEFINE := $(if $(FEATURE),-DDICT_$(shell echo $(FEATURE) | tr a-z A-Z))
 NAME := dictrs$(FEATURE:%=-%)
-SONAME := lib$(NAME).so.$(firstword $(subst ., ,$(VERSION)))
 
-OUT := build/$(GENERATION)
+include packaging/toolchain.mk
+
+BUILD ?= build
+OUT := $(BUILD)/$(TARGET:%=%/)$(GENERATION)$(SYMBOL_PREFIX:%=-%)
 STATIC := $(OUT)/libdictrs.a
-SHARED := $(OUT)/libdictrs.so
+SHARED := $(OUT)/libdictrs.$(SUFFIX)
+SOURCES := Cargo.toml Cargo.lock build.rs scripts/build-object $(shell find src -type f)
 HEADERS := $(wildcard include/*.h)
 COMPILE = $(CC) -std=gnu11 $(STRICT) $(CFLAGS) $(DEFINE) -Iinclude
+LINK_SHARED = $(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) $(OUT)/dictrs.o
 
-.PHONY: all demo headers clean
+.PHONY: all static demo headers clean ask-cargo
 .DELETE_ON_ERROR:
 
 all: $(STATIC) $(SHARED)
+static: $(STATIC)
 
-$(OUT)/dictrs.o: Cargo.toml Cargo.lock build.rs scripts/seal-archive $(shell find src -type f)
-	+$(CARGO) build --release --locked --features '$(FEATURE)' --target-dir $(OUT)/cargo
-	scripts/seal-archive $(OUT)/cargo/release $@
+# Only Cargo knows all that the library depends on, so it is asked every time. `sudo make install`
+# may have no Cargo, and goes by the sources' time stamps instead.
+$(OUT)/dictrs.o: $(OUT)/checked ;
+$(OUT)/checked: $(SOURCES) $(if $(filter-out install,$(or $(MAKECMDGOALS),all)),ask-cargo)
+	+@$(foreach name,CARGO CARGO_FLAGS CC AR,$(name)=$(call quoted,$($(name)))) DICTRS_TARGET=$(TARGET) \
+	    DICTRS_PREFIX=$(SYMBOL_PREFIX) scripts/build-object $(OUT) $(GENERATION)
+	@touch $@
 
 $(STATIC): $(OUT)/dictrs.o
 	$(AR) rcs $@ $<
 
 $(SHARED): $(OUT)/dictrs.o
-	$(CC) -shared $(LDFLAGS) -Wl,-soname,$(SONAME) -Wl,-z,defs -o $@ $<
-	ln -sf libdictrs.so $(OUT)/$(SONAME)
+	$(LINK_SHARED) $(UNINSTALLED_FLAGS) -o $@
+	ln -sf $(@F) $(OUT)/$(SONAME)
 
 $(OUT)/examples/%: examples/%.c $(STATIC) $(HEADERS)
 	@mkdir -p $(@D)
@@ -50,6 +68,7 @@ headers:
 	CARGO='$(CARGO)' scripts/generate-headers include
 
 clean:
-	rm -rf build target dist fuzz/target python/dictrs/libdictrs.so
+	rm -rf build target dist fuzz/target python/dictrs/*.so python/dictrs/*.dylib
 
-include packaging/install.mk python/python.mk c_tests/tests.mk benches/bench.mk
+# The Python source distribution has only the library's sources.
+-include packaging/install.mk python/python.mk c_tests/tests.mk benches/bench.mk

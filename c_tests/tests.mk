@@ -9,7 +9,7 @@ VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-ki
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
 .PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
-    check-fairness check-threads check-locale
+    check-fairness check-threads check-locale check-sanitizers check-cross
 
 test: test-rust test-c test-python
 
@@ -27,24 +27,29 @@ $(OUT)/c_tests/%.o: c_tests/%.c $(TEST_HEADERS)
 	$(COMPILE_TEST) -c $< -o $@
 
 $(OUT)/suite-static: $(SUITE_OBJECTS) $(STATIC)
-	$(CC) $^ -pthread -lm -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -pthread -lm -o $@
 
 $(OUT)/suite-shared: $(SUITE_OBJECTS) $(SHARED)
-	$(CC) $^ -Wl,-rpath,'$$ORIGIN' -pthread -lm -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,-rpath,'$(ORIGIN)' -pthread -lm -o $@
 
 $(OUT)/faults: $(call objects_in,faults) $(STATIC)
-	$(CC) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap -pthread -o $@
 
 check: check-tools
 	$(MAKE) $(GENERATIONS:%=check-for-%)
 	$(MAKE) GENERATION=redis70 check-fairness
-	$(MAKE) GENERATION=default check-threads check-locale check-python
+	$(MAKE) GENERATION=default check-threads check-locale check-sanitizers check-python
 	+c_tests/linking/check-headers
 	+c_tests/linking/check-generations
+	+c_tests/linking/check-shim
 	+c_tests/install/check-install
+	+c_tests/install/check-builds
+	$(MAKE) check-cross
 
 check-tools:
-	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip
+	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip \
+	    libclang-rt-dev llvm qemu-user musl-tools rustc-web cargo-web rust-web-src gcc-aarch64-linux-gnu \
+	    gcc-arm-linux-gnueabihf gcc-i686-linux-gnu libc6-dev-arm64-cross libc6-dev-armhf-cross libc6-dev-i386-cross
 
 check-for-%:
 	$(MAKE) GENERATION=$* check-generation
@@ -65,7 +70,7 @@ $(OUT)/trace.so $(OUT)/fairness.so: $(OUT)/%.so: c_tests/differential/%.c $(TEST
 	$(COMPILE_TEST) -DPRELOADED -shared -fPIC $< -o $@
 
 # No package ships Redis 3, so that generation is compared only when SERVER names a binary.
-SERVER ?= $(if $(filter redis3,$(GENERATION)),,build/servers/$(GENERATION))
+SERVER ?= $(if $(filter redis3,$(GENERATION)),,build/servers/$(GENERATION:pause16=default))
 
 check-differential: $(OUT)/trace $(OUT)/trace.so $(SERVER)
 	$(if $(SERVER),c_tests/differential/compare-traces $(OUT) $(SERVER) $(SEEDS),\
@@ -87,4 +92,15 @@ check-locale: $(OUT)/suite-static
 	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
 check-linking: all $(SERVER)
-	+COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
+	+SERVER=$(SERVER) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
+
+check-sanitizers: all
+	c_tests/linking/check-sanitizers $(OUT)
+
+CROSS_TARGETS := aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf i686-unknown-linux-gnu \
+    x86_64-unknown-linux-musl aarch64-apple-darwin
+
+check-cross: $(CROSS_TARGETS:%=check-on-%)
+
+check-on-%: $(VENV)/ready
+	+c_tests/install/check-target $*

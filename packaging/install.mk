@@ -1,41 +1,19 @@
-# make install and make uninstall, laid out as cargo-c does. Each generation has its own name.
+# make install and make uninstall. Paths travel in the environment, so they may hold any character.
 
 PREFIX ?= /usr/local
 LIBDIR ?= lib
 INCLUDEDIR ?= include
+POINTER_BYTES = $(shell $(CC) $(CFLAGS) -dM -E - </dev/null | sed -n 's/.* __SIZEOF_POINTER__ //p')
 
-under_prefix = $(if $(filter /%,$(firstword $(1))),$(1),$(PREFIX)/$(1))
-FULL_LIBDIR = $(call under_prefix,$(LIBDIR))
-FULL_INCLUDEDIR = $(call under_prefix,$(INCLUDEDIR))
-LIB_TARGET = $(DESTDIR)$(FULL_LIBDIR)
-HEADER_TARGET = $(DESTDIR)$(FULL_INCLUDEDIR)/$(NAME)
-CMAKE_TARGET = $(LIB_TARGET)/cmake/$(NAME)
-REAL_NAME := lib$(NAME).so.$(VERSION)
-
-# Arguments: a template in packaging/, and its destination.
-fill_in = sed -e 's|@NAME@|$(NAME)|g; s|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|; s|@DEFINE@|$(DEFINE)|' \
-    -e 's|@LIBDIR@|$(FULL_LIBDIR)|; s|@INCLUDEDIR@|$(FULL_INCLUDEDIR)|' \
-    -e 's|=$(PREFIX)/|=$${prefix}/|; s|@PREFIX@|$(PREFIX)|' \
-    -e "s|@LIB_TO_INCLUDE@|$$(realpath -m --relative-to='$(FULL_LIBDIR)' '$(FULL_INCLUDEDIR)')|" \
-    packaging/$(1) >'$(2)' && chmod 644 '$(2)'
+INSTALL_SETTINGS := PREFIX LIBDIR INCLUDEDIR DESTDIR NAME VERSION DEFINE STATIC SHARED SUFFIX SONAME REAL_NAME \
+    LINK_SHARED POINTER_BYTES
+run_installer = $(foreach name,$(INSTALL_SETTINGS),$(name)=$(call quoted,$($(name)))) packaging/install
 
 .PHONY: install uninstall
 
 install: all
-	$(if $(filter /%,$(firstword $(PREFIX))),,$(error PREFIX must be an absolute path))
-	install -d '$(HEADER_TARGET)' '$(LIB_TARGET)/pkgconfig' '$(CMAKE_TARGET)'
-	install -m 644 $(HEADERS) '$(HEADER_TARGET)'
-	install -m 644 $(STATIC) '$(LIB_TARGET)/lib$(NAME).a'
-	install -m 755 $(SHARED) '$(LIB_TARGET)/$(REAL_NAME)'
-	ln -sf $(REAL_NAME) '$(LIB_TARGET)/$(SONAME)'
-	ln -sf $(REAL_NAME) '$(LIB_TARGET)/lib$(NAME).so'
-	@$(call fill_in,dictrs.pc.in,$(LIB_TARGET)/pkgconfig/$(NAME).pc)
-	@$(call fill_in,config.cmake.in,$(CMAKE_TARGET)/$(NAME)-config.cmake)
-	@$(call fill_in,config-version.cmake.in,$(CMAKE_TARGET)/$(NAME)-config-version.cmake)
+	$(if $(SYMBOL_PREFIX),$(error a library with a SYMBOL_PREFIX belongs to one program: link $(STATIC) into it))
+	@$(run_installer) add
 
 uninstall:
-	rm -f $(foreach file,$(notdir $(HEADERS)),'$(HEADER_TARGET)/$(file)') \
-	    $(foreach file,lib$(NAME).a lib$(NAME).so $(SONAME) $(REAL_NAME) pkgconfig/$(NAME).pc,'$(LIB_TARGET)/$(file)') \
-	    '$(CMAKE_TARGET)/$(NAME)-config.cmake' '$(CMAKE_TARGET)/$(NAME)-config-version.cmake'
-	for directory in '$(HEADER_TARGET)' '$(CMAKE_TARGET)'; do \
-	    [ ! -d "$$directory" ] || rmdir --ignore-fail-on-non-empty "$$directory"; done
+	@$(run_installer) remove

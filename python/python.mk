@@ -7,7 +7,7 @@ VENV := build/venv
 
 python: $(if $(FEATURE),,all)
 	$(MAKE) GENERATION=default all
-	install build/default/libdictrs.so python/dictrs/libdictrs.so
+	install build/default/libdictrs.$(SUFFIX) python/dictrs
 
 $(VENV)/ready: python/requirements-dev.txt
 	$(PYTHON) -m venv $(VENV)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 from pathlib import Path
 from typing import Any, Callable
 
 Function = Callable[..., Any]
 
-library_path = str(Path(__file__).with_name("libdictrs.so"))
+library_path = str(Path(__file__).with_name("libdictrs.dylib" if sys.platform == "darwin" else "libdictrs.so"))
 try:
     library = ctypes.CDLL(library_path)
 except OSError as error:
