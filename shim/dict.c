@@ -1,13 +1,22 @@
 /* Takes the place of dict.c in a Redis-like code base; link the host with libdictrs. BSD-3-Clause.
  *
- * It registers the host's allocator before main, so that maxmemory and active defrag see every
- * byte. A host whose allocator has other names defines these when compiling this file:
+ * It does two things. At compile time it proves that the host's dict.h is one that a generation
+ * of the library serves. Before main it registers the host's allocator, so that maxmemory and
+ * active defrag see every byte.
  *
- *   DICTRS_ALLOCATOR_HEADER  the header that declares them            "zmalloc.h"
+ * A host that differs from Redis defines these when compiling this file:
+ *
+ *   DICTRS_ALLOCATOR_HEADER  the header that declares the allocator   "zmalloc.h"
  *   DICTRS_MALLOC            void *f(size_t)                          zmalloc
  *   DICTRS_CALLOC            void *f(size_t), zeroed                  zcalloc
  *   DICTRS_TRYCALLOC         the same, returning NULL on failure      ztrycalloc from Redis 6.2, else NULL
- *   DICTRS_FREE              void f(void *)                           zfree */
+ *   DICTRS_FREE              void f(void *)                           zfree
+ *   DICTRS_CALLOC_TAKES_COUNT  the two zeroing functions take (count, size), as calloc does
+ *   DICTRS_PREFIX            the library's SYMBOL_PREFIX, such as RS_
+ *   DICT_PAUSE16             dict.h is Redis 6.0's, but with 6.2's int16_t pauserehash
+ *
+ * The allocator is first called when a dict is created. So it may be a set of function pointers
+ * that a module fills in as it loads. */
 
 #include <stddef.h>
 #include <stdint.h>
@@ -21,25 +30,272 @@
 #endif
 #include DICTRS_ALLOCATOR_HEADER
 
-/* The generation is read off the host's own dict.h. */
-#if defined(DICTHT_SIZE)
-#define NEEDED_LIBRARY dictrsNeedsLibraryBuiltForRedis70
-#define HOST_HAS_ZTRYCALLOC
-#elif defined(DICT_REDIS62) || (defined(dictPauseRehashing) && !defined(DICTRS_CONTEXT))
-#define NEEDED_LIBRARY dictrsNeedsLibraryBuiltForRedis62
-#define HOST_HAS_ZTRYCALLOC
-#else
-#define NEEDED_LIBRARY                                                                              \
-    __builtin_choose_expr(sizeof(((dictType *)0)->hashFunction(0)) == sizeof(unsigned int),         \
-                          dictrsNeedsLibraryBuiltForRedis3, dictrsNeedsLibraryBuiltForRedis4To60)
+#if !defined(DICTRS_PREFIX) && defined(dictCreate)
+#error "dictrs: this dict.h renames its functions: build with SYMBOL_PREFIX, and define DICTRS_PREFIX"
+#elif !defined(DICTRS_PREFIX)
+#define DICTRS_PREFIX
 #endif
 
-#ifndef DICTRS_TRYCALLOC
-#if defined(HOST_HAS_ZTRYCALLOC) && !defined(DICTRS_CALLOC)
-#define DICTRS_TRYCALLOC ztrycalloc
+/* API(Add) is dictAdd with the prefix. It is put together so that no macro of dict.h renames it. */
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+#define API(name) JOIN(JOIN(DICTRS_PREFIX, dict), name)
+
+/* ---- 1. Guess the generation from the macros of dict.h. ---- */
+
+#define REDIS_3_TO_6 1
+#define PAUSE_16 2
+#define REDIS_62 3
+#define REDIS_70 4
+
+#if defined(DICTHT_SIZE)
+#define GENERATION REDIS_70
+#define LIBRARY Redis70
+#define EXPECTED "Redis 7.0"
+#elif defined(DICT_PAUSE16)
+#define GENERATION PAUSE_16
+#define LIBRARY Pause16
+#define EXPECTED "Redis 6.0 with a 16-bit pause count"
+#elif defined(DICT_REDIS62) || (defined(dictPauseRehashing) && !defined(DICTRS_CONTEXT))
+#define GENERATION REDIS_62
+#define LIBRARY Redis62
+#define EXPECTED "Redis 6.2"
+#define ADVICE " If it has only six callbacks, use GENERATION=pause16 and define DICT_PAUSE16."
 #else
-#define DICTRS_TRYCALLOC NULL
+#define GENERATION REDIS_3_TO_6
+#define EXPECTED "Redis 3.0 to 6.0"
 #endif
+
+#ifndef ADVICE
+#define ADVICE ""
+#endif
+
+/* ---- 2. Prove that the structs are the library's. ---- */
+
+#define IS(expression, type) __builtin_types_compatible_p(__typeof__(expression), type)
+#define REQUIRE(condition, difference) \
+    __extension__ _Static_assert(condition, "dictrs: this dict.h differs from that of " EXPECTED ": " difference)
+
+/* Each struct is compared with one that is declared here as the library has it. */
+#define HOSTS(type, member) (((type *)0)->member)
+#define OURS(type, member) (((struct our_##type *)0)->member)
+#define SAME_SIZE(type, advice) \
+    REQUIRE(sizeof(type) == sizeof(struct our_##type), #type " has another size." advice)
+#define SAME_FIELD(type, member)                                             \
+    REQUIRE(offsetof(type, member) == offsetof(struct our_##type, member) && \
+                sizeof HOSTS(type, member) == sizeof OURS(type, member),     \
+            #type "." #member " has another offset or size")
+#define SAME_CALLBACK(type, member) \
+    SAME_FIELD(type, member);       \
+    REQUIRE(IS(HOSTS(type, member), __typeof__(OURS(type, member))), #type "." #member " has another signature")
+
+/* Redis 3 is told from 4.0 to 6.0 by its 32-bit hashes. */
+#define IS_REDIS_3 (GENERATION == REDIS_3_TO_6 && IS(HOSTS(dictType, hashFunction)(0), unsigned int))
+#define TYPE_BY_AGE(inRedis3, later) __typeof__(__builtin_choose_expr(IS_REDIS_3, (inRedis3)0, (later)0))
+typedef TYPE_BY_AGE(unsigned int, uint64_t) Hash;
+
+#if GENERATION >= REDIS_70
+typedef dict *Context;
+#else
+typedef void *Context;
+#endif
+
+struct our_dictType {
+    Hash (*hashFunction)(const void *);
+    void *(*keyDup)(Context, const void *);
+    void *(*valDup)(Context, const void *);
+    int (*keyCompare)(Context, const void *, const void *);
+    void (*keyDestructor)(Context, void *);
+    void (*valDestructor)(Context, void *);
+#if GENERATION >= REDIS_62
+    int (*expandAllowed)(size_t, double);
+#endif
+#if GENERATION == REDIS_70
+    size_t (*dictEntryMetadataBytes)(dict *);
+#endif
+};
+SAME_SIZE(dictType, ADVICE);
+SAME_CALLBACK(dictType, hashFunction);
+SAME_CALLBACK(dictType, keyDup);
+SAME_CALLBACK(dictType, valDup);
+SAME_CALLBACK(dictType, keyCompare);
+SAME_CALLBACK(dictType, keyDestructor);
+SAME_CALLBACK(dictType, valDestructor);
+#if GENERATION >= REDIS_62
+SAME_CALLBACK(dictType, expandAllowed);
+#endif
+#if GENERATION == REDIS_70
+SAME_CALLBACK(dictType, dictEntryMetadataBytes);
+#endif
+
+#if GENERATION < REDIS_70
+struct our_dictht {
+    dictEntry **table;
+    unsigned long size, sizemask, used;
+};
+SAME_SIZE(dictht, "");
+SAME_FIELD(dictht, table);
+SAME_FIELD(dictht, size);
+SAME_FIELD(dictht, sizemask);
+SAME_FIELD(dictht, used);
+
+struct our_dict {
+    dictType *type;
+    void *privdata;
+    dictht ht[2];
+    long rehashidx;
+#if GENERATION == REDIS_3_TO_6
+    TYPE_BY_AGE(int, unsigned long) iterators;
+#else
+    int16_t pauserehash;
+#endif
+};
+SAME_FIELD(dict, privdata);
+SAME_FIELD(dict, ht);
+#else
+struct our_dict {
+    dictType *type;
+    dictEntry **ht_table[2];
+    unsigned long ht_used[2];
+    long rehashidx;
+    int16_t pauserehash;
+    signed char ht_size_exp[2];
+};
+SAME_FIELD(dict, ht_table);
+SAME_FIELD(dict, ht_used);
+SAME_FIELD(dict, ht_size_exp);
+#endif
+SAME_SIZE(dict, "");
+SAME_FIELD(dict, type);
+SAME_FIELD(dict, rehashidx);
+#if GENERATION == REDIS_3_TO_6
+SAME_FIELD(dict, iterators);
+#else
+SAME_FIELD(dict, pauserehash);
+#endif
+
+/* The library keeps private data in a dict's tail padding, where a small extra field could hide
+ * from sizeof. An initializer with a value for each known field finds it. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wmissing-field-initializers"
+__attribute__((unused)) static const dict dictMustHaveNoOtherField =
+#if GENERATION < REDIS_70
+    {NULL, NULL, {{NULL, 0, 0, 0}, {NULL, 0, 0, 0}}, 0, 0};
+#else
+    {NULL, {NULL, NULL}, {0, 0}, 0, 0, {0, 0}};
+#endif
+#pragma GCC diagnostic pop
+
+struct our_dictEntry {
+    void *key;
+    union {
+        void *val;
+        uint64_t u64;
+    } v;
+    dictEntry *next;
+};
+SAME_SIZE(dictEntry, "");
+SAME_FIELD(dictEntry, key);
+SAME_FIELD(dictEntry, v);
+SAME_FIELD(dictEntry, next);
+
+struct our_dictIterator {
+    dict *d;
+    long index;
+    int table, safe;
+    dictEntry *entry, *nextEntry;
+    uint64_t fingerprint;
+};
+SAME_SIZE(dictIterator, "");
+SAME_FIELD(dictIterator, d);
+SAME_FIELD(dictIterator, index);
+SAME_FIELD(dictIterator, table);
+SAME_FIELD(dictIterator, safe);
+SAME_FIELD(dictIterator, entry);
+SAME_FIELD(dictIterator, nextEntry);
+
+REQUIRE(DICT_OK == 0 && DICT_ERR == 1, "DICT_OK or DICT_ERR has another value");
+REQUIRE(DICT_HT_INITIAL_SIZE == 4, "DICT_HT_INITIAL_SIZE is not 4");
+
+/* ---- 3. Prove that the functions are the library's. ---- */
+
+/* These must be declared. The second signature is an older release's, or that of our own dict.h. */
+#define EITHER(name, signature, other) \
+    REQUIRE(IS(API(name), signature) || IS(API(name), other), "dict" #name " has another signature")
+#define SIGNATURE(name, signature) EITHER(name, signature, signature)
+#define SIGNATURE_BY_AGE(name, inRedis3, later) \
+    REQUIRE(IS_REDIS_3 ? IS(API(name), inRedis3) : IS(API(name), later), "dict" #name " has another signature")
+
+typedef void OnEntry(void *, const dictEntry *);
+typedef void OnBucket(Context, dictEntry **);
+
+#if GENERATION >= REDIS_70
+SIGNATURE(Create, dict *(dictType *));
+typedef size_t Length;
+#else
+SIGNATURE(Create, dict *(dictType *, void *));
+typedef int Length;
+#endif
+SIGNATURE_BY_AGE(AddRaw, dictEntry *(dict *, void *), dictEntry *(dict *, void *, dictEntry **));
+SIGNATURE_BY_AGE(Scan, unsigned long(dict *, unsigned long, OnEntry *, void *),
+                 unsigned long(dict *, unsigned long, OnEntry *, OnBucket *, void *));
+EITHER(SetHashFunctionSeed, void(TYPE_BY_AGE(unsigned int, uint8_t *)),
+       void(TYPE_BY_AGE(unsigned int, const uint8_t *)));
+
+/* Not every release has these. If dict.h declares one otherwise, the compiler reports the conflict. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wredundant-decls"
+void API(Release)(dict *);
+void API(Empty)(dict *, void (*)(Context));
+int API(Add)(dict *, void *, void *);
+dictEntry *API(AddOrFind)(dict *, void *);
+int API(Replace)(dict *, void *, void *);
+dictEntry *API(ReplaceRaw)(dict *, void *);
+dictEntry *API(Find)(dict *, const void *);
+void *API(FetchValue)(dict *, const void *);
+int API(Delete)(dict *, const void *);
+int API(DeleteNoFree)(dict *, const void *);
+dictEntry *API(Unlink)(dict *, const void *);
+void API(FreeUnlinkedEntry)(dict *, dictEntry *);
+int API(Expand)(dict *, unsigned long);
+int API(TryExpand)(dict *, unsigned long);
+int API(Resize)(dict *);
+int API(Rehash)(dict *, int);
+int API(RehashMilliseconds)(dict *, int);
+void API(EnableResize)(void);
+void API(DisableResize)(void);
+dictIterator *API(GetIterator)(dict *);
+dictIterator *API(GetSafeIterator)(dict *);
+dictEntry *API(Next)(dictIterator *);
+void API(ReleaseIterator)(dictIterator *);
+dictEntry *API(GetRandomKey)(dict *);
+dictEntry *API(GetFairRandomKey)(dict *);
+unsigned int API(GetSomeKeys)(dict *, dictEntry **, unsigned int);
+void API(GetStats)(char *, size_t, dict *);
+Hash API(GenHashFunction)(const void *, Length);
+Hash API(GenCaseHashFunction)(const unsigned char *, Length);
+TYPE_BY_AGE(unsigned int, uint8_t *) API(GetHashFunctionSeed)(void);
+
+/* Our additions, declared here so that the host needs no include path. Only the library of the
+ * right generation has the first, so any other fails to link. */
+#ifdef LIBRARY
+#define NEEDED_LIBRARY API(JOIN(rsNeedsLibraryBuiltFor, LIBRARY))
+void NEEDED_LIBRARY(void);
+#else
+void API(rsNeedsLibraryBuiltForRedis3)(void), API(rsNeedsLibraryBuiltForRedis4To60)(void);
+#define NEEDED_LIBRARY \
+    __builtin_choose_expr(IS_REDIS_3, API(rsNeedsLibraryBuiltForRedis3), API(rsNeedsLibraryBuiltForRedis4To60))
+#endif
+#ifndef DICTRS_H
+int API(rsSetAllocator)(void *(*)(size_t), void *(*)(size_t), void *(*)(size_t), void (*)(void *));
+const char *API(rsStatusMessage)(int status);
+#endif
+#pragma GCC diagnostic pop
+
+/* ---- 4. Register the allocator. ---- */
+
+#if !defined(DICTRS_TRYCALLOC) && !defined(DICTRS_CALLOC) && GENERATION >= REDIS_62
+#define DICTRS_TRYCALLOC ztrycalloc
 #endif
 #ifndef DICTRS_MALLOC
 #define DICTRS_MALLOC zmalloc
@@ -51,21 +307,38 @@
 #define DICTRS_FREE zfree
 #endif
 
-/* Declared here so that the host needs no include path. */
-void dictrsNeedsLibraryBuiltForRedis3(void);
-void dictrsNeedsLibraryBuiltForRedis4To60(void);
-void dictrsNeedsLibraryBuiltForRedis62(void);
-void dictrsNeedsLibraryBuiltForRedis70(void);
-int dictrsSetAllocator(void *(*)(size_t), void *(*)(size_t), void *(*)(size_t), void (*)(void *));
-const char *dictrsStatusMessage(int status);
+#ifdef DICTRS_CALLOC_TAKES_COUNT
+typedef void *Calloc(size_t, size_t);
+#define CALL(zeroing, size) zeroing(1, size)
+#else
+typedef void *Calloc(size_t);
+#define CALL(zeroing, size) zeroing(size)
+#endif
+
+static void *dictShimMalloc(size_t size) { return DICTRS_MALLOC(size); }
+static void *dictShimCalloc(size_t size) { return CALL(DICTRS_CALLOC, size); }
+static void dictShimRelease(void *memory) { DICTRS_FREE(memory); }
+
+#ifdef DICTRS_TRYCALLOC
+/* A module's pointer to it stays NULL on a server that is too old to have it. */
+static void *dictShimTryCalloc(size_t size) {
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wincompatible-pointer-types"
+    Calloc *tryCalloc = DICTRS_TRYCALLOC;
+#pragma GCC diagnostic pop
+    return tryCalloc ? CALL(tryCalloc, size) : dictShimCalloc(size);
+}
+#else
+#define dictShimTryCalloc NULL
+#endif
 
 /* The priority puts it ahead of host constructors that might create a dict. */
 __attribute__((constructor(101))) static void registerHostAllocator(void) {
     int status;
     NEEDED_LIBRARY();
-    status = dictrsSetAllocator(DICTRS_MALLOC, DICTRS_CALLOC, DICTRS_TRYCALLOC, DICTRS_FREE);
+    status = API(rsSetAllocator)(dictShimMalloc, dictShimCalloc, dictShimTryCalloc, dictShimRelease);
     if (status != 0) {
-        fprintf(stderr, "dictrs: cannot register the host allocator: %s\n", dictrsStatusMessage(status));
+        fprintf(stderr, "dictrs: cannot register the host allocator: %s\n", API(rsStatusMessage)(status));
         abort();
     }
 }
