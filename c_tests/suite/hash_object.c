@@ -1,4 +1,5 @@
 /* The hash object. `make check` also compares it with a Redis server. */
+#include <float.h>
 #include <locale.h>
 
 #include "store_fixtures.h"
@@ -135,8 +136,8 @@ static void checkFloatIncrements(void) {
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         dictrsFloatText sum;
         dictrsBytes now;
-        /* Valgrind computes long doubles as doubles. */
-        if (isUnderValgrind() && (i == 0 || i >= 7)) continue;
+        /* These need more than a double, which is all that valgrind, 32-bit ARM and Apple's ARM have. */
+        if ((isUnderValgrind() || LDBL_MANT_DIG == DBL_MANT_DIG) && (i == 0 || i >= 7)) continue;
         CHECK_OK(dictrsHashSet(hash, S("f"), cases[i].stored, strlen(cases[i].stored), NULL));
         CHECK_EQ(dictrsHashIncrementFloat(hash, S("f"), cases[i].by, strlen(cases[i].by), &sum),
                  cases[i].status);

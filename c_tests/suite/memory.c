@@ -107,7 +107,7 @@ POOL_TEST(anUnlinkedEntryOutlivesEmptying) {
 POOL_TEST(hugePagesAlignTablesAndChangeNoResult) {
     dictrsSetHugePages(true);
     dict *d = newDict(&scrambledType);
-    dictExpand(d, 1 << 18);
+    dictExpand(d, 1 << 19);
     CHECK_EQ((uintptr_t)TABLE_HEADS(d, 0) % (2 << 20), 0);
     addRange(d, 0, isUnderValgrind() ? 1000 : 300000);
     checkSound(d);
