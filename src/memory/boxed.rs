@@ -6,21 +6,26 @@ use core::mem::ManuallyDrop;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
+/// As `Box`, but from the host's allocator if there is one.
 pub struct Boxed<T>(NonNull<T>);
 
 impl<T> Boxed<T> {
     pub fn new(value: T) -> Result<Self> {
-        let home = heap::allocate(size_of::<T>(), Need::Fallible)?.cast();
+        Self::with_need(value, Need::Fallible)
+    }
+
+    fn with_need(value: T, need: Need) -> Result<Self> {
+        let home = heap::allocate(size_of::<T>(), need)?.cast();
         // SAFETY: the allocation is new and of that size.
         unsafe { home.write(value) };
         Ok(Boxed(home))
     }
 
     /// Makes a value for C to hold. The allocator cannot change until `take_back`.
-    pub fn hand_over(make: impl FnOnce() -> Result<T>) -> Result<*mut T> {
+    pub fn hand_over(need: Need, make: impl FnOnce() -> Result<T>) -> Result<*mut T> {
         let lease = Lease::acquire();
-        let boxed = ManuallyDrop::new(Self::new(make()?)?);
-        core::mem::forget(lease);
+        let boxed = ManuallyDrop::new(Self::with_need(make()?, need)?);
+        lease.keep();
         Ok(boxed.0.as_ptr())
     }
 
@@ -28,7 +33,7 @@ impl<T> Boxed<T> {
     /// `value` came from `hand_over` and is not used again.
     pub unsafe fn take_back(value: NonNull<T>) {
         drop(Boxed(value));
-        drop(Lease::reclaim());
+        Lease::end_kept();
     }
 }
 

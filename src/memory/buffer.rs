@@ -5,6 +5,7 @@ use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
+/// As `Vec`, for plain values, and from the host's allocator if there is one.
 pub struct Buffer<T: Copy> {
     items: NonNull<T>,
     len: usize,

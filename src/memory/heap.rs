@@ -8,6 +8,7 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 
 pub type Allocate = unsafe extern "C" fn(usize) -> *mut c_void;
 
+/// The functions that a host registers with `dictrsSetAllocator`.
 #[derive(Clone, Copy)]
 pub struct HostAllocator {
     pub allocate: Allocate,
@@ -17,6 +18,7 @@ pub struct HostAllocator {
     pub free: unsafe extern "C" fn(*mut c_void),
 }
 
+/// The registered allocator. `None` means libc.
 struct Hook(Cell<Option<HostAllocator>>);
 
 // SAFETY: it is written only while `USERS` is locked at zero, and read only by counted users.
@@ -27,8 +29,9 @@ static USERS: AtomicUsize = AtomicUsize::new(0);
 const LOCKED: usize = 1 << (usize::BITS - 1);
 
 pub fn set_host(allocator: Option<HostAllocator>) -> Result {
-    let unused = USERS.compare_exchange(0, LOCKED, Ordering::Acquire, Ordering::Relaxed);
-    unused.map_err(|_| DICTRS_BUSY)?;
+    if USERS.compare_exchange(0, LOCKED, Ordering::Acquire, Ordering::Relaxed).is_err() {
+        return Err(DICTRS_BUSY);
+    }
     HOOK.0.set(allocator);
     USERS.fetch_sub(LOCKED, Ordering::Release);
     Ok(())
@@ -47,9 +50,13 @@ impl Lease {
         Lease(())
     }
 
-    /// Takes back a lease that was forgotten on behalf of an object that C holds.
-    pub fn reclaim() -> Self {
-        Lease(())
+    /// Holds on for an object that C owns, until `end_kept`.
+    pub fn keep(self) {
+        core::mem::forget(self);
+    }
+
+    pub fn end_kept() {
+        drop(Lease(()));
     }
 }
 
@@ -108,6 +115,6 @@ pub fn allocate_zeroed(bytes: usize) -> Result<NonNull<u8>> {
 #[inline]
 pub unsafe fn free<T>(memory: NonNull<T>) {
     let free = host().map_or(libc::free as unsafe extern "C" fn(_), |host| host.free);
-    // SAFETY: the caller's promise.
+    // SAFETY: this is the allocator that gave the memory, and the caller is done with it.
     unsafe { free(memory.as_ptr().cast()) }
 }

@@ -3,6 +3,7 @@
 pub mod block;
 mod boxed;
 mod buffer;
+mod chunk;
 pub mod heap;
 pub mod out_of_memory;
 mod pages;

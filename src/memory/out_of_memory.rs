@@ -14,7 +14,7 @@ pub fn set_handler(handler: Handler) {
 
 /// Runs an allocation of `bytes()`. On failure: the handler, one more try, then an abort.
 #[inline(always)]
-pub fn insist<T>(bytes: impl Fn() -> usize, attempt: impl Fn() -> Result<T>) -> T {
+pub fn retry_or_abort<T>(bytes: impl Fn() -> usize, attempt: impl Fn() -> Result<T>) -> T {
     let mut handled = false;
     loop {
         match attempt() {

@@ -72,7 +72,10 @@ fn map_anywhere(bytes: usize) -> Result<NonNull<u8>> {
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
     // SAFETY: a new anonymous mapping touches no existing memory.
     let start = unsafe { libc::mmap(ptr::null_mut(), bytes, access, flags, -1, 0) };
-    NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED).ok_or(DICTRS_NO_MEMORY)
+    if start == libc::MAP_FAILED {
+        return Err(DICTRS_NO_MEMORY);
+    }
+    NonNull::new(start.cast()).ok_or(DICTRS_NO_MEMORY)
 }
 
 /// # Safety
@@ -87,6 +90,7 @@ unsafe fn unmap_range(start: NonNull<u8>, bytes: usize) {
     }
 }
 
+/// What `advise` asks of the kernel.
 pub enum Advice {
     UseHugePages,
     /// Fault the pages in with one call instead of one trap each.

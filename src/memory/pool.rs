@@ -2,19 +2,18 @@
 //!
 //! Entries never move, so a chunk goes back to the system when its last entry is freed.
 
-use super::block::Block;
+use super::chunk::{Chunk, FIRST_SLOT, FreeList, SLOT};
 use super::{Buffer, heap, pages};
 use crate::layout::dictEntry;
 use crate::status::Result;
-use core::cell::Cell;
 use core::ptr::NonNull;
 
-const SLOT: usize = size_of::<dictEntry>();
-const FIRST_SLOT: usize = size_of::<Header>().next_multiple_of(8);
 const PAGE: usize = 4096;
 const LARGEST_CHUNK: usize = 1 << 20;
 
 const MOST_RECENT: usize = 32;
+/// A pool this small has too little to give back to be worth a search for each slot's chunk.
+const LARGEST_SMALL_POOL: usize = 64 << 10;
 
 /// Links an entry to itself, which tells a free slot from one in use.
 ///
@@ -22,106 +21,18 @@ const MOST_RECENT: usize = 32;
 /// The slot is live and holds an entry.
 unsafe fn mark_free(slot: NonNull<u8>) {
     let entry = slot.cast::<dictEntry>();
-    // SAFETY: the caller's promise.
+    // SAFETY: the slot is live, and is as large as a full entry.
     unsafe { entry.as_ref().next.set(entry.as_ptr()) }
 }
 
-/// Free slots, each of which starts with the address of the next.
-struct FreeList(Cell<Option<NonNull<u8>>>);
-
-impl FreeList {
-    const fn new() -> Self {
-        FreeList(Cell::new(None))
-    }
-
-    /// # Safety
-    /// The slot is unused until `pop` returns it.
-    unsafe fn push(&self, slot: NonNull<u8>) {
-        // SAFETY: a slot is aligned and larger than a pointer.
-        unsafe { slot.cast().write(self.0.replace(Some(slot))) }
-    }
-
-    fn pop(&self) -> Option<NonNull<u8>> {
-        // SAFETY: `push` wrote it.
-        self.0.get().inspect(|slot| self.0.set(unsafe { slot.cast().read() }))
-    }
-}
-
-/// ```text
-/// | header | slots, in use or on the free list | slots never used |
-/// ^ this                                       ^ fresh            ^ bytes
-/// ```
-struct Header {
-    bytes: usize,
-    fresh: Cell<u32>,
-    live: Cell<u32>,
-    free_list: FreeList,
-    /// Neighbours in the list of chunks with room.
-    previous: Cell<Option<Chunk>>,
-    next: Cell<Option<Chunk>>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct Chunk(NonNull<Header>);
-
-impl Chunk {
-    fn new(bytes: usize) -> Result<Self> {
-        let block = Block::zeroed(bytes)?;
-        let header = Header {
-            bytes,
-            fresh: Cell::new(FIRST_SLOT as u32),
-            live: Cell::new(0),
-            free_list: FreeList::new(),
-            previous: Cell::new(None),
-            next: Cell::new(None),
-        };
-        // SAFETY: the block is new, aligned by its allocator and larger than a header.
-        unsafe {
-            block.populate(0, bytes);
-            block.start.cast().write(header);
-        }
-        Ok(Chunk(block.start.cast()))
-    }
-
-    fn header(&self) -> &Header {
-        // SAFETY: the pool forgets a chunk as it frees it.
-        unsafe { self.0.as_ref() }
-    }
-
-    fn address(self) -> usize {
-        self.0.addr().get()
-    }
-
-    fn is_full(self) -> bool {
-        let header = self.header();
-        header.free_list.0.get().is_none() && header.fresh.get() as usize + SLOT > header.bytes
-    }
-
-    /// The chunk is not full.
-    fn take(self) -> NonNull<u8> {
-        let header = self.header();
-        header.live.set(header.live.get() + 1);
-        if let Some(slot) = header.free_list.pop() {
-            return slot;
-        }
-        let offset = header.fresh.replace(header.fresh.get() + SLOT as u32);
-        // SAFETY: with no free list, a chunk that is not full has a fresh slot.
-        unsafe { self.0.cast::<u8>().add(offset as usize) }
-    }
-
-    fn free(self) {
-        // SAFETY: this is the block that `new` made, and the pool has let go of it.
-        unsafe { Block { start: self.0.cast(), bytes: self.header().bytes }.free() }
-    }
-}
-
+/// The chunks of one dict, and what it knows of the entries that are in none.
 pub struct Pool {
     /// Sorted by address, to find the chunk of an entry.
     chunks: Buffer<Chunk>,
     with_room: Option<Chunk>,
     chunk_bytes: usize,
     /// Entries that the dict took from malloc before it was large enough for a pool.
-    loose: usize,
+    heap_entries: usize,
     /// Where those entries are, if `list_heap_slots` was told of them all.
     heap_slots: Option<Buffer<NonNull<u8>>>,
     /// Freed entries that no chunk knows of yet. Churn reuses them, and the rest go back in a
@@ -132,15 +43,12 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// Below this many entries a pool costs more than it saves.
-    pub const WORTHWHILE: usize = 64;
-
-    pub const fn new(loose: usize) -> Self {
+    pub const fn new(heap_entries: usize) -> Self {
         Pool {
             chunks: Buffer::new(),
             with_room: None,
             chunk_bytes: 0,
-            loose,
+            heap_entries,
             heap_slots: None,
             recent: FreeList::new(),
             recent_count: 0,
@@ -151,7 +59,7 @@ impl Pool {
     pub fn allocated_bytes(&self) -> usize {
         let lists =
             self.chunks.allocated_bytes() + self.heap_slots.as_ref().map_or(0, Buffer::allocated_bytes);
-        size_of::<Self>() + lists + self.chunk_bytes + self.loose * SLOT
+        size_of::<Self>() + lists + self.chunk_bytes + self.heap_entries * SLOT
     }
 
     #[inline]
@@ -164,7 +72,8 @@ impl Pool {
             Some(chunk) => chunk,
             None => self.add_chunk()?,
         };
-        let slot = chunk.take();
+        // SAFETY: a chunk leaves the list of those with room as it fills.
+        let slot = unsafe { chunk.take() };
         if chunk.is_full() {
             self.unlist(chunk);
         }
@@ -181,7 +90,7 @@ impl Pool {
             self.recent.push(slot);
         }
         self.recent_count += 1;
-        if self.recent_count == MOST_RECENT {
+        if self.recent_count >= MOST_RECENT && self.chunk_bytes > LARGEST_SMALL_POOL {
             self.return_recent();
         }
     }
@@ -207,7 +116,7 @@ impl Pool {
 
     fn return_slot(&mut self, slot: NonNull<u8>) {
         let Some(chunk) = self.chunk_of(slot.addr().get()) else {
-            self.loose = self.loose.saturating_sub(1);
+            self.heap_entries = self.heap_entries.saturating_sub(1);
             if let Some(listed) = &mut self.heap_slots
                 && let Some(index) = listed.iter().position(|&other| other == slot)
             {
@@ -276,9 +185,8 @@ impl Pool {
         let Some(chunk) = self.chunks.get(number) else {
             return Some((self.heap_slots.as_ref()?.get(number - self.chunks.len())?.cast(), 1));
         };
-        // SAFETY: a chunk is larger than its header.
-        let first = unsafe { chunk.0.byte_add(FIRST_SLOT) };
-        Some((first.cast(), (chunk.header().fresh.get() as usize - FIRST_SLOT) / SLOT))
+        let (first, len) = chunk.used_slots();
+        Some((first.cast(), len))
     }
 
     fn rank(&self, address: usize) -> usize {
@@ -304,7 +212,11 @@ impl Pool {
     #[cold]
     fn add_chunk(&mut self) -> Result<Chunk> {
         let chunk = Chunk::new(self.next_chunk_bytes())?;
-        self.chunks.insert(self.rank(chunk.address()), chunk).inspect_err(|_| chunk.free())?;
+        if let Err(failure) = self.chunks.insert(self.rank(chunk.address()), chunk) {
+            // SAFETY: the chunk is new, and was not stored.
+            unsafe { chunk.free() };
+            return Err(failure);
+        }
         self.chunk_bytes += chunk.header().bytes;
         self.list(chunk);
         Ok(chunk)
@@ -315,7 +227,8 @@ impl Pool {
         self.unlist(chunk);
         self.chunks.remove(self.rank(chunk.address()));
         self.chunk_bytes -= chunk.header().bytes;
-        chunk.free();
+        // SAFETY: it has no slot in use, and has just left both lists.
+        unsafe { chunk.free() }
     }
 
     fn list(&mut self, chunk: Chunk) {
@@ -342,6 +255,9 @@ impl Pool {
 impl Drop for Pool {
     fn drop(&mut self) {
         self.return_recent();
-        self.chunks.iter().for_each(|chunk| chunk.free());
+        for chunk in self.chunks.iter() {
+            // SAFETY: a pool is dropped with its dict, or once it has no chunks.
+            unsafe { chunk.free() }
+        }
     }
 }
