@@ -17,6 +17,7 @@ mod memory;
 pub mod model;
 mod os;
 mod pipeline;
+mod random;
 mod status;
 mod store;
 mod table;

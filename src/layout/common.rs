@@ -1,8 +1,15 @@
-//! The structs that all generations share.
+//! The types that all generations share.
 
 use super::{WIDE, WORD, assert_layout, dict};
 use core::cell::Cell;
 use core::ffi::{c_int, c_long, c_void};
+
+/// What a hash callback returns.
+#[cfg(redis3)]
+pub type dictrsHashValue = core::ffi::c_uint;
+/// What a hash callback returns.
+#[cfg(not(redis3))]
+pub type dictrsHashValue = u64;
 
 /// An entry's value: a pointer or a number.
 #[repr(C)]
@@ -12,6 +19,28 @@ pub union dictrsEntryValue {
     pub u64: u64,
     pub s64: i64,
     pub d: f64,
+}
+
+impl dictrsEntryValue {
+    /// Zeroes the rest where a pointer is narrower than the union.
+    #[inline(always)]
+    pub const fn from_pointer(val: *mut c_void) -> Self {
+        let mut value = dictrsEntryValue { u64: 0 };
+        value.val = val;
+        value
+    }
+
+    #[inline(always)]
+    pub fn pointer(self) -> *mut c_void {
+        // SAFETY: a value starts as zeros, and any bits are a raw pointer.
+        unsafe { self.val }
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u64 {
+        // SAFETY: a value starts as zeros, and any bits are a number.
+        unsafe { self.u64 }
+    }
 }
 
 /// One key and its value. The library never moves an entry.
@@ -37,3 +66,16 @@ pub struct dictIterator {
 assert_layout!(dictEntry, 2 * WIDE + 8, key: 0, v: WIDE, next: WIDE + 8);
 assert_layout!(dictIterator, 4 * WORD + 16, d: 0, index: WORD, table: 2 * WORD, safe: 2 * WORD + 4,
     entry: 2 * WORD + 8, nextEntry: 3 * WORD + 8, fingerprint: 4 * WORD + 8);
+
+/// The fields that Redis 7.4 and Valkey 8.0 added. Earlier dicts behave as if they were zero.
+impl dict {
+    #[cfg(not(auto_shrink))]
+    pub fn auto_resize_pauses(&self) -> Option<&Cell<i16>> {
+        None
+    }
+
+    #[cfg(not(stored_keys))]
+    pub fn takes_stored_keys(&self) -> bool {
+        false
+    }
+}

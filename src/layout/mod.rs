@@ -1,38 +1,55 @@
-//! The structs of dict.h, one file a generation, each with the same accessors.
+//! The generations of dict.h. Each is one file, which declares its `dict` and `dictType` and
+//! picks its `RULES`. The algorithm asks those, and never which generation it is in.
 //!
 //! Fields are `Cell`s: hosts and re-entrant callbacks write them while Rust holds a reference.
 #![allow(non_camel_case_types, non_snake_case)]
 
-mod callbacks;
-mod entry;
-#[cfg(not(feature = "redis70"))]
+mod common;
+/// cbindgen:ignore
+mod members;
+/// cbindgen:ignore
+mod pause_count;
+/// cbindgen:ignore
+mod rules;
+
+pub use common::*;
+pub(crate) use members::*;
+use pause_count::PauseCount;
+pub(crate) use rules::*;
+
+#[cfg(not(privdata))]
+mod exponents;
+#[cfg(not(privdata))]
+pub use exponents::*;
+#[cfg(six_callbacks)]
+mod six_callbacks;
+#[cfg(six_callbacks)]
+pub use six_callbacks::*;
+#[cfg(privdata)]
 mod two_tables;
-
-#[cfg(feature = "pause16")]
-mod pause16;
-#[cfg(feature = "redis3")]
-mod redis3;
-#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70", feature = "pause16")))]
-mod redis4;
-#[cfg(feature = "redis62")]
-mod redis62;
-#[cfg(feature = "redis70")]
-mod redis70;
-
-pub use callbacks::*;
-pub use entry::*;
-#[cfg(feature = "pause16")]
-pub use pause16::*;
-#[cfg(feature = "redis3")]
-pub use redis3::*;
-#[cfg(not(any(feature = "redis3", feature = "redis62", feature = "redis70", feature = "pause16")))]
-pub use redis4::*;
-#[cfg(feature = "redis62")]
-pub use redis62::*;
-#[cfg(feature = "redis70")]
-pub use redis70::*;
-#[cfg(not(feature = "redis70"))]
+#[cfg(privdata)]
 pub use two_tables::*;
+
+#[cfg(redis3)]
+mod redis3;
+#[cfg(redis3)]
+pub use redis3::*;
+#[cfg(redis4)]
+mod redis4;
+#[cfg(redis4)]
+pub use redis4::*;
+#[cfg(pause16)]
+mod pause16;
+#[cfg(pause16)]
+pub use pause16::*;
+#[cfg(redis62)]
+mod redis62;
+#[cfg(redis62)]
+pub use redis62::*;
+#[cfg(redis70)]
+mod redis70;
+#[cfg(redis70)]
+pub use redis70::*;
 
 /// The size of a pointer or a `long`.
 pub(crate) const WORD: usize = size_of::<usize>();

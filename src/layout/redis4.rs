@@ -1,11 +1,15 @@
 //! Redis 4.0 to 6.0: the default generation.
 
-use super::{WORD, assert_layout, dictType, dictht};
+use super::*;
 use core::cell::Cell;
 use core::ffi::{c_long, c_ulong, c_void};
 
-/// What a hash callback returns.
-pub type dictrsHashValue = u64;
+pub(crate) const RULES: Rules = Rules {
+    entries: EntryForms::Public,
+    private: PrivatePlace::AfterFields(12 * WORD),
+    resize: ResizePolicy::DOUBLING,
+    quirks: Quirks::REDIS_4_TO_6,
+};
 
 /// A hash table. Only dictCreate can make one: private data follows these fields.
 #[repr(C)]
@@ -17,22 +21,11 @@ pub struct dict {
     pub iterators: Cell<c_ulong>,
 }
 
-assert_layout!(dict, 12 * WORD, r#type: 0, privdata: WORD, ht: 2 * WORD, rehashidx: 10 * WORD, iterators: 11 * WORD);
-
-pub type PauseCount = c_ulong;
-pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, iterators) + size_of::<PauseCount>();
-pub(crate) const TYPE_MEMBERS: usize = 6;
-pub(crate) const DELETE_STEPS_WHEN_EMPTY: bool = false;
-pub(crate) const REPLACE_SEARCHES_TWICE: bool = false;
-/// Redis 5.0 titles neither and 6.0.20 both. The tests of 6.0.20 look for the target's title.
-pub(crate) const STATS_TITLE_EMPTY_TABLES: [bool; 2] = [false, true];
-
-pub fn buckets_to_grow_to(used: usize) -> usize {
-    used.saturating_mul(2)
-}
+assert_layout!(dict, 12 * WORD, r#type: 0, privdata: WORD, ht: 2 * WORD, rehashidx: 10 * WORD,
+    iterators: 11 * WORD);
 
 impl dict {
-    pub fn pause_count(&self) -> &Cell<PauseCount> {
-        &self.iterators
+    pub fn pause_count(&self) -> PauseCount<'_, c_ulong> {
+        PauseCount(&self.iterators)
     }
 }

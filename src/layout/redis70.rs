@@ -1,14 +1,48 @@
-//! Redis 7.0: no privdata, and table sizes kept as exponents.
+//! Redis 7.0: no privdata, and metadata behind each entry.
 
-use super::{WORD, assert_layout, dictEntry, dictType};
+use super::*;
 use core::cell::Cell;
-use core::ffi::{c_long, c_schar, c_ulong, c_void};
+use core::ffi::{c_int, c_long, c_schar, c_ulong, c_void};
 
-/// What a hash callback returns.
-pub type dictrsHashValue = u64;
+pub(crate) const RULES: Rules = Rules {
+    entries: EntryForms::Public,
+    private: PrivatePlace::AfterFields(6 * WORD + 4),
+    resize: ResizePolicy::GROW_ONLY,
+    quirks: Quirks::NONE,
+};
 
-/// The first argument of callbacks: the dict.
-pub type dictrsContext = *mut dict;
+/// The callbacks of a dict. Only hashFunction is required.
+#[repr(C)]
+pub struct dictType {
+    pub hashFunction: Option<unsafe extern "C" fn(key: *const c_void) -> dictrsHashValue>,
+    /// Returns the copy to store. Without it the caller's pointer is stored.
+    pub keyDup: Option<unsafe extern "C" fn(context: dictrsContext, key: *const c_void) -> *mut c_void>,
+    pub valDup: Option<unsafe extern "C" fn(context: dictrsContext, val: *const c_void) -> *mut c_void>,
+    /// Returns non-zero for equal keys. Equal pointers are equal without a call.
+    pub keyCompare: Option<
+        unsafe extern "C" fn(context: dictrsContext, key1: *const c_void, key2: *const c_void) -> c_int,
+    >,
+    pub keyDestructor: Option<unsafe extern "C" fn(context: dictrsContext, key: *mut c_void)>,
+    pub valDestructor: Option<unsafe extern "C" fn(context: dictrsContext, val: *mut c_void)>,
+    /// Returns 0 to veto an automatic growth that would allocate moreMem bytes.
+    pub expandAllowed: Option<unsafe extern "C" fn(moreMem: usize, usedRatio: f64) -> c_int>,
+    /// Returns the number of zeroed bytes to put behind each new entry.
+    pub dictEntryMetadataBytes: Option<unsafe extern "C" fn(d: *mut dict) -> usize>,
+}
+
+assert_layout!(dictType, 8 * WORD, valDup: 2 * WORD, expandAllowed: 6 * WORD, dictEntryMetadataBytes: 7 * WORD);
+
+impl dictType {
+    #[inline(always)]
+    pub(crate) fn optional(&self) -> OptionalMembers {
+        OptionalMembers {
+            value_dup: self.valDup,
+            resize_allowed: self.expandAllowed,
+            entry_metadata_size: self.dictEntryMetadataBytes,
+            ..Default::default()
+        }
+    }
+}
 
 /// A hash table. Only dictCreate can make one: private data follows these fields.
 #[repr(C)]
@@ -25,48 +59,8 @@ pub struct dict {
 assert_layout!(dict, 7 * WORD, r#type: 0, ht_table: WORD, ht_used: 3 * WORD, rehashidx: 5 * WORD,
     pauserehash: 6 * WORD, ht_size_exp: 6 * WORD + 2);
 
-pub type PauseCount = i16;
-pub(crate) const PUBLIC_BYTES: usize = core::mem::offset_of!(dict, ht_size_exp) + 2;
-pub(crate) const TYPE_MEMBERS: usize = 8;
-pub(crate) const DELETE_STEPS_WHEN_EMPTY: bool = false;
-pub(crate) const REPLACE_SEARCHES_TWICE: bool = false;
-pub(crate) const STATS_TITLE_EMPTY_TABLES: [bool; 2] = [true, true];
-
-pub fn buckets_to_grow_to(used: usize) -> usize {
-    used + 1
-}
-
 impl dict {
-    pub fn pause_count(&self) -> &Cell<PauseCount> {
-        &self.pauserehash
-    }
-
-    pub fn heads(&self, table: usize) -> *mut *mut dictEntry {
-        self.ht_table[table].get()
-    }
-
-    /// Meaningful only while the table exists.
-    pub fn mask(&self, table: usize) -> usize {
-        1usize.wrapping_shl(self.ht_size_exp[table].get() as u32) - 1
-    }
-
-    pub fn used(&self, table: usize) -> &Cell<c_ulong> {
-        &self.ht_used[table]
-    }
-
-    pub fn set_table(&self, table: usize, heads: *mut *mut dictEntry, size: usize) {
-        self.ht_table[table].set(heads);
-        self.ht_size_exp[table].set(size.checked_ilog2().map_or(-1, |exp| exp as c_schar));
-    }
-
-    pub fn context(&self) -> dictrsContext {
-        core::ptr::from_ref(self).cast_mut()
-    }
-
-    pub fn set_privdata(&self, _privdata: *mut c_void) {}
-
-    /// The first argument of a scan's bucket callback.
-    pub fn bucket_context(&self, _scan_privdata: *mut c_void) -> dictrsContext {
-        self.context()
+    pub fn pause_count(&self) -> PauseCount<'_, i16> {
+        PauseCount(&self.pauserehash)
     }
 }

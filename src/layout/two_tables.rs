@@ -39,16 +39,18 @@ impl dict {
         ht.sizemask.set(size.saturating_sub(1) as c_ulong);
     }
 
-    pub fn context(&self) -> dictrsContext {
-        self.privdata.get()
-    }
-
     pub fn set_privdata(&self, privdata: *mut c_void) {
         self.privdata.set(privdata);
     }
 
+    /// The first argument of callbacks.
+    pub fn context(&self, _this: *mut dict) -> dictrsContext {
+        self.privdata.get()
+    }
+
     /// The first argument of a scan's bucket callback.
-    pub fn bucket_context(&self, scan_privdata: *mut c_void) -> dictrsContext {
+    #[allow(dead_code, reason = "Redis 3 has no such callback")]
+    pub fn bucket_context(&self, _this: *mut dict, scan_privdata: *mut c_void) -> dictrsContext {
         scan_privdata
     }
 }

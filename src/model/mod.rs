@@ -13,7 +13,8 @@ pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
 use crate::memory::heap::{HostAllocator, set_host};
-use crate::table::{ResizeMode, seed_sampler, set_resize_mode};
+use crate::random::seed_sampler;
+use crate::table::{ResizeMode, set_resize_mode};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;

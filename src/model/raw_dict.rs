@@ -7,7 +7,7 @@ use crate::ffi::extras::{batches::*, single::*};
 use crate::layout::{dictEntry, dictIterator};
 use crate::memory::heap::Need;
 use crate::status::DICTRS_OK;
-use crate::table::{Dict, Entry};
+use crate::table::{Callbacks, Dict, Entry, Node};
 use core::cell::RefCell;
 use core::ptr::null_mut;
 use std::collections::BTreeMap;
@@ -169,7 +169,7 @@ fn scan_step() {
     }
     let next = dict().scan(
         cursor,
-        |_| meddle(),
+        |_, _| meddle(),
         |entry| {
             let key = number_in(entry.key());
             assert_eq!(pair_in(entry.raw()), modelled_pair(key));
@@ -229,7 +229,8 @@ fn audit() {
     });
     assert_eq!(dict.len(), model(|m| m.map.len()));
     let mut visited = Vec::new();
-    let outcome = dict.visit(|entry| {
+    // SAFETY: the dict's type is a static.
+    let outcome = unsafe { Callbacks::of(dict) }.visit(|entry| {
         visited.push(number_in(entry.key()));
         true
     });
@@ -242,7 +243,7 @@ pub fn check_raw_dict(bytes: &[u8]) {
     let mut script = Script::new(bytes);
     let _settings = script.configure();
     SPREAD.set(script.pick(&[(256, 0x9e37_79b9_7f4a_7c15), (256, 1), (256, 64), (7, 3), (1, 1)]));
-    let dict = Dict::create(Need::Fallible).expect("memory");
+    let dict = Dict::create(0, Need::Fallible).expect("memory");
     dict.fields().r#type.set((&raw const TYPE).cast_mut());
     MODEL.set(Model { dict: Some(dict), nesting: script.below(3), script, ..Model::default() });
     while !model(|m| m.script.is_over()) {

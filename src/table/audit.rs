@@ -1,22 +1,21 @@
 //! The invariants of a dict, for the model checker.
 
-use super::entry::chain;
 use super::filter::Filter;
-use super::{Dict, Entry};
+use super::{Dict, Node, chain};
 
-impl Dict {
-    /// Calls `hash_of` once for each entry, and panics at the first broken invariant.
-    pub fn audit(self, mut hash_of: impl FnMut(Entry) -> u64) {
+impl<N: Node> Dict<N> {
+    /// Calls `hash_of` once for each node, and panics at the first broken invariant.
+    pub fn audit(self, mut hash_of: impl FnMut(N) -> u64) {
         assert_eq!(self.is_rehashing(), self.table(1).is_some());
-        assert!(self.is_paused() || self.safe_cursors().get().is_null());
+        assert!(self.is_paused() || self.cursors().next().is_none());
         for table in 0..2 {
             let mut counted = 0;
-            for (buckets, index) in self.table(table).iter().flat_map(|&b| (0..b.size()).map(move |i| (b, i)))
-            {
-                for entry in chain(buckets.head(index).get()) {
-                    let hash = hash_of(entry);
+            for index in 0..self.size(table) {
+                let buckets = self.table(table).expect("a table with buckets");
+                for node in chain(buckets.head(index).get()) {
+                    let hash = hash_of(node);
                     assert_eq!(hash as usize & buckets.mask, index, "an entry is in the wrong bucket");
-                    assert!(buckets.filter(index).get().admits(Filter::of(hash)), "a filter hides an entry");
+                    assert!(buckets.filter(index).admits(Filter::of(hash)), "a filter hides an entry");
                     assert!(table == 1 || !self.is_drained(hash), "the rehash passed an entry");
                     counted += 1;
                 }

@@ -2,13 +2,13 @@
 
 use super::keys::Work;
 use super::warm::GROUP;
-use super::{Dict, Keys};
+use super::{Dict, Keys, Node};
 
-impl Dict {
+impl<N: Node> Dict<N> {
     /// Calls `work(position, probe, hash)` for each probe in order, until it fails. Each group
     /// of probes is warmed first. That only reads, so the outcome is that of single calls.
     #[inline(always)]
-    pub fn for_each_warmed<K: Keys, E>(
+    pub fn for_each_warmed<K: Keys<N>, E>(
         self,
         keys: K,
         mut probes: impl Iterator<Item = K::Probe>,
@@ -37,7 +37,7 @@ impl Dict {
     }
 
     #[inline(never)]
-    fn hash_and_warm<K: Keys>(self, keys: K, group: &[K::Probe]) -> [u64; GROUP] {
+    fn hash_and_warm<K: Keys<N>>(self, keys: K, group: &[K::Probe]) -> [u64; GROUP] {
         let mut hashes = [0; GROUP];
         for (hash, &probe) in hashes.iter_mut().zip(group) {
             *hash = keys.hash(probe);

@@ -2,53 +2,69 @@
 
 use super::keys::Work;
 use super::lookup::Place;
-use super::{Dict, Keys, prefetch};
-use crate::layout::PauseCount;
+use super::{Dict, Keys, Node, prefetch};
+use crate::layout::RULES;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
 
-impl Dict {
+impl<N: Node> Dict<N> {
     /// Destroys all entries in bucket order and frees both tables.
     ///
     /// The dict is whole whenever a destructor or `progress` runs.
-    pub fn clear(self, keys: impl Keys, progress: &dyn Fn()) {
+    pub fn clear(self, keys: impl Keys<N>, progress: &dyn Fn()) {
+        self.report_rehash_end(keys);
         // Lookups by destructors must not move entries behind the sweep.
-        self.fields().pause_count().update(|count| count.max(1));
+        let pauses = self.fields().pause_count();
+        pauses.set(pauses.get().max(1));
+        // A destructor may add entries, and so even start a rehash.
         while self.len() > 0 {
-            (0..2).for_each(|table| self.clear_table(keys, table, progress));
+            self.clear_table(keys, 0, progress);
+            self.clear_table(keys, 1, progress);
+            self.report_rehash_end(keys);
         }
+        self.free_tables();
+        keys.free_spare_memory();
+        // Live iterators keep their pauses, so that their releases bring the count to zero.
+        pauses.set(self.cursors().count() as u64);
+        if let Some(resize_pauses) = self.fields().auto_resize_pauses() {
+            resize_pauses.set(0);
+        }
+    }
+
+    /// Frees both tables without a look at their nodes.
+    pub fn free_tables(self) {
         for table in 0..2 {
             if let Some(buckets) = self.table(table) {
                 self.set_table(table, None, 0);
-                // SAFETY: the dict no longer refers to it.
+                // SAFETY: the dict no longer refers to it, and the new epoch tells callers so.
                 unsafe { buckets.free() }
             }
         }
         self.set_rehash_index(None);
+        self.clear_flags();
         self.advance_epoch();
-        self.trim_pool();
-        // Live iterators keep their pauses, so that their releases bring the count to zero.
-        self.fields().pause_count().set(self.each_safe_cursor().count() as PauseCount);
     }
 
     #[inline(never)]
-    fn clear_table(self, keys: impl Keys, table: usize, progress: &dyn Fn()) {
+    fn clear_table(self, keys: impl Keys<N>, table: usize, progress: &dyn Fn()) {
         let (mut previous, mut index) = (0, 0);
         while self.used(table) > 0 && index < self.size(table) {
-            progress();
+            if index > 0 || RULES.quirks.reports_progress_at_start {
+                progress();
+            }
             let end = index + BUCKETS_PER_PROGRESS_CALL;
             while self.used(table) > 0
                 && let Some(buckets) = self.table(table)
-                && let Some((found, entry)) = buckets.next_chain(index, end.min(buckets.size()))
+                && let Some((found, node)) = buckets.next_chain(index, end.min(buckets.size()))
             {
                 if prefetch::is_due(buckets, previous, found) {
                     prefetch::warm(buckets, found, keys.reach(Work::Destroy));
                 }
                 // The filter word is left stale, since the table is about to go.
-                self.detach(Place { table, link: buckets.head(found), entry });
-                (previous, index) = (found, found + usize::from(entry.next().is_none()));
-                // SAFETY: it was just unlinked from this dict.
-                unsafe { self.destroy_entry(keys, entry) };
+                self.detach(Place { table, link: buckets.head(found), node });
+                (previous, index) = (found, found + usize::from(node.next().is_none()));
+                // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
+                unsafe { keys.destroy(node) };
             }
             index = end;
         }

@@ -3,6 +3,16 @@
 //! Every entry has its bits set, so a zero word means an empty bucket. Bits of deleted entries
 //! may linger; they cost only time.
 
+static BITS_IN_BYTE: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < table.len() {
+        table[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    table
+};
+
+/// The filter word of one bucket, or the two bits that one hash sets in it.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(transparent)]
 pub struct Filter(u16);
@@ -30,7 +40,9 @@ impl Filter {
     /// Whether the word holds the bits of four entries or more.
     #[inline]
     pub fn is_crowded(self) -> bool {
-        self.0.count_ones() > 6
+        // Every delete asks, and x86-64's baseline has no instruction that counts bits.
+        let [low, high] = self.0.to_le_bytes();
+        BITS_IN_BYTE[usize::from(low)] + BITS_IN_BYTE[usize::from(high)] > 6
     }
 
     /// The shortest chain that explains these bits with at most one deleted entry's among them.

@@ -3,77 +3,107 @@
 //! An add copies the key before it links the entry, and picks the table last, so a callback that
 //! re-enters never sees an entry without a key.
 
-use super::buckets::Buckets;
-use super::callbacks::Dup;
+use super::filter::Filter;
+use super::raw::TryCopy;
 use super::resize::INITIAL_SIZE;
-use super::storage::ENTRY_BYTES;
-use super::{Callbacks, Dict, Entry, Keys};
-use crate::layout::REPLACE_SEARCHES_TWICE;
+use super::{Buckets, Callbacks, Dict, Entry, Keys, Node};
+use crate::layout::RULES;
 use crate::memory::heap::Need;
-use crate::memory::out_of_memory::insist;
+use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::{DICTRS_EXISTS, Result};
 use core::ffi::c_void;
 
-impl Dict {
-    /// The first half of an add: a rehash step, growth, then the search for an equal key.
+impl<N: Node> Dict<N> {
+    /// What every add starts with: a rehash step, then growth.
     #[inline(always)]
-    pub(super) fn find_for_add<K: Keys>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Entry> {
+    pub fn prepare_for_add(self, keys: impl Keys<N>, hash: u64) {
         if self.is_rehashing() {
             self.step_before_lookup(keys, hash);
         }
-        self.grow_if_full(keys);
-        self.locate(keys, probe, hash).map(|place| place.entry)
+        self.grow_before_add(keys);
     }
 
-    /// After this, `link` cannot fail until the dict is cleared.
-    pub(super) fn ensure_table(self) -> Result<Buckets> {
-        self.table(0).map_or_else(|| self.install_table(INITIAL_SIZE), Ok)
-    }
-
-    /// Links a new entry. It fails only if there is no table yet and none can be allocated.
-    #[inline]
-    pub(super) fn link(self, entry: Entry, hash: u64) -> Result {
-        let table = usize::from(self.is_rehashing());
-        let buckets = match self.table(table) {
-            Some(buckets) => buckets,
-            None => self.install_table(INITIAL_SIZE)?,
-        };
-        buckets.push(hash, entry);
-        self.count(table, 1);
+    /// Links a new node. It fails only if there is no table yet and none can be allocated.
+    #[inline(always)]
+    pub fn link(self, keys: impl Keys<N>, node: N, hash: u64) -> Result {
+        let (table, buckets) = self.table_for_adds(keys)?;
+        buckets.push(hash as usize, Filter::of(hash), node);
+        self.add_to_used(table, 1);
         Ok(())
     }
 }
 
+/// The entry that an add made, or the one that was in its way.
 pub enum Added {
     New(Entry),
     Existing(Entry),
 }
 
 impl Callbacks {
+    /// The first half of an add. Returns the entry of an equal key, if there is one.
+    #[inline(always)]
+    pub fn find_for_add(self, key: *const c_void, hash: u64) -> Option<Entry> {
+        self.dict().prepare_for_add(self, hash);
+        self.dict().locate(self, key, hash).map(|place| place.node)
+    }
+
+    /// As `Dict::table_for_adds`, for calls that cannot report a failure.
+    #[inline(always)]
+    pub fn required_table(self) -> Buckets<Entry> {
+        retry_or_abort(|| Buckets::<Entry>::bytes_for(INITIAL_SIZE), || self.dict().table_for_adds(self)).1
+    }
+
     /// Adds a key with a zeroed value.
     #[inline(always)]
     pub fn add_key(self, key: *mut c_void, hash: u64) -> Added {
-        let dict = self.dict();
-        if let Some(existing) = dict.find_for_add(self, key, hash) {
-            return Added::Existing(existing);
+        match self.find_for_add(key, hash) {
+            Some(existing) => Added::Existing(existing),
+            None => Added::New(self.copy_and_insert(key, hash)),
         }
-        let metadata = self.metadata_bytes();
-        let entry =
-            insist(|| ENTRY_BYTES.saturating_add(metadata), || dict.allocate_entry(metadata, 0, Need::Vital));
-        entry.fields().key.set(self.copy_with(self.members().keyDup, key));
-        insist(|| Buckets::bytes_for(INITIAL_SIZE), || dict.link(entry, hash));
-        Added::New(entry)
+    }
+
+    /// The second half of an add.
+    #[inline(always)]
+    pub fn copy_and_insert(self, key: *mut c_void, hash: u64) -> Entry {
+        // Hosts hear of the first table before they are asked for the copy.
+        self.required_table();
+        self.insert(self.copy_with(self.members().keyDup, key), hash)
+    }
+
+    /// Takes over a key that is not in the dict.
+    #[inline(always)]
+    pub fn insert(self, key: *mut c_void, hash: u64) -> Entry {
+        retry_or_abort(|| self.entry_bytes(), || self.try_insert(key, hash, Need::Vital))
+    }
+
+    #[inline(always)]
+    fn try_insert(self, key: *mut c_void, hash: u64, need: Need) -> Result<Entry> {
+        let dict = self.dict();
+        let entry = match self.bare_entry(key) {
+            Some(bare) if dict.table_for_adds(self)?.1.head(hash as usize).get().is_none() => bare,
+            _ => self.allocate_entry(key, need)?,
+        };
+        if let Err(failure) = dict.link(self, entry, hash) {
+            // SAFETY: the entry was never linked, and this is the only handle to it.
+            unsafe { dict.free_entry(entry) };
+            return Err(failure);
+        }
+        Ok(entry)
     }
 
     /// Stores a copy of `value` in a linked entry. Returns the value it displaced, or `None`
     /// if the dup callback deleted the entry.
-    #[inline]
+    #[inline(always)]
     fn store_value(self, entry: Entry, hash: u64, value: *mut c_void) -> Option<*mut c_void> {
-        let epoch = self.dict().epoch();
-        let copy = self.copy_with(self.members().valDup, value);
-        if self.dict().epoch() != epoch && self.dict().link_where(hash, |other| other == entry).is_none() {
-            self.destroy_with(self.members().valDestructor, copy);
-            return None;
+        let mut copy = value;
+        if let Some(dup) = self.optional().value_dup {
+            let epoch = self.dict().epoch();
+            copy = self.copy_with(Some(dup), value);
+            if self.dict().epoch() != epoch && self.dict().place_where(hash, |other| other == entry).is_none()
+            {
+                self.destroy_with(self.members().valDestructor, copy);
+                return None;
+            }
         }
         let previous = entry.value();
         entry.set_value(copy);
@@ -81,9 +111,12 @@ impl Callbacks {
     }
 
     /// Fills a new entry. As in dict.c it is linked by now, so the dup callback may have set it.
-    #[inline]
+    #[inline(always)]
     pub fn store_first_value(self, entry: Entry, hash: u64, value: *mut c_void) {
-        if let Some(displaced) = self.store_value(entry, hash, value).filter(|old| !old.is_null()) {
+        if !self.optional().is_set
+            && let Some(displaced) = self.store_value(entry, hash, value)
+            && !displaced.is_null()
+        {
             self.destroy_with(self.members().valDestructor, displaced);
         }
     }
@@ -91,65 +124,78 @@ impl Callbacks {
     /// Returns whether the key is new.
     pub fn replace(self, key: *mut c_void, value: *mut c_void) -> bool {
         let hash = self.hash(key);
-        let mut entry = match self.add_key(key, hash) {
+        let existing = match self.add_key(key, hash) {
             Added::New(entry) => {
                 self.store_first_value(entry, hash, value);
                 return true;
             }
+            Added::Existing(_) if RULES.quirks.replace_searches_twice => self.find(key, hash),
             Added::Existing(entry) => Some(entry),
         };
-        if REPLACE_SEARCHES_TWICE {
-            entry = self.dict().find(self, key, hash);
-        }
-        // The old value goes last: it may be the same counted object as the new one.
-        match entry.map(|entry| self.store_value(entry, hash, value)) {
-            Some(Some(previous)) => self.destroy_with(self.members().valDestructor, previous),
-            Some(None) => {}
+        if let Some(entry) = existing {
+            // The old value goes last: it may be the same counted object as the new one.
+            if let Some(previous) = self.store_value(entry, hash, value) {
+                self.destroy_with(self.members().valDestructor, previous);
+            }
+        } else if self.optional().value_dup.is_none() {
             // Only erratic callbacks lose a key between two searches. The value is ours by now.
-            None if self.members().valDup.is_none() => self.destroy_with(self.members().valDestructor, value),
-            None => {}
+            self.destroy_with(self.members().valDestructor, value);
         }
         false
     }
 
-    /// An add that reports failure. `copy` runs a dup callback in a way that can fail.
+    /// An add that reports failure. What it has copied by then, it destroys.
     #[inline(always)]
-    pub fn try_add(
-        self,
-        key: *mut c_void,
-        value: *mut c_void,
-        hash: u64,
-        copy: impl Fn(Option<Dup>, *mut c_void) -> Result<*mut c_void>,
-    ) -> Result {
-        let (dict, members) = (self.dict(), self.members());
-        if dict.find_for_add(self, key, hash).is_some() {
+    pub fn try_add(self, key: *mut c_void, value: *mut c_void, hash: u64, copy: TryCopy) -> Result {
+        if self.find_for_add(key, hash).is_some() {
             return Err(DICTRS_EXISTS);
         }
-        let entry = dict.allocate_entry(self.metadata_bytes(), 0, Need::Fallible)?;
-        let fill_and_link = || {
-            entry.fields().key.set(copy(members.keyDup, key)?);
-            entry.set_value(copy(members.valDup, value).inspect_err(|_| self.destroy_key_copy(entry))?);
-            dict.link(entry, hash).inspect_err(|_| self.destroy_copies(entry))
-        };
-        // SAFETY: on failure the entry was never linked.
-        fill_and_link().inspect_err(|_| unsafe { dict.free_entry(entry) })
+        self.dict().table_for_adds(self)?;
+        let key = copy(self, self.members().keyDup, key)?;
+        let outcome = self.try_insert_with_value(key, value, hash, copy);
+        if outcome.is_err() {
+            self.destroy_key_copy(key);
+        }
+        outcome
+    }
+
+    #[inline(always)]
+    fn try_insert_with_value(self, key: *mut c_void, value: *mut c_void, hash: u64, copy: TryCopy) -> Result {
+        let value = copy(self, self.copied_values(), value)?;
+        match self.try_insert(key, hash, Need::Fallible) {
+            Ok(entry) => entry.set_value(value),
+            Err(failure) => {
+                self.destroy_value_copy(value);
+                return Err(failure);
+            }
+        }
+        Ok(())
     }
 
     /// Takes back a successful `try_add`. What was not copied stays the caller's.
     pub fn undo_add(self, key: *const c_void) {
         if let Some(entry) = self.dict().unlink_without_step(self, key, self.hash(key)) {
-            self.destroy_copies(entry);
-            // SAFETY: it was just unlinked from this dict.
+            self.destroy_key_copy(entry.key());
+            self.destroy_value_copy(entry.value());
+            // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
             unsafe { self.dict().free_entry(entry) }
         }
     }
 
-    fn destroy_key_copy(self, entry: Entry) {
-        self.destroy_with(self.members().keyDup.and(self.members().keyDestructor), entry.key());
+    /// The callback that copies values, if this dict has values and copies them.
+    fn copied_values(self) -> Option<crate::layout::Dup> {
+        if self.optional().is_set { None } else { self.optional().value_dup }
     }
 
-    fn destroy_copies(self, entry: Entry) {
-        self.destroy_key_copy(entry);
-        self.destroy_with(self.members().valDup.and(self.members().valDestructor), entry.value());
+    fn destroy_key_copy(self, key: *mut c_void) {
+        if self.members().keyDup.is_some() {
+            self.destroy_with(self.members().keyDestructor, key);
+        }
+    }
+
+    fn destroy_value_copy(self, value: *mut c_void) {
+        if self.copied_values().is_some() {
+            self.destroy_with(self.members().valDestructor, value);
+        }
     }
 }

@@ -1,73 +1,36 @@
-//! Iterators, and the list through which a dict keeps the safe ones off freed entries.
+//! Iterators: table 0, then table 1, each in bucket order.
 
-use super::buckets::Buckets;
-use super::entry::{Link, as_link};
 use super::keys::Reach;
-use super::{Dict, Entry, prefetch};
+use super::{Buckets, Cursor, Dict, Entry, Node, prefetch};
 use crate::fatal;
-use crate::layout::dictIterator;
-use core::cell::Cell;
-use core::ffi::c_long;
 use core::hint::select_unpredictable;
-use core::ptr;
-
-/// A `dictIterator` and its private tail. It must not move between its first entry and `finish`.
-#[repr(C)]
-pub struct Cursor {
-    public: dictIterator,
-    /// The next in the dict's list of safe cursors.
-    older: Cell<*const Cursor>,
-    /// The dict's epoch when an unsafe iteration began.
-    epoch: Cell<u32>,
-}
 
 impl Cursor {
-    pub fn new(dict: Dict, safe: bool) -> Self {
-        let public = dictIterator {
-            d: Cell::new(dict.raw()),
-            index: Cell::new(-1),
-            table: Cell::new(0),
-            safe: Cell::new(safe.into()),
-            entry: Cell::new(ptr::null_mut()),
-            nextEntry: Cell::new(ptr::null_mut()),
-            fingerprint: Cell::new(0),
-        };
-        Cursor { public, older: Cell::new(ptr::null()), epoch: Cell::new(0) }
-    }
-
-    #[inline]
-    fn dict(&self) -> Option<Dict> {
-        // SAFETY: the dict outlives its iterators, or cleared this field as it was released.
-        unsafe { Dict::from_raw(self.public.d.get()) }
-    }
-
-    #[inline]
-    fn is_safe(&self) -> bool {
-        self.public.safe.get() != 0
-    }
-
     #[inline]
     fn has_started(&self) -> bool {
-        self.public.index.get() != -1
+        self.bucket().is_some()
     }
 
-    /// The rest of the chain that is being walked.
+    /// # Safety
+    /// A safe cursor stays where it is from its first entry until `finish`.
     #[inline]
-    pub(super) fn upcoming(&self) -> &Link {
-        as_link(&self.public.nextEntry)
-    }
-
-    #[inline]
-    pub fn next(&self) -> Option<Entry> {
+    pub unsafe fn next(&self) -> Option<Entry> {
         let dict = self.dict()?;
-        let upcoming = self.upcoming().get();
-        let entry = if !self.is_safe() && self.epoch.get() != dict.epoch() && self.has_started() {
+        let entry = if !self.has_started() {
+            // SAFETY: the caller keeps the cursor in place.
+            unsafe { self.start(dict) };
+            self.next_chain(dict)
+        } else if !self.is_safe() && self.is_stale(dict) {
             // The upcoming entry may be freed. The walk ends here and `finish` reports why.
             None
         } else {
-            self.next_nearby(dict, upcoming).or_else(|| upcoming.or_else(|| self.next_chain(dict)))
+            let upcoming = self.upcoming().get();
+            match self.next_nearby(dict, upcoming).or(upcoming) {
+                Some(entry) => Some(entry),
+                None => self.next_chain(dict),
+            }
         };
-        as_link(&self.public.entry).set(entry);
+        self.set_current(entry);
         self.upcoming().set(entry?.next());
         entry
     }
@@ -75,8 +38,8 @@ impl Cursor {
     /// The usual step. Whether a chain goes on is a coin toss, so both ways are worked out.
     #[inline(always)]
     fn next_nearby(&self, dict: Dict, upcoming: Option<Entry>) -> Option<Entry> {
-        let index = usize::try_from(self.public.index.get()).ok()?;
-        let buckets = dict.table(self.public.table.get() as usize & 1)?;
+        let index = self.bucket()?;
+        let buckets = dict.table(self.table())?;
         let nearby = buckets.peek_ahead(index + 1)?;
         let (next, entry) =
             select_unpredictable(upcoming.is_some(), (index, upcoming), (nearby, buckets.head(nearby).get()));
@@ -85,8 +48,8 @@ impl Cursor {
     }
 
     #[inline(always)]
-    fn move_to(&self, buckets: Buckets, from: usize, to: usize) {
-        self.public.index.set(to as c_long);
+    fn move_to(&self, buckets: Buckets<Entry>, from: usize, to: usize) {
+        self.set_bucket(to);
         if prefetch::is_due(buckets, from, to) {
             prefetch::warm(buckets, to, Reach::Entry);
         }
@@ -94,81 +57,46 @@ impl Cursor {
 
     #[inline(never)]
     fn next_chain(&self, dict: Dict) -> Option<Entry> {
-        if !self.has_started() {
-            self.start(dict);
-        }
         loop {
-            let table = self.public.table.get() as usize & 1;
-            let previous = self.public.index.get() as usize;
-            let from = previous.wrapping_add(1);
+            let table = self.table();
+            let from = self.bucket().map_or(0, |previous| previous + 1);
             if let Some(buckets) = dict.table(table)
                 && let Some((index, first)) = buckets.next_chain(from, buckets.size())
             {
-                self.move_to(buckets, previous, index);
+                self.move_to(buckets, from.wrapping_sub(1), index);
                 return Some(first);
             }
             if table == 1 || !dict.is_rehashing() {
-                self.public.index.set(from.max(dict.size(table)) as c_long);
+                self.set_bucket(from.max(dict.size(table)));
                 return None;
             }
-            self.public.table.set(1);
-            self.public.index.set(-1);
+            self.enter_second_table();
         }
     }
 
+    /// # Safety
+    /// As for `next`.
     #[cold]
-    fn start(&self, dict: Dict) {
+    unsafe fn start(&self, dict: Dict) {
         if self.is_safe() {
-            dict.enlist(self, "dictNext");
+            // SAFETY: the caller keeps the cursor in place until `finish` unregisters it.
+            unsafe { dict.register_cursor(self, "dictNext") };
         } else {
-            self.public.fingerprint.set(dict.fingerprint());
-            self.epoch.set(dict.epoch());
+            self.set_fingerprint(dict.fingerprint());
         }
     }
 
-    pub fn finish(&self) {
-        let Some(dict) = self.dict().filter(|_| self.has_started()) else { return };
-        if self.is_safe() {
-            dict.delist(self);
-        } else if self.public.fingerprint.get() != dict.fingerprint() {
-            fatal::misuse("dictReleaseIterator", "the dict changed under an unsafe iterator");
-        }
-    }
-}
-
-impl Dict {
-    /// Pauses rehashing and protects `cursor` until `delist`.
-    #[inline]
-    pub(super) fn enlist(self, cursor: &Cursor, call: &str) {
-        self.pause(call);
-        cursor.older.set(self.safe_cursors().replace(cursor));
-    }
-
-    #[inline]
-    pub(super) fn delist(self, cursor: &Cursor) {
-        let newer = self.each_safe_cursor().take_while(|&other| !ptr::eq(other, cursor)).last();
-        newer.map_or(self.safe_cursors(), |newer| &newer.older).set(cursor.older.get());
-        self.resume();
-    }
-
-    #[inline]
-    pub(super) fn each_safe_cursor<'a>(self) -> impl Iterator<Item = &'a Cursor> {
-        // SAFETY: a cursor stays in place until it leaves the list.
-        let listed = |link: &Cell<*const Cursor>| unsafe { link.get().as_ref() };
-        core::iter::successors(listed(self.safe_cursors()), move |cursor| listed(&cursor.older))
-    }
-
-    #[inline]
-    pub(super) fn steer_safe_cursors_past(self, unlinked: Entry) {
-        for cursor in self.each_safe_cursor() {
-            if cursor.upcoming().get() == Some(unlinked) {
-                cursor.upcoming().set(unlinked.next());
+    /// Ends the iteration. Doing so again does nothing.
+    pub fn finish(&self, call: &str) {
+        if let Some(dict) = self.dict()
+            && self.has_started()
+        {
+            if self.is_safe() {
+                dict.unregister_cursor(self);
+            } else if self.fingerprint() != dict.fingerprint() {
+                fatal::misuse(call, "the dict changed under an unsafe iterator");
             }
         }
-    }
-
-    /// Lets safe iterators outlive the dict: they are simply at their end.
-    pub(super) fn detach_safe_cursors(self) {
-        self.each_safe_cursor().for_each(|cursor| cursor.public.d.set(ptr::null_mut()));
+        self.forget_dict();
     }
 }

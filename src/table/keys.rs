@@ -1,24 +1,70 @@
-//! What the algorithm needs to know about keys.
+//! What the algorithm asks of a dict's owner: a host through its `dictType`, or the map.
+//!
+//! Unless it says otherwise, any method may run host code that re-enters the dict.
 
-use super::Entry;
+use super::Node;
+use crate::layout::ResizePolicy;
 
-/// Any method may run host code that re-enters the dict.
-pub trait Keys: Copy {
+/// The owner's say in resizing. The defaults are those of an owner that does not care.
+pub trait Hooks: Copy {
+    const POLICY: ResizePolicy;
+
+    /// Asked before an automatic resize that would allocate `bytes`.
+    fn allows_resize(self, _bytes: usize, _load: f64) -> bool {
+        true
+    }
+
+    /// Whether adds and deletes may start a resize. Runs no host code.
+    fn resizes_by_itself(self) -> bool {
+        true
+    }
+
+    /// Whether a resize moves every entry before it returns. Runs no host code.
+    fn rehashes_at_once(self) -> bool {
+        false
+    }
+
+    /// These two come in pairs, and both see both tables.
+    fn rehash_started(self) {}
+    fn rehash_ending(self) {}
+
+    /// Called when the dict has been emptied or starts to shrink. Runs no host code.
+    fn free_spare_memory(self) {}
+}
+
+/// How the owner's nodes are hashed, compared and destroyed.
+pub trait Keys<N: Node>: Hooks {
     /// A key to look for.
     type Probe: Copy;
 
     fn hash(self, probe: Self::Probe) -> u64;
-    fn hash_entry(self, entry: Entry) -> u64;
-    /// The answer of `matches`, if the entry alone gives it. Runs no host code.
-    fn matches_at_a_glance(self, entry: Entry, probe: Self::Probe) -> Option<bool>;
-    fn matches(self, entry: Entry, probe: Self::Probe) -> bool;
-    /// Destroys the key and the value of an entry that is in no chain.
-    fn destroy(self, entry: Entry);
-    fn may_grow(self, bytes: usize, load: f64) -> bool;
-    /// The parts of an entry that `work` will follow.
+    fn hash_node(self, node: N) -> u64;
+
+    /// The answer of `matches`, if the node alone gives it. Runs no host code.
+    fn matches_at_a_glance(self, node: N, probe: Self::Probe) -> Option<bool>;
+    fn matches(self, node: N, probe: Self::Probe) -> bool;
+
+    /// The form that a node takes as it moves to the head of another chain, or `None` if there
+    /// is no memory for that. Runs no host code.
+    ///
+    /// # Safety
+    /// If the result is another node, no copy of `node` is followed again.
+    #[inline(always)]
+    unsafe fn refit(self, node: N, _will_be_last: bool) -> Option<N> {
+        Some(node)
+    }
+
+    /// Destroys a node's key and value, and frees it.
+    ///
+    /// # Safety
+    /// The node is this dict's and is in no chain, and no copy of it is used again.
+    unsafe fn destroy(self, node: N);
+
+    /// The parts of a node that `work` will read. Runs no host code.
     fn reach(self, work: Work) -> Reach;
 }
 
+/// What is about to be done to nodes.
 #[derive(Clone, Copy)]
 pub enum Work {
     Hash,
@@ -26,7 +72,7 @@ pub enum Work {
     Destroy,
 }
 
-/// What is worth prefetching besides the entry. Prefetching an integer costs a page walk.
+/// How much of a node is worth prefetching. Prefetching an integer costs a page walk.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
     Entry,

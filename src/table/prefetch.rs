@@ -7,14 +7,9 @@
 //! ```
 //! A stage reads only what the stage before it fetched, and has no branch that depends on it.
 
-use super::buckets::Buckets;
-use super::entry::Entry;
 use super::keys::Reach;
-use crate::layout::{dictEntry, dictrsEntryValue};
+use super::{Buckets, Node};
 use crate::memory::prefetch;
-use core::cell::Cell;
-use core::hint::select_unpredictable;
-use core::ptr;
 
 pub const BLOCK: usize = 64;
 
@@ -22,18 +17,18 @@ pub const BLOCK: usize = 64;
 const SMALLEST_COLD_TABLE: usize = 1 << 14;
 
 #[inline]
-pub fn is_cold(buckets: Buckets) -> bool {
+pub fn is_cold<N: Node>(buckets: Buckets<N>) -> bool {
     buckets.size() >= SMALLEST_COLD_TABLE
 }
 
 /// Whether a walk that went from bucket `from` to `to` should call `warm`.
 #[inline]
-pub fn is_due(buckets: Buckets, from: usize, to: usize) -> bool {
+pub fn is_due<N: Node>(buckets: Buckets<N>, from: usize, to: usize) -> bool {
     is_cold(buckets) && (from ^ to) >= BLOCK
 }
 
 #[inline(never)]
-pub fn warm(buckets: Buckets, position: usize, reach: Reach) {
+pub fn warm<N: Node>(buckets: Buckets<N>, position: usize, reach: Reach) {
     match reach {
         Reach::Entry => warm_stages(buckets, position, |_| {}),
         Reach::Key => warm_stages(buckets, position, |entry| prefetch(entry.key())),
@@ -45,48 +40,25 @@ pub fn warm(buckets: Buckets, position: usize, reach: Reach) {
 }
 
 #[inline(always)]
-fn warm_stages(buckets: Buckets, position: usize, follow: impl Fn(Entry)) {
-    let first = |index: usize| or_placeholder(buckets.head(index).get());
+fn warm_stages<N: Node>(buckets: Buckets<N>, position: usize, follow: impl Fn(N)) {
+    let first = |index: usize| N::or_placeholder(buckets.head(index).get());
     let block = position & !(BLOCK - 1);
     for index in block..block + BLOCK {
-        prefetch_entry(first(index + 3 * BLOCK));
+        prefetch_node(first(index + 3 * BLOCK));
 
         let entry = first(index + 2 * BLOCK);
         follow(entry);
-        prefetch_entry(or_placeholder(entry.next()));
+        prefetch_node(N::or_placeholder(entry.next()));
 
-        let second = or_placeholder(first(index + BLOCK).next());
+        let second = N::or_placeholder(first(index + BLOCK).next());
         follow(second);
-        prefetch_entry(or_placeholder(second.next()));
+        prefetch_node(N::or_placeholder(second.next()));
     }
 }
 
-/// A quarter of all entries straddle two cache lines.
+/// Many nodes lie across two cache lines.
 #[inline(always)]
-pub fn prefetch_entry(entry: Entry) {
-    prefetch(entry.raw());
-    prefetch(entry.link());
-}
-
-/// Stands in for a missing entry. Its key and value point at itself, because prefetching an
-/// unmapped address such as NULL costs a page walk every time.
-#[repr(transparent)]
-struct Placeholder(dictEntry);
-
-// SAFETY: nothing ever writes to it.
-unsafe impl Sync for Placeholder {}
-
-static PLACEHOLDER: Placeholder = Placeholder(dictEntry {
-    key: Cell::new((&raw const PLACEHOLDER).cast_mut().cast()),
-    v: Cell::new(dictrsEntryValue { val: (&raw const PLACEHOLDER).cast_mut().cast() }),
-    next: Cell::new(ptr::null_mut()),
-});
-
-/// The result is only for reading.
-#[inline(always)]
-pub fn or_placeholder(entry: Option<Entry>) -> Entry {
-    let placeholder: *const dictEntry = (&raw const PLACEHOLDER).cast();
-    let chosen = select_unpredictable(entry.is_some(), Entry::raw_or_null(entry).cast_const(), placeholder);
-    // SAFETY: either choice is non-null and laid out as an entry.
-    unsafe { Entry::from_raw(chosen).unwrap_unchecked() }
+pub fn prefetch_node<N: Node>(node: N) {
+    prefetch(node.raw());
+    prefetch(node.raw().wrapping_byte_add(N::HOT_BYTES));
 }

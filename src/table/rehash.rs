@@ -1,10 +1,8 @@
 //! Moving entries from table 0 to table 1, a few buckets at a time.
 
-use super::buckets::Buckets;
 use super::filter::Filter;
-use super::keys::Work;
-use super::{Dict, Entry, Keys, prefetch};
-use crate::memory::prefetch;
+use super::keys::{Hooks, Reach, Work};
+use super::{Buckets, Dict, Keys, Node, RehashFlag, prefetch};
 use crate::os;
 use core::hint::select_unpredictable;
 use core::time::Duration;
@@ -12,29 +10,41 @@ use core::time::Duration;
 const EMPTY_BUCKETS_PER_STEP: usize = 10;
 const STEPS_BETWEEN_CLOCK_READS: usize = 100;
 
-impl Dict {
+/// How the move of one chain ended.
+#[derive(PartialEq)]
+enum Move {
+    Done,
+    /// A callback changed the dict under it.
+    Interrupted,
+    /// A key of a set needed an entry, and there was no memory for one.
+    Blocked,
+}
+
+impl<N: Node> Dict<N> {
     /// The step that a lookup owes. The lookup's own cache misses overlap with it.
     #[inline(never)]
-    pub(super) fn step_before_lookup(self, keys: impl Keys, hash: u64) {
-        if let (Some(old), Some(new)) = (self.table(0), self.table(1)) {
-            let searched_first = select_unpredictable(self.is_drained(hash), new, old);
-            prefetch(searched_first.filter(hash as usize));
-            prefetch(searched_first.head(hash as usize));
-            prefetch(new.filter(hash as usize));
-            prefetch(new.head(hash as usize));
+    pub(super) fn step_before_lookup<K: Keys<N>>(self, keys: K, hash: u64) {
+        let (Some(old), Some(new)) = (self.table(0), self.table(1)) else { return };
+        let index = hash as usize;
+        if prefetch::is_cold(old) || prefetch::is_cold(new) {
+            select_unpredictable(self.is_drained(hash), new, old).prefetch_bucket(index);
+            new.prefetch_bucket(index);
         }
-        if self.is_paused() {
+        if self.is_paused() || !self.mode_allows_steps(&K::POLICY) {
             return;
         }
-        if self.is_fast_shrink() {
+        if self.has_flag(RehashFlag::FastShrink) {
             self.rehash(keys, self.steps_per_lookup());
+        } else if K::POLICY.moves_own_bucket && !self.is_drained(hash) && old.head(index).get().is_some() {
+            self.move_chain(keys, old, new, index);
+            self.finish_if_drained(keys);
         } else {
             self.move_buckets(keys, 1);
         }
     }
 
     /// Takes up to `count` single steps, unless paused.
-    pub(super) fn step(self, keys: impl Keys, count: usize) {
+    pub fn step(self, keys: impl Keys<N>, count: usize) {
         for _ in 0..count {
             if self.is_paused() || !self.rehash(keys, 1) {
                 return;
@@ -44,12 +54,12 @@ impl Dict {
 
     /// Moves up to `steps` chains, paused or not. Returns whether more can be moved.
     #[inline(never)]
-    pub fn rehash(self, keys: impl Keys, steps: usize) -> bool {
-        self.move_buckets(keys, steps)
+    pub fn rehash<K: Keys<N>>(self, keys: K, steps: usize) -> bool {
+        self.is_rehashing() && self.mode_allows_steps(&K::POLICY) && self.move_buckets(keys, steps)
     }
 
     /// Rehashes for about `budget`, unless paused. Returns the steps of the unfinished rounds.
-    pub fn rehash_for(self, keys: impl Keys, budget: Duration) -> usize {
+    pub fn rehash_for(self, keys: impl Keys<N>, budget: Duration) -> usize {
         let started = os::now();
         let mut steps = 0;
         while !self.is_paused() && self.rehash(keys, STEPS_BETWEEN_CLOCK_READS) {
@@ -62,10 +72,7 @@ impl Dict {
     }
 
     #[inline(always)]
-    fn move_buckets(self, keys: impl Keys, steps: usize) -> bool {
-        if !self.is_rehashing() || !self.mode_allows_steps() {
-            return false;
-        }
+    fn move_buckets(self, keys: impl Keys<N>, steps: usize) -> bool {
         let mut empty_allowance = steps.saturating_mul(EMPTY_BUCKETS_PER_STEP);
         for _ in 0..steps {
             let (Some(from), Some(old), Some(new)) = (self.rehash_index(), self.table(0), self.table(1))
@@ -76,57 +83,73 @@ impl Dict {
                 break;
             }
             let limit = from.saturating_add(empty_allowance).min(old.size());
-            let Some((index, first)) = old.next_chain(from, limit) else {
+            let Some((index, _)) = old.next_chain(from, limit) else {
                 self.pass_buckets(keys, old, new, from, limit);
                 return true;
             };
             empty_allowance -= index - from;
-            if self.move_chain(keys, old, new, index, first) {
-                self.pass_buckets(keys, old, new, from, index + 1);
+            self.set_rehash_index(Some(index));
+            match self.move_chain(keys, old, new, index) {
+                Move::Done => self.pass_buckets(keys, old, new, from, index + 1),
+                Move::Interrupted => {}
+                Move::Blocked => return false,
             }
         }
-        if self.is_rehashing() && self.used(0) == 0 {
-            self.promote_target();
-        }
+        self.finish_if_drained(keys);
         self.is_rehashing()
     }
 
-    /// Moves one entry at a time, so the hash callback always sees a whole dict. Returns false
-    /// if that callback took the rehash further itself.
+    /// Moves one node at a time, so the hash callback always sees a whole dict.
     #[inline(always)]
-    fn move_chain(self, keys: impl Keys, old: Buckets, new: Buckets, index: usize, first: Entry) -> bool {
-        self.set_rehash_index(Some(index));
-        let head = old.head(index);
-        let mut entry = first;
-        loop {
-            let epoch = self.epoch();
-            let hash = keys.hash_entry(entry);
-            if self.epoch() != epoch && !self.is_next_to_move(old, new, index, entry) {
-                return false;
-            }
-            let next = entry.next();
-            head.set(next);
-            new.push(hash, entry);
-            self.count(0, -1);
-            self.count(1, 1);
-            self.advance_epoch();
-            let Some(next) = next else {
-                old.filter(index).set(Filter::EMPTY);
-                return true;
+    fn move_chain(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, index: usize) -> Move {
+        let (head, position) = (old.head(index), self.rehash_index());
+        let mut rest = head.get();
+        while let Some(node) = rest {
+            // A shrink needs no hash: the whole chain goes to one bucket, with its filter bits.
+            let (target, bits) = if new.size() < old.size() {
+                (index, old.filter(index))
+            } else {
+                let epoch = self.epoch();
+                let hash = keys.hash_node(node);
+                if self.epoch() != epoch && !self.is_next_to_move(old, new, position, index, node) {
+                    return Move::Interrupted;
+                }
+                (hash as usize, Filter::of(hash))
             };
-            entry = next;
+            rest = node.next();
+            // SAFETY: if the node is replaced, it leaves its chain and the cursors just below.
+            let Some(moved) = (unsafe { keys.refit(node, new.head(target).get().is_none()) }) else {
+                return Move::Blocked;
+            };
+            if moved != node {
+                self.steer_cursors(node, Some(moved));
+            }
+            head.set(rest);
+            new.push(target, bits, moved);
+            self.add_to_used(0, -1);
+            self.add_to_used(1, 1);
+            self.advance_epoch();
         }
+        old.set_filter(index, Filter::EMPTY);
+        Move::Done
     }
 
     #[cold]
-    fn is_next_to_move(self, old: Buckets, new: Buckets, index: usize, entry: Entry) -> bool {
-        (self.table(0), self.table(1), self.rehash_index()) == (Some(old), Some(new), Some(index))
-            && old.head(index).get() == Some(entry)
+    fn is_next_to_move(
+        self,
+        old: Buckets<N>,
+        new: Buckets<N>,
+        position: Option<usize>,
+        index: usize,
+        node: N,
+    ) -> bool {
+        (self.table(0), self.table(1), self.rehash_index()) == (Some(old), Some(new), position)
+            && old.head(index).get() == Some(node)
     }
 
     /// Records that `from..to` is drained, and does the upkeep that is due at this point.
     #[inline(always)]
-    fn pass_buckets(self, keys: impl Keys, old: Buckets, new: Buckets, from: usize, to: usize) {
+    fn pass_buckets(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, from: usize, to: usize) {
         self.set_rehash_index(Some(to));
         if prefetch::is_due(old, from, to) {
             self.prepare_ahead(keys, old, new, from, to);
@@ -134,8 +157,8 @@ impl Dict {
     }
 
     #[inline(never)]
-    fn prepare_ahead(self, keys: impl Keys, old: Buckets, new: Buckets, from: usize, to: usize) {
-        prefetch::warm(old, to, keys.reach(Work::Hash));
+    fn prepare_ahead(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, from: usize, to: usize) {
+        prefetch::warm(old, to, if new.size() < old.size() { Reach::Entry } else { keys.reach(Work::Hash) });
         // Adds touch the whole target at random, and would trap twice on each page: once to read
         // and once to write. Steps alone fill it in order, so without adds it faults on demand.
         let adds_keep_pace = self.len().saturating_sub(old.size()) >= to / 4;
@@ -146,16 +169,38 @@ impl Dict {
         unsafe { old.discard_drained(from, to) };
     }
 
+    #[inline(always)]
+    pub(super) fn finish_if_drained(self, hooks: impl Hooks) {
+        if self.used(0) == 0 && self.is_rehashing() {
+            self.finish_rehash(hooks);
+        }
+    }
+
+    /// Makes the target the only table.
     #[cold]
-    fn promote_target(self) {
+    fn finish_rehash(self, hooks: impl Hooks) {
+        self.report_rehash_end(hooks);
+        // The hook may have ended this rehash itself, and even begun another.
+        if !self.has_flag(RehashFlag::EndReported) {
+            return;
+        }
         let drained = self.table(0);
         self.set_table(0, self.table(1), self.used(1));
         self.set_table(1, None, 0);
         self.set_rehash_index(None);
+        self.clear_flags();
         self.advance_epoch();
         if let Some(drained) = drained {
-            // SAFETY: the dict no longer refers to it.
+            // SAFETY: the dict no longer refers to it, and the new epoch tells callers so.
             unsafe { drained.free() }
+        }
+    }
+
+    /// Tells the owner that the rehash under way is ending, if there is one, and only once.
+    pub fn report_rehash_end(self, hooks: impl Hooks) {
+        if self.is_rehashing() && !self.has_flag(RehashFlag::EndReported) {
+            self.set_flag(RehashFlag::EndReported);
+            hooks.rehash_ending();
         }
     }
 }

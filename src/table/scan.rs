@@ -14,10 +14,8 @@
 //! While rehashing, one call visits a bucket of the smaller table and the rest of the buckets
 //! it splits into in the larger one, so an entry is seen whichever table it is in.
 
-use super::buckets::Buckets;
-use super::entry::Link;
-use super::prefetch::{self, or_placeholder, prefetch_entry};
-use super::{Cursor, Dict, Entry};
+use super::prefetch::{is_cold, prefetch_node};
+use super::{Buckets, Cursor, Dict, Entry, Node};
 use crate::memory::prefetch;
 
 /// Adds one at the top bit of `mask` and carries downwards. Returns 0 after the last bucket.
@@ -30,28 +28,35 @@ fn advance(cursor: usize, mask: usize) -> usize {
 }
 
 impl Dict {
-    /// Visits the entries at `cursor` and returns the next cursor, 0 at the end. The visitors
-    /// may change the dict.
+    /// Visits the entries at `cursor` and returns the next cursor, 0 at the end. `on_bucket` gets
+    /// each bucket's table and unmasked index before its entries. Both may change the dict.
     #[inline]
-    pub fn scan(self, cursor: usize, on_bucket: impl Fn(&Link), mut on_entry: impl FnMut(Entry)) -> usize {
-        let walker = Cursor::new(self, true);
-        self.enlist(&walker, "dictScan");
+    pub fn scan(
+        self,
+        cursor: usize,
+        on_bucket: impl Fn(usize, usize),
+        mut on_entry: impl FnMut(Entry),
+    ) -> usize {
+        let walker = Cursor::new(Some(self), true);
+        // SAFETY: the walker stays in this frame until it is unregistered below.
+        unsafe { self.register_cursor(&walker, "dictScan") };
         let next = self.scan_buckets(cursor, |table, index| {
-            let head = || self.table(table).map(|buckets| buckets.head(index));
-            head().inspect(|head| on_bucket(head));
-            walker.upcoming().set(head().and_then(Link::get));
+            on_bucket(table, index);
+            walker.upcoming().set(self.table(table).and_then(|buckets| buckets.head(index).get()));
             while let Some(entry) = walker.upcoming().get() {
                 walker.upcoming().set(entry.next());
                 on_entry(entry);
             }
         });
-        self.delist(&walker);
+        self.unregister_cursor(&walker);
         next
     }
+}
 
+impl<N: Node> Dict<N> {
     /// Calls `visit` with the table and the unmasked index of each bucket at `cursor`.
     #[inline(always)]
-    pub(super) fn scan_buckets(self, mut cursor: usize, mut visit: impl FnMut(usize, usize)) -> usize {
+    pub fn scan_buckets(self, mut cursor: usize, mut visit: impl FnMut(usize, usize)) -> usize {
         let Some(main) = self.table(0).filter(|_| self.len() > 0) else { return 0 };
         let Some(target) = self.table(1) else {
             warm(main, cursor);
@@ -74,8 +79,8 @@ impl Dict {
 
 /// Prefetches, in stages, the buckets that the next calls will visit.
 #[inline]
-fn warm(buckets: Buckets, cursor: usize) {
-    if !prefetch::is_cold(buckets) {
+fn warm<N: Node>(buckets: Buckets<N>, cursor: usize) {
+    if !is_cold(buckets) {
         return;
     }
     // Counting from a lower bit skips 2^n calls ahead.
@@ -83,7 +88,7 @@ fn warm(buckets: Buckets, cursor: usize) {
         let low = buckets.mask >> log2_calls;
         buckets.head((cursor & !low) | advance(cursor, low))
     };
-    prefetch(ahead(4));
-    prefetch_entry(or_placeholder(ahead(3).get()));
-    prefetch_entry(or_placeholder(or_placeholder(ahead(2).get()).next()));
+    prefetch(ahead(4).raw());
+    prefetch_node(N::or_placeholder(ahead(3).get()));
+    prefetch_node(N::or_placeholder(N::or_placeholder(ahead(2).get()).next()));
 }

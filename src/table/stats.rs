@@ -1,12 +1,24 @@
 //! The report of `dictGetStats`. Redis's tests parse it, so its format is fixed.
 
-use super::Dict;
-use super::entry::chain;
-use crate::layout::STATS_TITLE_EMPTY_TABLES;
+use super::{Dict, Node, chain};
+use crate::layout::RULES;
 use core::fmt::{self, Display, Write};
 
-/// Longer chains count in the totals but get no line.
-const LISTED_LENGTHS: usize = 49;
+/// Chains of the last of these lengths, and longer ones, are counted together and get no line.
+pub const CHAIN_LENGTHS: usize = 50;
+
+/// The figures of one table, or the sums of several.
+pub struct TableStats {
+    pub table: usize,
+    pub size: usize,
+    pub used: usize,
+    /// Buckets that are not empty.
+    pub chains: usize,
+    pub longest: usize,
+    /// The entries that a walk of the chains found.
+    pub counted: usize,
+    pub with_length: [usize; CHAIN_LENGTHS],
+}
 
 /// Prints as C's `%.02f` prints a float, without the weight of Rust's float formatting.
 struct TwoDecimals(f32);
@@ -17,54 +29,67 @@ impl Display for TwoDecimals {
         let scaled = f64::from(self.0) * 100.0;
         let floor = scaled as u64;
         let excess = scaled - floor as f64;
-        let hundredths = floor + u64::from(excess > 0.5 || (excess == 0.5 && floor % 2 == 1));
+        let hundredths = floor.saturating_add(u64::from(excess > 0.5 || (excess == 0.5 && floor % 2 == 1)));
         write!(out, "{}.{:02}", hundredths / 100, hundredths % 100)
     }
 }
 
-impl Dict {
+impl<N: Node> Dict<N> {
     #[inline(never)]
-    pub fn write_stats(self, out: &mut dyn Write) -> fmt::Result {
-        self.write_table_stats(0, "main hash table", out)?;
+    pub fn write_stats(self, with_chains: bool, out: &mut dyn Write) -> fmt::Result {
+        self.stats(0, with_chains).write(with_chains, out)?;
         if self.is_rehashing() {
-            self.write_table_stats(1, "rehashing target", out)?;
+            self.stats(1, with_chains).write(with_chains, out)?;
         }
         Ok(())
     }
 
+    /// Without the chains, this takes constant time.
     #[inline(never)]
-    fn write_table_stats(self, table: usize, role: &str, out: &mut dyn Write) -> fmt::Result {
-        let used = self.used(table);
-        if used > 0 || STATS_TITLE_EMPTY_TABLES[table] {
+    pub fn stats(self, table: usize, with_chains: bool) -> TableStats {
+        let (size, used, with_length) = (self.size(table), self.used(table), [0; CHAIN_LENGTHS]);
+        let mut stats = TableStats { table, size, used, chains: 0, longest: 0, counted: 0, with_length };
+        if with_chains && let Some(buckets) = self.table(table) {
+            let mut from = 0;
+            while let Some((index, first)) = buckets.next_chain(from, size) {
+                let length = chain(Some(first)).count();
+                stats.with_length[length.min(CHAIN_LENGTHS - 1)] += 1;
+                stats.chains += 1;
+                stats.longest = stats.longest.max(length);
+                stats.counted += length;
+                from = index + 1;
+            }
+            stats.with_length[0] = size - stats.chains;
+        }
+        stats
+    }
+}
+
+impl TableStats {
+    #[inline(never)]
+    pub fn write(&self, with_chains: bool, out: &mut dyn Write) -> fmt::Result {
+        let TableStats { table, size, used, chains, longest, counted, .. } = *self;
+        if used > 0 || RULES.quirks.titles_empty_table[table.min(1)] {
+            let role = if table == 0 { "main hash table" } else { "rehashing target" };
             writeln!(out, "Hash table {table} stats ({role}):")?;
         }
-        let Some(buckets) = self.table(table).filter(|_| used > 0) else {
+        if used == 0 {
             return writeln!(out, "No stats available for empty dictionaries");
-        };
-        let size = buckets.size();
-        let mut with_length = [0usize; LISTED_LENGTHS];
-        let (mut chains, mut longest, mut counted, mut from) = (0usize, 0, 0, 0);
-        while let Some((index, first)) = buckets.next_chain(from, size) {
-            let length = chain(Some(first)).count();
-            if let Some(count) = with_length.get_mut(length) {
-                *count += 1;
-            }
-            chains += 1;
-            longest = longest.max(length);
-            counted += length;
-            from = index + 1;
         }
-        with_length[0] = size - chains;
-
-        let average = |entries: usize| TwoDecimals(entries as f32 / chains as f32);
         writeln!(out, " table size: {size}\n number of elements: {used}")?;
+        if !with_chains {
+            return Ok(());
+        }
+        let average = |entries: usize| TwoDecimals(entries as f32 / chains as f32);
         writeln!(out, " different slots: {chains}\n max chain length: {longest}")?;
         writeln!(out, " avg chain length (counted): {}", average(counted))?;
         writeln!(out, " avg chain length (computed): {}", average(used))?;
         writeln!(out, " Chain length distribution:")?;
-        for (length, &count) in with_length.iter().enumerate().filter(|(_, count)| **count > 0) {
-            let percent = TwoDecimals(count as f32 / size as f32 * 100.0);
-            writeln!(out, "   {length}: {count} ({percent}%)")?;
+        for (length, &count) in self.with_length[..CHAIN_LENGTHS - 1].iter().enumerate() {
+            if count > 0 {
+                let percent = TwoDecimals(count as f32 / size as f32 * 100.0);
+                writeln!(out, "   {length}: {count} ({percent}%)")?;
+            }
         }
         Ok(())
     }

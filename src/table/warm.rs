@@ -12,11 +12,10 @@
 //! Every stage starts again from the bucket, so the dict may change between two of them.
 //! Nothing here writes, allocates or runs a callback.
 
-use super::Dict;
-use super::buckets::Buckets;
 use super::filter::Filter;
 use super::keys::Reach;
-use super::prefetch::{is_cold, or_placeholder, prefetch_entry};
+use super::prefetch::{is_cold, prefetch_node};
+use super::{Buckets, Dict, Node};
 use crate::memory::prefetch;
 use core::ffi::c_void;
 use core::hint::select_unpredictable;
@@ -26,7 +25,7 @@ pub const STAGES: usize = 4;
 /// Enough keys for their misses to overlap, and few enough to stay in the first-level cache.
 pub const GROUP: usize = 32;
 
-impl Dict {
+impl<N: Node> Dict<N> {
     /// Whether the dict is too large to stay in the cache. If not, warming it is pure cost.
     #[inline]
     pub fn is_cold(self) -> bool {
@@ -55,22 +54,21 @@ impl Dict {
     }
 }
 
-fn warm_buckets(buckets: Buckets, hashes: &[u64]) {
+fn warm_buckets<N: Node>(buckets: Buckets<N>, hashes: &[u64]) {
     for &hash in hashes {
-        prefetch(buckets.filter(hash as usize));
-        prefetch(buckets.head(hash as usize));
+        buckets.prefetch_bucket(hash as usize);
     }
 }
 
 /// Fetches the entry at `depth`, and what the entry before it points to. Where a chain ends is
 /// a coin toss, so the walk goes on over a placeholder instead of branching.
-fn warm_chains(buckets: Buckets, hashes: &[u64], depth: usize, reach: Reach) {
+fn warm_chains<N: Node>(buckets: Buckets<N>, hashes: &[u64], depth: usize, reach: Reach) {
     for &hash in hashes {
-        let admitted = buckets.filter(hash as usize).get().admits(Filter::of(hash));
+        let admitted = buckets.filter(hash as usize).admits(Filter::of(hash));
         let mut entry =
-            or_placeholder(select_unpredictable(admitted, buckets.head(hash as usize).get(), None));
+            N::or_placeholder(select_unpredictable(admitted, buckets.head(hash as usize).get(), None));
         for _ in 1..depth {
-            entry = or_placeholder(entry.next());
+            entry = N::or_placeholder(entry.next());
         }
         if depth > 0 {
             if reach != Reach::Entry {
@@ -79,9 +77,9 @@ fn warm_chains(buckets: Buckets, hashes: &[u64], depth: usize, reach: Reach) {
             if reach == Reach::KeyAndValue {
                 prefetch_value(entry.value());
             }
-            entry = or_placeholder(entry.next());
+            entry = N::or_placeholder(entry.next());
         }
-        prefetch_entry(entry);
+        prefetch_node(entry);
     }
 }
 

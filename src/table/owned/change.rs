@@ -1,12 +1,12 @@
 //! Setting and removing keys. All allocation comes first, so a failure changes nothing, and
 //! records are freed last, so an argument may point into the table.
 
-use super::{Hashed, Table, record_of};
+use super::{Hashed, Records, Table, cached_hash, record_of};
+use crate::layout::dictrsEntryValue;
 use crate::memory::Record;
 use crate::memory::heap::Need;
 use crate::status::Result;
-use crate::table::entry::chain;
-use crate::table::{Dict, Entry};
+use crate::table::{Dict, Entry, Keys, Node, chain};
 use core::convert::Infallible;
 use core::marker::PhantomData;
 
@@ -28,11 +28,14 @@ impl<X> Detached<X> {
     }
 
     fn push(&mut self, entry: Entry) {
-        entry.link().set(None);
-        match self.last.replace(entry).filter(|_| self.len > 0) {
-            Some(last) => last.link().set(Some(entry)),
-            None => self.first = Some(entry),
+        if let Some(link) = entry.link() {
+            link.set(None);
         }
+        match self.last {
+            Some(last) if self.len > 0 => last.link().expect("a full entry").set(Some(entry)),
+            _ => self.first = Some(entry),
+        }
+        self.last = Some(entry);
         self.len += 1;
     }
 
@@ -49,7 +52,7 @@ impl<X> Drop for Detached<X> {
     fn drop(&mut self) {
         while let Some(entry) = self.pop() {
             // SAFETY: the entry is this dict's, and was only in this queue.
-            unsafe { self.dict.destroy_entry(Table::<X>::records(), entry) }
+            unsafe { Records::<X>(self.dict, PhantomData).destroy(entry) }
         }
     }
 }
@@ -60,7 +63,7 @@ impl<X> Table<X> {
     pub fn set(&mut self, key: &[u8], value: &[u8], extra: X) -> Result<bool> {
         let mut staged = Detached::new(self.dict);
         self.stage(&mut staged, key, value, extra)?;
-        self.dict.ensure_table()?;
+        self.dict.table_for_adds(self.records())?;
         Ok(staged.pop().is_some_and(|entry| self.commit(entry)))
     }
 
@@ -74,12 +77,12 @@ impl<X> Table<X> {
             self.stage(&mut staged, key, value, X::default())?;
         }
         if staged.len > 0 {
-            self.dict.ensure_table()?;
+            self.dict.table_for_adds(self.records())?;
         }
         let mut added = 0;
         // `chain` reads an entry's link as it yields the entry, so before `commit` rewrites it.
-        let probes = chain(staged.first).map(|entry| Hashed { key: &[], hash: entry.number() });
-        let Ok(()) = self.dict.for_each_warmed(Self::records(), probes, |_, _, _| {
+        let probes = chain(staged.first).map(|entry| Hashed { key: &[], hash: cached_hash(entry) });
+        let Ok(()) = self.dict.for_each_warmed(self.records(), probes, |_, _, _| {
             added += usize::from(staged.pop().is_some_and(|entry| self.commit(entry)));
             Ok::<_, Infallible>(())
         });
@@ -88,12 +91,16 @@ impl<X> Table<X> {
 
     #[inline(never)]
     fn stage(&self, staged: &mut Detached<X>, key: &[u8], value: &[u8], extra: X) -> Result {
-        let entry = self.dict.allocate_entry(0, staged.len, Need::Fallible)?;
-        // SAFETY: on failure the entry was never linked or queued.
-        let record =
-            Record::allocate(key, value, extra).inspect_err(|_| unsafe { self.dict.free_entry(entry) })?;
-        entry.fields().key.set(record);
-        entry.set_number(self.hashed(key).hash);
+        let record = Record::allocate(key, value, extra)?;
+        let entry = match self.dict.allocate_entry(record, 0, Need::Fallible) {
+            Ok(entry) => entry,
+            Err(failure) => {
+                // SAFETY: the record is new, and nothing else has it.
+                unsafe { Record::<X>::from_raw(record).free() };
+                return Err(failure);
+            }
+        };
+        entry.value_field().expect("a full entry").set(dictrsEntryValue { u64: self.hashed(key).hash });
         staged.push(entry);
         Ok(())
     }
@@ -101,18 +108,18 @@ impl<X> Table<X> {
     /// Takes over a staged entry. The dict has a table. Returns whether the key is new.
     #[inline(never)]
     fn commit(&mut self, entry: Entry) -> bool {
-        let (record, hash) = (record_of::<X>(entry), entry.number());
+        let (record, hash) = (record_of::<X>(entry), cached_hash(entry));
         self.record_bytes += record.allocated_bytes();
         if let Some(existing) = self.entry(Hashed { key: record.key(), hash }) {
             self.record_bytes -= record_of::<X>(existing).allocated_bytes();
-            existing.fields().key.swap(&entry.fields().key);
+            existing.key_field().expect("a full entry").swap(entry.key_field().expect("a full entry"));
             // SAFETY: the entry was never linked, and now owns the old record.
-            unsafe { self.dict.destroy_entry(Self::records(), entry) };
+            unsafe { self.records().destroy(entry) };
             return false;
         }
         self.take_steps(1);
-        self.dict.grow_if_full(Self::records());
-        self.dict.link(entry, hash).is_ok()
+        self.dict.grow_before_add(self.records());
+        self.dict.link(self.records(), entry, hash).is_ok()
     }
 
     /// Edits a key's extra, and removes the key if `edit` returns false. `None` if it is missing.
@@ -133,7 +140,7 @@ impl<X> Table<X> {
         let mut removed = Detached::<X>::new(self.dict);
         for key in keys {
             let probe = self.hashed(key);
-            if let Some(entry) = self.dict.unlink_without_step(Self::records(), probe, probe.hash) {
+            if let Some(entry) = self.dict.unlink_without_step(self.records(), probe, probe.hash) {
                 self.record_bytes -= record_of::<X>(entry).allocated_bytes();
                 removed.push(entry);
             }
@@ -143,7 +150,7 @@ impl<X> Table<X> {
         if count > 0 {
             self.take_steps(count);
             // Without memory for a smaller table, the large one serves.
-            if self.dict.shrink_if_sparse() == Ok(true) {
+            if self.dict.shrink_if_sparse(self.records()) == Ok(true) {
                 self.take_steps(count);
             }
         }
@@ -156,6 +163,6 @@ impl<X> Table<X> {
             return;
         }
         let steps = self.dict.steps_per_lookup().max(STEPS_PER_CHANGE);
-        self.dict.rehash(Self::records(), steps.saturating_mul(changes));
+        self.dict.rehash(self.records(), steps.saturating_mul(changes));
     }
 }

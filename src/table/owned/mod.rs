@@ -8,9 +8,10 @@ mod walk;
 
 pub use walk::Position;
 
-use super::keys::{Keys, Reach, Work};
-use super::{Dict, Entry};
+use super::keys::{Hooks, Keys, Reach, Work};
+use super::{Dict, Entry, Node};
 use crate::hash::sip::{self, siphash};
+use crate::layout::ResizePolicy;
 use crate::memory::Record;
 use crate::memory::heap::Need;
 use crate::os;
@@ -33,7 +34,7 @@ struct Hashed<'k> {
 }
 
 /// The keys of a `Table<X>`, probed with keys that live for `'k`.
-struct Records<'k, X>(PhantomData<(&'k [u8], *const X)>);
+struct Records<'k, X>(Dict, PhantomData<(&'k [u8], *const X)>);
 
 impl<X> Clone for Records<'_, X> {
     fn clone(&self) -> Self {
@@ -50,20 +51,32 @@ fn record_of<'a, X>(entry: Entry) -> Record<'a, X> {
     unsafe { Record::from_raw(entry.key()) }
 }
 
-impl<'k, X> Keys for Records<'k, X> {
+impl<X> Hooks for Records<'_, X> {
+    const POLICY: ResizePolicy = ResizePolicy::GROW_ONLY;
+
+    fn free_spare_memory(self) {
+        self.0.trim_pool();
+    }
+}
+
+fn cached_hash(entry: Entry) -> u64 {
+    entry.value_field().map_or(0, |field| field.get().bits())
+}
+
+impl<'k, X> Keys<Entry> for Records<'k, X> {
     type Probe = Hashed<'k>;
 
     fn hash(self, probe: Hashed) -> u64 {
         probe.hash
     }
 
-    fn hash_entry(self, entry: Entry) -> u64 {
-        entry.number()
+    fn hash_node(self, entry: Entry) -> u64 {
+        cached_hash(entry)
     }
 
     #[inline]
     fn matches_at_a_glance(self, entry: Entry, probe: Hashed) -> Option<bool> {
-        (entry.number() != probe.hash).then_some(false)
+        (cached_hash(entry) != probe.hash).then_some(false)
     }
 
     #[inline]
@@ -71,13 +84,12 @@ impl<'k, X> Keys for Records<'k, X> {
         record_of::<X>(entry).key() == probe.key
     }
 
-    fn destroy(self, entry: Entry) {
+    unsafe fn destroy(self, entry: Entry) {
         // SAFETY: the entry is in no chain and was the record's only owner.
-        unsafe { record_of::<X>(entry).free() }
-    }
-
-    fn may_grow(self, _bytes: usize, _load: f64) -> bool {
-        true
+        unsafe {
+            record_of::<X>(entry).free();
+            self.0.free_entry(entry)
+        }
     }
 
     fn reach(self, work: Work) -> Reach {
@@ -88,11 +100,11 @@ impl<'k, X> Keys for Records<'k, X> {
 impl<X> Table<X> {
     pub fn new() -> Result<Self> {
         let hash_key = os::entropy()?;
-        Ok(Table { dict: Dict::create(Need::Fallible)?, hash_key, record_bytes: 0, extras: PhantomData })
+        Ok(Table { dict: Dict::create(0, Need::Fallible)?, hash_key, record_bytes: 0, extras: PhantomData })
     }
 
-    fn records<'k>() -> Records<'k, X> {
-        Records(PhantomData)
+    fn records<'k>(&self) -> Records<'k, X> {
+        Records(self.dict, PhantomData)
     }
 
     #[inline(never)]
@@ -102,7 +114,7 @@ impl<X> Table<X> {
 
     #[inline(never)]
     fn entry(&self, probe: Hashed) -> Option<Entry> {
-        self.dict.locate(Self::records(), probe, probe.hash).map(|place| place.entry)
+        self.dict.locate(self.records(), probe, probe.hash).map(|place| place.node)
     }
 
     pub fn len(&self) -> usize {
@@ -121,7 +133,7 @@ impl<X> Table<X> {
         found: &mut dyn FnMut(usize, Option<Record<'a, X>>) -> Result,
     ) -> Result {
         let probes = keys.map(|key| self.hashed(key));
-        self.dict.for_each_warmed(Self::records(), probes, |position, probe, _| {
+        self.dict.for_each_warmed(self.records(), probes, |position, probe, _| {
             found(position, self.entry(probe).map(record_of))
         })
     }
@@ -131,15 +143,15 @@ impl<X> Table<X> {
     }
 
     pub fn clear(&mut self) {
-        self.dict.clear(Self::records(), &|| {});
+        self.dict.clear(self.records(), &|| {});
         self.record_bytes = 0;
     }
 
     /// Makes room for `entries` in all. A rehash that is under way is finished first.
     pub fn reserve(&mut self, entries: usize) -> Result {
         if entries > self.dict.size(usize::from(self.dict.is_rehashing())) {
-            self.dict.rehash(Self::records(), usize::MAX);
-            if !self.dict.expand(entries.max(self.len()))? && self.dict.is_rehashing() {
+            self.dict.rehash(self.records(), usize::MAX);
+            if !self.dict.expand(self.records(), entries.max(self.len()))? && self.dict.is_rehashing() {
                 return Err(DICTRS_BUSY);
             }
         }
@@ -148,16 +160,16 @@ impl<X> Table<X> {
 
     /// Shrinks and rehashes for about `budget`. Returns whether a rehash is still under way.
     pub fn maintain(&mut self, budget: Duration) -> Result<bool> {
-        self.dict.shrink_if_sparse()?;
-        self.dict.rehash_for(Self::records(), budget);
+        self.dict.shrink_if_sparse(self.records())?;
+        self.dict.rehash_for(self.records(), budget);
         // The table that this rehash ended in may be sparse too. A failure is met again next time.
-        let _ = self.dict.shrink_if_sparse();
+        let _ = self.dict.shrink_if_sparse(self.records());
         Ok(self.dict.is_rehashing())
     }
 
     /// Without what the extras own.
     pub fn memory_usage(&self) -> usize {
-        self.dict.memory_usage(0) + self.record_bytes
+        self.dict.memory_usage(0, super::ENTRY_BYTES) + self.record_bytes
     }
 
     #[cfg(any(test, fuzzing))]
@@ -167,13 +179,14 @@ impl<X> Table<X> {
     }
 
     pub fn write_stats(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        self.dict.write_stats(out)
+        self.dict.write_stats(true, out)
     }
 }
 
 impl<X> Drop for Table<X> {
     fn drop(&mut self) {
+        self.clear();
         // SAFETY: the table is the dict's only owner.
-        unsafe { self.dict.release(Self::records()) }
+        unsafe { self.dict.free() }
     }
 }

@@ -3,9 +3,9 @@
 use super::{Table, record_of};
 use crate::memory::Record;
 use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, Result};
-use crate::table::entry::chain;
 use crate::table::keys::Reach;
 use crate::table::prefetch;
+use crate::table::{Node, chain};
 
 /// A place in an iteration: plain numbers, so that a stale or garbled one is harmless.
 #[derive(Clone, Copy, Default)]

@@ -1,28 +1,30 @@
 //! One bucket array with its filter words.
 
-use super::entry::{Entry, Link};
-use super::filter::Filter;
+use super::{Link, Node};
 use crate::layout::dictEntry;
 use crate::memory::block::{Block, SLICE};
+use crate::memory::prefetch;
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use core::cell::Cell;
+use crate::table::filter::Filter;
 use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
+/// A handle to one table.
+///
 /// ```text
 /// | head 0 | head 1 | ... | head mask | filter 0 | filter 1 | ... | filter mask |
 /// ^ the host's `table`: one allocation, so defrag moves the filters with the heads
 /// ```
 /// Accessors mask their index, so they take a hash as well and never leave the array.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Buckets {
-    heads: NonNull<Link>,
+pub struct Buckets<N> {
+    heads: NonNull<Option<N>>,
     pub mask: usize,
 }
 
-const BYTES_PER_BUCKET: usize = size_of::<Link>() + size_of::<Filter>();
+const BYTES_PER_BUCKET: usize = size_of::<usize>() + size_of::<Filter>();
 
-impl Buckets {
+impl<N: Node> Buckets<N> {
     pub fn bytes_for(size: usize) -> usize {
         size.saturating_mul(BYTES_PER_BUCKET)
     }
@@ -41,9 +43,9 @@ impl Buckets {
     }
 
     /// # Safety
-    /// No dict refers to the array any more.
+    /// No dict refers to the array, and no copy of this handle is followed again.
     pub unsafe fn free(self) {
-        // SAFETY: the caller's promise.
+        // SAFETY: `allocate` made this block, and the caller is done with it.
         unsafe { self.block().free() }
     }
 
@@ -60,35 +62,52 @@ impl Buckets {
         self.mask + 1
     }
 
-    #[inline]
-    pub fn head<'a>(self, index: usize) -> &'a Link {
-        // SAFETY: the array is live (module rule) and the masked index is inside it.
-        unsafe { self.heads.add(index & self.mask).as_ref() }
+    #[inline(always)]
+    pub fn head(self, index: usize) -> Link<N> {
+        // SAFETY: the masked index is inside the array, which holds only null and live nodes.
+        unsafe { Link::at(self.heads.add(index & self.mask)) }
     }
 
-    #[inline]
-    fn filter_address(self, index: usize) -> NonNull<Cell<Filter>> {
+    #[inline(always)]
+    fn filter_address(self, index: usize) -> NonNull<Filter> {
         // SAFETY: the filters follow the heads, and the masked index is among them.
         unsafe { self.heads.add(self.size()).cast().add(index & self.mask) }
     }
 
-    #[inline]
-    pub fn filter<'a>(self, index: usize) -> &'a Cell<Filter> {
-        // SAFETY: the array is live (module rule).
-        unsafe { self.filter_address(index).as_ref() }
+    #[inline(always)]
+    pub fn filter(self, index: usize) -> Filter {
+        // SAFETY: the handle is live, and any bits are a filter word.
+        unsafe { self.filter_address(index).read() }
     }
 
-    #[inline]
-    pub fn push(self, hash: u64, entry: Entry) {
-        entry.link().set(self.head(hash as usize).replace(Some(entry)));
-        self.filter(hash as usize).update(|filter| filter.with(Filter::of(hash)));
+    #[inline(always)]
+    pub fn set_filter(self, index: usize, filter: Filter) {
+        // SAFETY: the handle is live, and no reference into the array is held.
+        unsafe { self.filter_address(index).write(filter) }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_bucket(self, index: usize) {
+        prefetch(self.filter_address(index).as_ptr());
+        prefetch(self.head(index).raw());
+    }
+
+    /// Makes a node the head of a chain. One that has no link goes only into an empty bucket.
+    #[inline(always)]
+    pub fn push(self, index: usize, bits: Filter, node: N) {
+        let head = self.head(index);
+        if let Some(link) = node.link() {
+            link.set(head.get());
+        }
+        head.set(Some(node));
+        self.set_filter(index, self.filter(index).with(bits));
     }
 
     /// Whether a chain has emptied is a coin toss, so this does not branch.
-    #[inline]
+    #[inline(always)]
     pub fn clear_filter_if_empty(self, index: usize) {
         let is_empty = self.head(index).get().is_none();
-        self.filter(index).update(|filter| select_unpredictable(is_empty, Filter::EMPTY, filter));
+        self.set_filter(index, select_unpredictable(is_empty, Filter::EMPTY, self.filter(index)));
     }
 
     /// The index of the first filter word in use among `from..from + 8`, else of the last of them.
@@ -107,7 +126,7 @@ impl Buckets {
     ///
     /// Four filter words are tested at once: one well-predicted branch instead of one a bucket.
     #[inline]
-    pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, Entry)> {
+    pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, N)> {
         let mut index = from;
         while index < end {
             if index + 4 <= self.size() {
@@ -131,7 +150,7 @@ impl Buckets {
 
     /// Faults in the slice with this number, if the array has one.
     pub fn populate_slice(self, number: usize) {
-        // SAFETY: the array is live (module rule).
+        // SAFETY: the handle is live.
         unsafe { self.block().populate(number.saturating_mul(SLICE), SLICE) }
     }
 
@@ -140,8 +159,8 @@ impl Buckets {
     /// # Safety
     /// Every bucket below `to` is empty, and `to` is at most the size.
     pub unsafe fn discard_drained(self, from: usize, to: usize) {
-        let filters_start = self.size() * size_of::<Link>();
-        for (start, width) in [(0, size_of::<Link>()), (filters_start, size_of::<Filter>())] {
+        let filters_start = self.size() * size_of::<usize>();
+        for (start, width) in [(0, size_of::<usize>()), (filters_start, size_of::<Filter>())] {
             for slice in from * width / SLICE..to * width / SLICE {
                 // SAFETY: the slice covers only empty buckets, whose heads are zero and whose
                 // filters may become so. An array with a whole slice of filters has whole

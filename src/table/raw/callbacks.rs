@@ -1,109 +1,309 @@
-//! Keys and values that a host manages through its `dictType`.
+//! Every call into a host's `dictType`.
 
-use super::keys::{Keys, Reach, Work};
-use super::{Dict, Entry};
+use super::storage::ENTRY_BYTES;
+use super::{Dict, Entry, Node};
 use crate::fatal;
-use crate::layout::{dictType, dictrsContext};
+use crate::layout::{
+    Compare, Destructor, Dup, EmbedKey, Hook, MetadataSize, OptionalMembers, RULES, ResizePolicy, dict,
+    dictType, dictrsContext,
+};
+use crate::memory::heap::{self, Need};
+use crate::status::Result;
+use crate::table::keys::{Hooks, Keys, Reach, Work};
 use core::ffi::c_void;
+use core::ptr;
 
-pub type Dup = unsafe extern "C" fn(dictrsContext, *const c_void) -> *mut c_void;
-pub type Destructor = unsafe extern "C" fn(dictrsContext, *mut c_void);
-
-/// The calls below are sound because the host vouches for its callbacks, and for the keys and
-/// values it hands to a dict of that type.
+/// A host's dict together with its `dictType`.
+///
+/// The host vouches for its callbacks, and for the keys and values that it gives to a dict of
+/// that type. Each call below passes a callback only those and the dict's own context.
 #[derive(Clone, Copy)]
 pub struct Callbacks(Dict);
+
+/// Runs a dup callback in a way that can fail.
+pub type TryCopy = fn(Callbacks, Option<Dup>, *mut c_void) -> Result<*mut c_void>;
 
 impl Callbacks {
     /// # Safety
     /// The dict's `type` points to a live `dictType`.
+    #[inline]
     pub unsafe fn of(dict: Dict) -> Self {
         Callbacks(dict)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dict(self) -> Dict {
         self.0
     }
 
-    #[inline]
-    pub fn members<'a>(self) -> &'a dictType {
-        // SAFETY: promised to `of`.
+    #[inline(always)]
+    pub fn members(&self) -> &dictType {
+        // SAFETY: the type is live, as promised to `of`.
         unsafe { &*self.0.fields().r#type.get() }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(crate) fn optional(self) -> OptionalMembers {
+        self.members().optional()
+    }
+
+    #[inline(always)]
     pub fn context(self) -> dictrsContext {
-        self.0.fields().context()
+        self.0.fields().context(self.0.raw())
     }
 
     #[inline]
     pub fn copy_with(self, dup: Option<Dup>, original: *mut c_void) -> *mut c_void {
-        // SAFETY: the host's callback on the host's data.
-        dup.map_or(original, |dup| unsafe { dup(self.context(), original) })
+        match dup {
+            // SAFETY: the host's dup callback gets a key or value that the host passed in.
+            Some(dup) => unsafe { dup(self.context(), original) },
+            None => original,
+        }
     }
 
     #[inline]
     pub fn destroy_with(self, destructor: Option<Destructor>, stored: *mut c_void) {
         if let Some(destructor) = destructor {
-            // SAFETY: the host's callback on the host's data.
+            // SAFETY: the host's destructor gets a key or value that the dict owned.
             unsafe { destructor(self.context(), stored) }
+        }
+    }
+
+    /// Destroys the key and the value of an entry that is in no chain.
+    #[inline(always)]
+    pub fn destroy_contents(self, entry: Entry) {
+        self.destroy_with(self.members().keyDestructor, entry.key());
+        if entry.value_field().is_some() {
+            self.destroy_with(self.members().valDestructor, entry.value());
+        }
+    }
+
+    /// The comparison for the keys that the host is passing in at present.
+    #[inline(always)]
+    fn comparison(self) -> Option<Compare> {
+        match self.optional().stored_compare {
+            Some(stored) if self.0.fields().takes_stored_keys() => Some(stored),
+            _ => self.members().keyCompare,
         }
     }
 
     #[inline]
     pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
-        match self.members().keyCompare {
-            // SAFETY: the host's callback on the host's data.
+        match self.comparison() {
+            // SAFETY: the host's comparison gets two of the host's keys.
             Some(compare) => unsafe { compare(self.context(), key, other) != 0 },
             None => key == other,
         }
     }
 
+    /// Hashes a key in the form in which the dict stores it.
     #[inline]
-    pub fn metadata_bytes(self) -> usize {
-        // SAFETY: the host's callback on its own dict.
-        self.members().metadata_bytes().map_or(0, |bytes| unsafe { bytes(self.0.raw()) })
+    pub fn hash_stored(self, key: *const c_void) -> u64 {
+        match self.optional().stored_hash {
+            // SAFETY: the host's hash function gets a key of the form that it is for.
+            Some(hash) => unsafe { hash(key) },
+            None => self.hash_plain(key),
+        }
     }
-}
 
-impl Keys for Callbacks {
-    type Probe = *const c_void;
-
-    #[inline]
+    #[inline(always)]
     #[allow(clippy::useless_conversion, reason = "hashes are 32 bits in one generation")]
-    fn hash(self, key: *const c_void) -> u64 {
+    fn hash_plain(self, key: *const c_void) -> u64 {
         match self.members().hashFunction {
-            // SAFETY: the host's callback on the host's data.
+            // SAFETY: the host's hash function gets one of the host's keys.
             Some(hash) => unsafe { hash(key) }.into(),
             None => fatal::misuse("dictType", "hashFunction became NULL"),
         }
     }
 
-    #[inline]
-    fn hash_entry(self, entry: Entry) -> u64 {
-        self.hash(entry.key())
+    /// Finds a key, with the type's comparison by length if it has one.
+    #[inline(always)]
+    pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
+        let Some((length_of, compare)) = self.optional().compare_with_length else {
+            return self.0.find(self, key, hash);
+        };
+        let d = self.0.raw();
+        // SAFETY: the host's callbacks get its dict, its keys, and the lengths that they gave.
+        unsafe {
+            let length = length_of(d, key);
+            let glance = |entry: Entry| ptr::eq(entry.key(), key).then_some(true);
+            let matches = |entry: Entry| {
+                let stored = entry.key();
+                compare(d, key, length, stored, length_of(d, stored)) != 0
+            };
+            self.0.find_by(self, hash, glance, matches)
+        }
     }
 
     #[inline]
+    pub fn entry_metadata_bytes(self) -> usize {
+        // SAFETY: the host's callback gets the host's dict.
+        self.optional().entry_metadata_size.map_or(0, |size| unsafe { size(self.0.raw()) })
+    }
+
+    /// The metadata that a type asks for. `d` is NULL while the dict is being created.
+    pub fn metadata_bytes_of(members: &dictType, d: *mut dict) -> usize {
+        // SAFETY: the host's callback gets the host's dict or NULL, as dict.h documents.
+        unsafe {
+            match members.optional().dict_metadata_size {
+                Some(MetadataSize::Fixed(size)) => size(),
+                Some(MetadataSize::OfDict(size)) => size(d),
+                None => 0,
+            }
+        }
+    }
+
+    /// The size of a new entry, less an embedded key.
+    pub fn entry_bytes(self) -> usize {
+        match self.optional() {
+            OptionalMembers { is_set: true, .. } => Entry::SET_BYTES,
+            OptionalMembers { embed_key: Some(_), .. } => Entry::EMBEDDED_BYTES,
+            _ => ENTRY_BYTES.saturating_add(self.entry_metadata_bytes()),
+        }
+    }
+
+    /// An entry in the form that the type asks for, not yet linked.
+    #[inline(always)]
+    pub fn allocate_entry(self, key: *mut c_void, need: Need) -> Result<Entry> {
+        if self.optional().is_set {
+            self.0.allocate_set_entry(key, need)
+        } else if let Some(embed) = self.optional().embed_key {
+            allocate_embedded(embed, key, need)
+        } else {
+            self.0.allocate_entry(key, self.entry_metadata_bytes(), need)
+        }
+    }
+
+    /// The key as an entry with no memory, if this is a set whose keys allow that.
+    #[inline(always)]
+    pub fn bare_entry(self, key: *mut c_void) -> Option<Entry> {
+        let members = self.optional();
+        if members.is_set { Entry::bare(key, members.keys_are_odd) } else { None }
+    }
+
+    #[inline]
+    fn call(self, hook: Option<Hook>) {
+        if let Some(hook) = hook {
+            // SAFETY: the host's callback gets the host's dict, which is whole.
+            unsafe { hook(self.0.raw()) }
+        }
+    }
+
+    #[allow(dead_code, reason = "before Redis 7.2, hosts move entries by themselves")]
+    pub fn report_moved(self, entry: Entry) {
+        if let Some(after_move) = self.optional().after_entry_moved {
+            // SAFETY: the host's callback gets the host's dict and a live entry of it.
+            unsafe { after_move(self.0.raw(), entry.raw()) }
+        }
+    }
+
+    /// Destroys every entry and frees the dict.
+    ///
+    /// # Safety
+    /// No copy of the dict's handle is used again.
+    pub unsafe fn release(self) {
+        self.0.report_rehash_end(self);
+        self.call(self.optional().on_release);
+        self.0.close_pool();
+        self.0.clear(self, &|| {});
+        // Safe iterators may outlive the dict: they are simply at their end.
+        for cursor in self.0.cursors() {
+            cursor.forget_dict();
+        }
+        self.0.drop_pool();
+        // SAFETY: the caller's promise.
+        unsafe { self.0.free() }
+    }
+}
+
+#[inline]
+fn allocate_embedded(embed: EmbedKey, key: *mut c_void, need: Need) -> Result<Entry> {
+    // SAFETY: given no buffer the callback only measures the key, and then gets one of that size.
+    // The allocation is new, and an allocator aligns one of this size to 8.
+    unsafe {
+        let key_bytes = embed(ptr::null_mut(), 0, key, ptr::null_mut());
+        let memory = heap::allocate(Entry::EMBEDDED_BYTES.saturating_add(key_bytes), need)?;
+        Ok(Entry::new_embedded(memory, |buffer| {
+            let mut header_size = 0;
+            embed(buffer, key_bytes, key, &mut header_size);
+            header_size
+        }))
+    }
+}
+
+impl Hooks for Callbacks {
+    const POLICY: ResizePolicy = RULES.resize;
+
+    fn allows_resize(self, bytes: usize, load: f64) -> bool {
+        // SAFETY: the host's callback gets two numbers.
+        self.optional().resize_allowed.is_none_or(|allowed| unsafe { allowed(bytes, load) } != 0)
+    }
+
+    #[inline]
+    fn resizes_by_itself(self) -> bool {
+        self.0.fields().auto_resize_pauses().is_none_or(|pauses| pauses.get() <= 0)
+    }
+
+    fn rehashes_at_once(self) -> bool {
+        self.optional().rehashes_at_once
+    }
+
+    fn rehash_started(self) {
+        self.0.list_heap_entries();
+        self.call(self.optional().rehashing_started);
+    }
+
+    fn rehash_ending(self) {
+        self.call(self.optional().rehashing_completed);
+    }
+
+    fn free_spare_memory(self) {
+        self.0.trim_pool();
+    }
+}
+
+impl Keys<Entry> for Callbacks {
+    type Probe = *const c_void;
+
+    #[inline(always)]
+    fn hash(self, key: *const c_void) -> u64 {
+        if self.0.fields().takes_stored_keys() { self.hash_stored(key) } else { self.hash_plain(key) }
+    }
+
+    #[inline]
+    fn hash_node(self, entry: Entry) -> u64 {
+        self.hash_stored(entry.key())
+    }
+
+    #[inline(always)]
     fn matches_at_a_glance(self, entry: Entry, key: *const c_void) -> Option<bool> {
-        if key == entry.key() { Some(true) } else { self.members().keyCompare.is_none().then_some(false) }
+        if key == entry.key() { Some(true) } else { self.comparison().is_none().then_some(false) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn matches(self, entry: Entry, key: *const c_void) -> bool {
         self.equal(key, entry.key())
     }
 
-    #[inline]
-    fn destroy(self, entry: Entry) {
-        self.destroy_with(self.members().keyDestructor, entry.key());
-        self.destroy_with(self.members().valDestructor, entry.value());
+    /// In a set, a key needs an entry exactly when it has a successor.
+    #[inline(always)]
+    unsafe fn refit(self, entry: Entry, will_be_last: bool) -> Option<Entry> {
+        let Some(bare) = self.bare_entry(entry.key()).filter(|&bare| will_be_last != (bare == entry)) else {
+            return Some(entry);
+        };
+        if !will_be_last {
+            return self.0.allocate_set_entry(entry.key(), Need::Vital).ok();
+        }
+        // SAFETY: the caller replaces the entry with the result in its chain and in the cursors.
+        unsafe { self.0.free_entry(entry) };
+        Some(bare)
     }
 
-    fn may_grow(self, bytes: usize, load: f64) -> bool {
-        // SAFETY: the host's callback on two numbers.
-        self.members().expand_allowed().is_none_or(|allowed| unsafe { allowed(bytes, load) } != 0)
+    #[inline(always)]
+    unsafe fn destroy(self, entry: Entry) {
+        self.destroy_contents(entry);
+        // SAFETY: the caller took the entry out of this dict, and does not use it again.
+        unsafe { self.0.free_entry(entry) }
     }
 
     #[inline]

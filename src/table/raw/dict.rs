@@ -1,145 +1,138 @@
-//! A view of one dict: its public fields, and the private ones behind them.
+//! A dict's fields, public and private.
 
-use super::buckets::Buckets;
-use super::iterate::Cursor;
+use super::private::{FLAG_BITS, Private};
+use super::{Buckets, Cursor, Entry, Epoch, Node, RehashFlag};
 use crate::fatal;
-use crate::layout::{PUBLIC_BYTES, dict};
-use crate::memory::Pool;
+use crate::layout::dict;
+use crate::memory::heap::{self, Lease, Need};
+use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::cell::Cell;
 use core::ffi::{c_long, c_ulong};
+use core::marker::PhantomData;
 use core::ptr::{self, NonNull};
 
-/// ```text
-/// | public fields | epoch | safe cursors | pool (only without a host allocator) |
-///                   ^ in the public struct's tail padding, where it has some
-/// ```
-/// Nothing private points at the dict, its arrays or its entries when a host allocator is set,
-/// so the host may move them.
+/// A handle to a hash table whose chains are made of `N`.
 #[derive(Clone, Copy)]
-pub struct Dict(NonNull<dict>);
+pub struct Dict<N = Entry>(pub(super) NonNull<dict>, PhantomData<N>);
 
-/// The epoch counts in twos, which leaves its lowest bit for this flag.
-const FAST_SHRINK: u32 = 1;
-
-const EPOCH_OFFSET: usize = PUBLIC_BYTES.next_multiple_of(size_of::<u32>());
-const CURSORS_OFFSET: usize = (EPOCH_OFFSET + size_of::<u32>()).next_multiple_of(size_of::<usize>());
-const POOL_OFFSET: usize = CURSORS_OFFSET + size_of::<usize>();
-
-impl Dict {
+impl<N: Node> Dict<N> {
     /// # Safety
-    /// `raw` is null or a live dict from `create`.
+    /// `raw` is null or a live dict that `allocate` made for this `N`.
     #[inline]
     pub unsafe fn from_raw(raw: *mut dict) -> Option<Self> {
-        NonNull::new(raw).map(Dict)
+        NonNull::new(raw).map(|raw| Dict(raw, PhantomData))
     }
 
-    /// # Safety
-    /// `memory` is a new, aligned allocation of `Dict::bytes(has_pool)`.
-    pub(super) unsafe fn initialise(memory: NonNull<u8>, has_pool: bool) -> Self {
-        // SAFETY: the caller's promise; zero is a valid value of every field.
+    /// The size of what `allocate` makes.
+    pub fn own_bytes(has_pool: bool, metadata_bytes: usize) -> usize {
+        Private::for_metadata(metadata_bytes)
+            .map_or(usize::MAX, |at| at.total_bytes(has_pool, metadata_bytes))
+    }
+
+    /// An empty dict with zeroed metadata. It keeps `lease` until it is freed.
+    pub fn allocate(lease: Lease, has_pool: bool, metadata_bytes: usize, need: Need) -> Result<Self> {
+        let private = Private::for_metadata(metadata_bytes).ok_or(DICTRS_NO_MEMORY)?;
+        let bytes = private.total_bytes(has_pool, metadata_bytes);
+        let memory = heap::allocate(bytes, need)?;
+        // SAFETY: the allocation is new and of that size, and zero is valid for every field.
         unsafe {
-            memory.write_bytes(0, POOL_OFFSET);
-            if has_pool {
-                memory.add(POOL_OFFSET).cast::<usize>().write(0);
-            }
+            memory.write_bytes(0, bytes);
+            private.record(memory.cast());
         }
-        let dict = Dict(memory.cast());
+        lease.keep();
+        let dict = Dict(memory.cast(), PhantomData);
         dict.set_table(0, None, 0);
         dict.set_table(1, None, 0);
         dict.set_rehash_index(None);
-        dict
+        Ok(dict)
     }
 
-    pub(super) fn bytes(has_pool: bool) -> usize {
-        POOL_OFFSET + usize::from(has_pool) * size_of::<usize>()
+    /// Frees what `allocate` made, and nothing that it points to.
+    ///
+    /// # Safety
+    /// No copy of this handle is used again.
+    pub unsafe fn free(self) {
+        // SAFETY: `allocate` took it from the heap, and has kept the allocator in place.
+        unsafe { heap::free(self.0) };
+        Lease::end_kept();
     }
 
     pub fn raw(self) -> *mut dict {
         self.0.as_ptr()
     }
 
-    pub(super) fn memory(self) -> NonNull<u8> {
-        self.0.cast()
-    }
-
-    #[inline]
-    pub fn fields<'a>(self) -> &'a dict {
-        // SAFETY: the view is of a live dict (module rule).
+    #[inline(always)]
+    pub fn fields(&self) -> &dict {
+        // SAFETY: the handle is live, and all fields are `Cell`s, so others may write them.
         unsafe { self.0.as_ref() }
     }
 
-    /// # Safety
-    /// The allocation has a `T` at `offset`.
-    #[inline]
-    unsafe fn private<'a, T>(self, offset: usize) -> &'a Cell<T> {
-        // SAFETY: the caller's promise.
-        unsafe { self.0.byte_add(offset).cast().as_ref() }
+    #[inline(always)]
+    pub(super) fn private(self) -> Private {
+        // SAFETY: the handle is live, and `allocate` recorded the place.
+        unsafe { Private::of(self.0) }
     }
 
-    fn epoch_cell<'a>(self) -> &'a Cell<u32> {
-        // SAFETY: every dict has this field.
-        unsafe { self.private(EPOCH_OFFSET) }
-    }
-
-    /// Changes whenever an entry leaves a chain or a table is freed.
-    #[inline]
-    pub(super) fn epoch(self) -> u32 {
-        self.epoch_cell().get() & !FAST_SHRINK
-    }
-
-    /// Whether the rehash under way was started by `shrink_if_sparse`.
-    #[inline]
-    pub(super) fn is_fast_shrink(self) -> bool {
-        self.epoch_cell().get() & FAST_SHRINK != 0
-    }
-
-    pub(super) fn set_fast_shrink(self, is_fast: bool) {
-        self.epoch_cell().set(self.epoch() | u32::from(is_fast));
-    }
-
-    #[inline]
-    pub(super) fn advance_epoch(self) {
-        self.epoch_cell().update(|epoch| epoch.wrapping_add(2));
+    #[inline(always)]
+    pub(super) fn epoch_and_flags(&self) -> &Cell<u32> {
+        // SAFETY: `allocate` made room for this field in every dict.
+        unsafe { &*self.private().epoch(self.0) }
     }
 
     /// The newest of the safe iterators and scans under way.
-    #[inline]
-    pub(super) fn safe_cursors<'a>(self) -> &'a Cell<*const Cursor> {
-        // SAFETY: every dict has this field.
-        unsafe { self.private(CURSORS_OFFSET) }
+    #[inline(always)]
+    pub(super) fn newest_cursor(&self) -> &Cell<*const Cursor> {
+        // SAFETY: `allocate` made room for this field in every dict.
+        unsafe { &*self.private().cursors(self.0) }
+    }
+
+    #[inline(always)]
+    pub fn epoch(self) -> Epoch {
+        Epoch(self.epoch_and_flags().get() & !FLAG_BITS)
+    }
+
+    #[inline(always)]
+    pub fn advance_epoch(self) {
+        self.epoch_and_flags().update(|word| word.wrapping_add(FLAG_BITS + 1));
     }
 
     #[inline]
-    pub(super) fn pool_field<'a>(self) -> Option<&'a Cell<Option<NonNull<Pool>>>> {
-        // SAFETY: dicts made without a host allocator have this field, and the allocator cannot
-        // change while a dict is alive.
-        crate::memory::heap::host().is_none().then(|| unsafe { self.private(POOL_OFFSET) })
+    pub fn has_flag(self, flag: RehashFlag) -> bool {
+        self.epoch_and_flags().get() & flag as u32 != 0
     }
 
-    #[inline]
-    pub(super) fn table(self, table: usize) -> Option<Buckets> {
-        // SAFETY: `set_table` wrote the two together.
+    pub fn set_flag(self, flag: RehashFlag) {
+        self.epoch_and_flags().update(|word| word | flag as u32);
+    }
+
+    pub fn clear_flags(self) {
+        self.epoch_and_flags().update(|word| word & !FLAG_BITS);
+    }
+
+    #[inline(always)]
+    pub fn table(self, table: usize) -> Option<Buckets<N>> {
+        // SAFETY: `set_table` wrote the array and its mask together.
         unsafe { Buckets::from_raw(self.fields().heads(table), self.fields().mask(table)) }
     }
 
-    pub(super) fn set_table(self, table: usize, buckets: Option<Buckets>, used: usize) {
+    pub fn set_table(self, table: usize, buckets: Option<Buckets<N>>, used: usize) {
         let (heads, size) = buckets.map_or((ptr::null_mut(), 0), |b| (b.raw(), b.size()));
         self.fields().set_table(table, heads, size);
         self.fields().used(table).set(used as c_ulong);
     }
 
     #[inline]
-    pub(super) fn size(self, table: usize) -> usize {
+    pub fn size(self, table: usize) -> usize {
         self.table(table).map_or(0, Buckets::size)
     }
 
     #[inline]
-    pub(super) fn used(self, table: usize) -> usize {
+    pub fn used(self, table: usize) -> usize {
         self.fields().used(table).get() as usize
     }
 
     #[inline]
-    pub(super) fn count(self, table: usize, change: c_long) {
+    pub fn add_to_used(self, table: usize, change: c_long) {
         self.fields().used(table).update(|used| used.wrapping_add_signed(change));
     }
 
@@ -154,12 +147,12 @@ impl Dict {
 
     /// The first bucket of table 0 that may still hold entries, while rehashing.
     #[inline]
-    pub(super) fn rehash_index(self) -> Option<usize> {
+    pub fn rehash_index(self) -> Option<usize> {
         usize::try_from(self.fields().rehashidx.get()).ok()
     }
 
     #[inline]
-    pub(super) fn set_rehash_index(self, index: Option<usize>) {
+    pub fn set_rehash_index(self, index: Option<usize>) {
         self.fields().rehashidx.set(index.map_or(-1, |index| index as c_long));
     }
 
@@ -169,31 +162,32 @@ impl Dict {
     }
 
     #[inline]
-    pub(super) fn is_paused(self) -> bool {
+    pub fn is_paused(self) -> bool {
         self.fields().pause_count().get() != 0
     }
 
     #[inline]
     pub fn pause(self, call: &str) {
         let count = self.fields().pause_count();
-        match count.get().checked_add(1) {
-            Some(raised) => count.set(raised),
-            None => fatal::misuse(call, "the rehash pause count would overflow"),
+        if count.is_full() {
+            fatal::misuse(call, "the rehash pause count would overflow");
         }
+        count.set(count.get() + 1);
     }
 
     /// Stops at zero, because `dictEmpty` forgets the pauses of the host.
     #[inline]
     pub fn resume(self) {
-        self.fields().pause_count().update(|count| count.max(1) - 1);
+        let count = self.fields().pause_count();
+        count.set(count.get().saturating_sub(1));
     }
 
-    /// Differs after any add, delete, resize or move of an entry.
-    pub(super) fn fingerprint(self) -> u64 {
-        [self.epoch() as usize, self.used(0), self.used(1), self.size(0), self.size(1)]
-            .iter()
-            .fold(1, |print: u64, &part| {
-                (print.rotate_left(23) ^ part as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            })
+    /// Differs after any add, delete, resize or move of an entry. Its top half is the epoch.
+    pub fn fingerprint(self) -> u64 {
+        let mut digest = 1u64;
+        for part in [self.used(0), self.used(1), self.size(0), self.size(1)] {
+            digest = (digest.rotate_left(23) ^ part as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+        u64::from(self.epoch().0) << 32 | digest >> 32
     }
 }

@@ -1,89 +1,150 @@
-//! Allocating and freeing a dict and its entries.
+//! Allocating and freeing a host's dict and its entries, with or without a pool.
 
-use super::buckets::Buckets;
-use super::entry::chain;
-use super::{Dict, Entry, Keys};
-use crate::layout::dictEntry;
+use super::{Buckets, Dict, Entry, Node, chain};
+use crate::layout::{dict, dictEntry};
 use crate::memory::Pool;
 use crate::memory::heap::{self, Lease, Need};
 use crate::status::Result;
+use core::cell::Cell;
+use core::ffi::c_void;
 use core::ptr::NonNull;
 
 pub const ENTRY_BYTES: usize = size_of::<dictEntry>();
 
+/// Below this many entries a pool costs more than it saves.
+const FEWEST_POOLED: usize = 64;
+
 /// From this many buckets on, a dict has a pool at once, and the pool knows all its entries.
-pub const LARGE_TABLE: usize = 4096;
+const LARGE_TABLE: usize = 4096;
+
+/// Under a host allocator every entry is an allocation of its own, so that the host can move it.
+#[inline]
+fn has_pool_field() -> bool {
+    heap::host().is_none()
+}
 
 impl Dict {
-    pub fn create(need: Need) -> Result<Self> {
+    pub fn create(metadata_bytes: usize, need: Need) -> Result<Self> {
         let lease = Lease::acquire();
-        let has_pool = heap::host().is_none();
-        let memory = heap::allocate(Self::bytes(has_pool), need)?;
-        core::mem::forget(lease);
-        // SAFETY: the memory is new and of that size.
-        Ok(unsafe { Self::initialise(memory, has_pool) })
+        Dict::allocate(lease, has_pool_field(), metadata_bytes, need)
     }
 
     /// What `create` allocates.
-    pub fn own_bytes() -> usize {
+    pub fn created_bytes(metadata_bytes: usize) -> usize {
         let _lease = Lease::acquire();
-        Self::bytes(heap::host().is_none())
+        Self::own_bytes(has_pool_field(), metadata_bytes)
     }
 
+    /// The address of the host's metadata.
+    #[allow(dead_code, reason = "dicts have none before Redis 7.2")]
+    pub fn metadata(self) -> *mut c_void {
+        self.raw().wrapping_byte_add(self.private().metadata_offset(has_pool_field())).cast()
+    }
+
+    /// Moves the dict to `empty`, which may have more room for metadata.
+    ///
     /// # Safety
-    /// The dict is not used again.
-    pub unsafe fn release(self, keys: impl Keys) {
-        if let Some(pool) = self.pool() {
-            pool.close();
+    /// `empty` is fresh from `create`, and no copy of `self` is used again.
+    #[allow(dead_code, reason = "only Redis 7.4 and 8.0 move dicts this way")]
+    pub unsafe fn move_to(self, empty: Dict) {
+        let private = empty.private();
+        // SAFETY: both are live dicts. The copy overwrites the note of where the private fields
+        // are, so that is written again.
+        unsafe {
+            empty.0.cast::<u8>().copy_from_nonoverlapping(self.0.cast(), size_of::<dict>());
+            private.record(empty.0);
         }
-        self.clear(keys, &|| {});
-        self.detach_safe_cursors();
-        self.drop_pool();
-        // SAFETY: `create` allocated it, and the caller is done with it.
-        unsafe { heap::free(self.memory()) };
-        drop(Lease::reclaim());
+        empty.epoch_and_flags().set(self.epoch_and_flags().get());
+        self.move_cursors_to(empty);
+        if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
+            new.set(old.get());
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.free() }
     }
 
     #[inline]
-    fn pool<'a>(self) -> Option<&'a mut Pool> {
-        // SAFETY: only this dict refers to its pool, and no callback runs during a pool call.
+    fn pool_field(&self) -> Option<&Cell<Option<NonNull<Pool>>>> {
+        // SAFETY: `create` made room for it, and the allocator cannot change while a dict lives.
+        has_pool_field().then(|| unsafe { &*self.private().pool(self.0) })
+    }
+
+    /// Readers on several threads may hold this at once.
+    #[inline]
+    pub fn pool(&self) -> Option<&Pool> {
+        // SAFETY: the dict owns its pool, and drops it only in `drop_pool`, where no borrow is held.
+        self.pool_field()?.get().map(|pool| unsafe { pool.as_ref() })
+    }
+
+    /// # Safety
+    /// No other borrow of the pool is made, and no callback runs, while the result is in use.
+    #[inline]
+    #[allow(clippy::mut_from_ref, reason = "a handle does not own what it points to")]
+    unsafe fn pool_mut(&self) -> Option<&mut Pool> {
+        // SAFETY: the dict owns its pool; the caller rules out other borrows.
         self.pool_field()?.get().map(|mut pool| unsafe { pool.as_mut() })
     }
 
-    /// A zeroed entry, not yet linked. `unlinked` counts others that the caller holds.
+    /// A full entry with a zero value, not yet linked.
     #[inline(always)]
-    pub(super) fn allocate_entry(self, metadata_bytes: usize, unlinked: usize, need: Need) -> Result<Entry> {
+    pub fn allocate_entry(self, key: *mut c_void, metadata_bytes: usize, need: Need) -> Result<Entry> {
         let memory = if metadata_bytes > 0 {
-            let memory = heap::allocate(ENTRY_BYTES.saturating_add(metadata_bytes), need)?;
-            // SAFETY: the metadata is the rest of the allocation.
-            unsafe { memory.add(ENTRY_BYTES).write_bytes(0, metadata_bytes) };
-            if let Some(pool) = self.pool() {
+            self.allocate_with_metadata(metadata_bytes, need)?
+        } else {
+            self.allocate_slot(ENTRY_BYTES, need)?
+        };
+        // SAFETY: both sources give new memory for a full entry.
+        Ok(unsafe { Entry::new_full(memory, key) })
+    }
+
+    #[inline]
+    pub fn allocate_set_entry(self, key: *mut c_void, need: Need) -> Result<Entry> {
+        let memory = self.allocate_slot(Entry::SET_BYTES, need)?;
+        // SAFETY: the memory is new and large enough, and the heap and the pool align it to 8.
+        Ok(unsafe { Entry::new_set(memory, key) })
+    }
+
+    fn allocate_with_metadata(self, metadata_bytes: usize, need: Need) -> Result<NonNull<u8>> {
+        let memory = heap::allocate(ENTRY_BYTES.saturating_add(metadata_bytes), need)?;
+        // SAFETY: the metadata is the rest of the allocation, and the pool is borrowed for one call.
+        unsafe {
+            memory.add(ENTRY_BYTES).write_bytes(0, metadata_bytes);
+            if let Some(pool) = self.pool_mut() {
                 pool.forget_heap_slots();
             }
-            memory
-        } else if let Some(pool) = self.pool() {
-            pool.allocate()?
-        } else if heap::host().is_none() && (self.len() + unlinked >= Pool::WORTHWHILE || self.is_large()) {
-            self.start_pool(self.len() + unlinked)?
+        }
+        Ok(memory)
+    }
+
+    /// `bytes` is at most a full entry's. Only a host allocator is asked for less, because a
+    /// pool may reuse any slot that is freed to it.
+    #[inline(always)]
+    fn allocate_slot(self, bytes: usize, need: Need) -> Result<NonNull<u8>> {
+        if !has_pool_field() {
+            return heap::allocate(bytes, need);
+        }
+        // SAFETY: the pool is borrowed for this one call, which runs no callback.
+        if let Some(pool) = unsafe { self.pool_mut() } {
+            pool.allocate()
+        } else if self.len() >= FEWEST_POOLED || self.is_large() {
+            self.start_pool()
         } else {
-            heap::allocate(ENTRY_BYTES, need)?
-        };
-        // SAFETY: each source gave new, aligned memory for an entry.
-        Ok(unsafe { Entry::initialise(memory) })
+            heap::allocate(ENTRY_BYTES, need)
+        }
     }
 
     /// Returns the new pool's first slot.
     #[cold]
-    fn start_pool(self, loose: usize) -> Result<NonNull<u8>> {
-        let mut pool = Pool::new(loose);
+    fn start_pool(self) -> Result<NonNull<u8>> {
+        let mut pool = Pool::new(self.len());
         let slot = pool.allocate()?;
         let home = heap::allocate(size_of::<Pool>(), Need::Fallible)?.cast();
         // SAFETY: the allocation is new and of that size.
         unsafe { home.write(pool) };
-        self.pool_field().inspect(|field| field.set(Some(home)));
-        if self.is_large() {
-            self.list_heap_entries();
+        if let Some(field) = self.pool_field() {
+            field.set(Some(home));
         }
+        self.list_heap_entries();
         Ok(slot)
     }
 
@@ -92,70 +153,68 @@ impl Dict {
     }
 
     /// Tells the pool of the entries that were allocated before it, so that `visit` can read by
-    /// address. This walks the chains, so it is done only as the dict leaves its small tables.
+    /// address. This walks the chains, so it acts only as the dict leaves its small tables.
     #[cold]
     pub(super) fn list_heap_entries(self) {
-        let is_cheap = (0..2).all(|table| self.used(table) == 0 || self.size(table) < LARGE_TABLE);
-        if is_cheap && let Some(pool) = self.pool() {
-            let tables = (0..2).filter(|&table| self.used(table) > 0).filter_map(|table| self.table(table));
-            let entries = tables.flat_map(|b| (0..b.size()).flat_map(move |i| chain(b.head(i).get())));
+        let occupied = (0..2).filter(|&table| self.used(table) > 0).filter_map(|table| self.table(table));
+        if !self.is_large() || occupied.clone().any(|buckets| buckets.size() >= LARGE_TABLE) {
+            return;
+        }
+        let heads = occupied.flat_map(|buckets| (0..buckets.size()).map(move |index| buckets.head(index)));
+        let slots = heads.flat_map(|head| chain(head.get())).filter_map(Entry::memory);
+        // SAFETY: the pool is borrowed for this one call, and walking the chains does not touch it.
+        if let Some(pool) = unsafe { self.pool_mut() } {
             // Without memory for the list, `visit` walks the buckets.
-            let _ = pool.list_heap_slots(entries.map(Entry::memory));
+            let _ = pool.list_heap_slots(slots);
         }
     }
 
-    /// Destroys and frees an entry that the host has held since `unlink`.
-    ///
     /// # Safety
-    /// As for `free_entry`.
-    pub unsafe fn destroy_unlinked_entry(self, keys: impl Keys, entry: Entry) {
-        keys.destroy(entry);
-        // SAFETY: the entry is this dict's and is not used again.
-        unsafe {
-            match self.pool() {
-                Some(pool) => pool.free_at_once(entry.memory()),
-                None => heap::free(entry.memory()),
-            }
-        }
-    }
-
-    pub(super) fn shared_pool(&self) -> Option<&Pool> {
-        // SAFETY: the pool is live. The borrow is shared because readers may run in parallel.
-        self.pool_field()?.get().map(|pool| unsafe { pool.as_ref() })
-    }
-
-    /// # Safety
-    /// The entry is this dict's, is in no chain, and is not used again.
-    #[inline]
+    /// The entry is this dict's and is in no chain, and no copy of it is used again.
+    #[inline(always)]
     pub unsafe fn free_entry(self, entry: Entry) {
-        // SAFETY: the caller's promise; a pool is dropped only once it holds no entries.
+        let Some(memory) = entry.memory() else { return };
+        // SAFETY: the caller's promise. A pool is dropped only once it holds no entries, and is
+        // borrowed for one call. An embedded entry may be too short to serve as a slot.
         unsafe {
-            match self.pool() {
-                Some(pool) => pool.free(entry.memory()),
-                None => heap::free(entry.memory()),
+            match self.pool_mut() {
+                Some(pool) if !entry.is_embedded() => pool.free(memory),
+                _ => heap::free(memory),
             }
         }
     }
 
-    /// Destroys the key and the value, then frees the entry.
+    /// Frees an entry that the host has held since it was unlinked.
     ///
     /// # Safety
     /// As for `free_entry`.
-    #[inline]
-    pub unsafe fn destroy_entry(self, keys: impl Keys, entry: Entry) {
-        keys.destroy(entry);
-        // SAFETY: the caller's promise.
-        unsafe { self.free_entry(entry) }
+    pub unsafe fn free_unlinked_entry(self, entry: Entry) {
+        // SAFETY: as in `free_entry`.
+        unsafe {
+            match (self.pool_mut(), entry.memory()) {
+                (Some(pool), Some(memory)) if entry.is_full() => pool.free_at_once(memory),
+                _ => self.free_entry(entry),
+            }
+        }
     }
 
-    pub(super) fn trim_pool(self) {
-        if self.pool().is_some_and(Pool::trim) {
+    /// Spares the pool the upkeep for entries that are freed just before the dict.
+    pub(super) fn close_pool(self) {
+        // SAFETY: the pool is borrowed for this one call, which runs no callback.
+        if let Some(pool) = unsafe { self.pool_mut() } {
+            pool.close();
+        }
+    }
+
+    pub fn trim_pool(self) {
+        // SAFETY: the pool is borrowed for this one call, which runs no callback.
+        if unsafe { self.pool_mut() }.is_some_and(Pool::trim) {
             self.drop_pool();
         }
     }
 
-    fn drop_pool(self) {
-        if let Some(pool) = self.pool_field().and_then(|field| field.take()) {
+    pub(super) fn drop_pool(self) {
+        if let Some(pool) = self.pool_field().and_then(Cell::take) {
             // SAFETY: `start_pool` put it there, and the dict has let go of it.
             unsafe {
                 pool.drop_in_place();
@@ -164,12 +223,34 @@ impl Dict {
         }
     }
 
-    /// Bytes allocated for the dict, its tables and its entries.
-    pub fn memory_usage(self, metadata_bytes: usize) -> usize {
-        let entries = match self.shared_pool() {
-            Some(pool) => pool.allocated_bytes(),
-            None => self.len() * (ENTRY_BYTES + metadata_bytes),
-        };
-        Self::bytes(heap::host().is_none()) + Buckets::bytes_for(self.slots()) + entries
+    /// Calls `visit` on each slot of the pool that is in use, in the order of their addresses,
+    /// until it returns false.
+    ///
+    /// # Safety
+    /// Every such slot is a full entry, and `visit` returns false once the dict has changed.
+    #[inline]
+    pub unsafe fn for_each_slot(self, mut visit: impl FnMut(Entry) -> bool) {
+        let mut number = 0;
+        while let Some((first, len)) = self.pool().and_then(|pool| pool.run(number)) {
+            for index in 0..len {
+                // SAFETY: the run has `len` slots that have each held an entry, and nothing has
+                // been freed since it was looked up.
+                if let Some(entry) = unsafe { Entry::from_raw(first.add(index).as_ptr()) }
+                    && entry.next() != Some(entry)
+                    && !visit(entry)
+                {
+                    return;
+                }
+            }
+            number += 1;
+        }
+    }
+
+    /// Bytes allocated for the dict, its tables and its entries, given the size of each.
+    pub fn memory_usage(self, metadata_bytes: usize, entry_bytes: usize) -> usize {
+        let entries = self.pool().map_or(self.len() * entry_bytes, Pool::allocated_bytes);
+        Self::own_bytes(has_pool_field(), metadata_bytes)
+            + Buckets::<Entry>::bytes_for(self.slots())
+            + entries
     }
 }

@@ -1,0 +1,105 @@
+//! The things that vary between generations, apart from their structs.
+#![allow(dead_code, reason = "each generation picks only some of these")]
+
+/// All that the algorithm needs to know about a generation.
+pub(crate) struct Rules {
+    pub entries: EntryForms,
+    pub private: PrivatePlace,
+    pub resize: ResizePolicy,
+    pub quirks: Quirks,
+}
+
+/// What an entry pointer may point to. `table/raw/entry.rs` draws each form.
+#[derive(Clone, Copy)]
+pub(crate) enum EntryForms {
+    /// Hosts read the entries, so there is only `dictEntry`.
+    Public,
+    /// Also the two forms of a set: a short entry, and an odd key that stands for itself.
+    Sets,
+    /// As `Sets`, and an even key may stand for itself too.
+    SetsWithEvenKeys,
+    /// As `Sets`, and an entry may hold the bytes of its key.
+    SetsAndEmbeddedKeys,
+}
+
+/// Where a dict's private state starts. `table/raw/private.rs` draws both.
+#[derive(Clone, Copy)]
+pub(crate) enum PrivatePlace {
+    /// At this offset, where the last public field ends.
+    AfterFields(usize),
+    /// Behind the host's metadata. The last two bytes of the struct, which are padding, say where.
+    AfterMetadata,
+}
+
+/// When a table grows and shrinks, and how its entries move.
+#[derive(Clone, Copy)]
+pub(crate) struct ResizePolicy {
+    /// Growth makes room for twice the entries. Otherwise it makes room for one more.
+    pub doubles_entries: bool,
+    /// The entries a bucket at which a table grows although the host holds resizing back.
+    pub forced_load: usize,
+    /// How many times larger or smaller a target must be for its rehash to go on meanwhile.
+    pub forced_growth: usize,
+    pub forced_shrink: usize,
+    /// A delete starts a shrink once there are this many buckets an entry.
+    pub shrinks_at: Option<usize>,
+    /// `dictExpand` refuses to shrink.
+    pub expand_only_grows: bool,
+    /// A lookup moves the bucket of its own key, if that has yet to move.
+    pub moves_own_bucket: bool,
+    /// Resizing an empty table is a whole rehash, start and end, in one call.
+    pub swaps_empty_table: bool,
+}
+
+impl ResizePolicy {
+    /// Redis 3.0 to 6.0.
+    pub const DOUBLING: Self = ResizePolicy { doubles_entries: true, ..Self::GROW_ONLY };
+
+    /// Redis 6.2 to 7.2.
+    pub const GROW_ONLY: Self = ResizePolicy {
+        doubles_entries: false,
+        forced_load: 6,
+        forced_growth: 5,
+        forced_shrink: 5,
+        shrinks_at: None,
+        expand_only_grows: false,
+        moves_own_bucket: false,
+        swaps_empty_table: false,
+    };
+
+    /// Redis 7.4 and Valkey 8.0 on.
+    pub const GROW_AND_SHRINK: Self = ResizePolicy {
+        doubles_entries: false,
+        forced_load: 4,
+        forced_growth: 4,
+        forced_shrink: 32,
+        shrinks_at: Some(8),
+        expand_only_grows: true,
+        moves_own_bucket: true,
+        swaps_empty_table: true,
+    };
+}
+
+/// Small differences between releases that a host can see.
+pub(crate) struct Quirks {
+    /// A delete takes its rehash step even in a dict with no entries.
+    pub delete_steps_when_empty: bool,
+    /// A replace looks its key up twice, and so takes two rehash steps.
+    pub replace_searches_twice: bool,
+    /// For each table, whether `dictGetStats` prints its title when it is empty.
+    pub titles_empty_table: [bool; 2],
+    /// `dictEmpty` calls its callback before a table's first bucket too.
+    pub reports_progress_at_start: bool,
+}
+
+impl Quirks {
+    pub const NONE: Self = Quirks {
+        delete_steps_when_empty: false,
+        replace_searches_twice: false,
+        titles_empty_table: [true, true],
+        reports_progress_at_start: true,
+    };
+
+    /// Redis 5.0 titles neither table and 6.0.20 both. The tests of 6.0.20 look for the target's.
+    pub const REDIS_4_TO_6: Self = Quirks { titles_empty_table: [false, true], ..Self::NONE };
+}

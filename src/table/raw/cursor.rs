@@ -1,0 +1,154 @@
+//! An iterator's fields, and the list through which a dict keeps the safe ones off freed entries.
+
+use super::{Dict, Entry, Link, Node};
+use crate::fatal;
+use crate::layout::dictIterator;
+use core::cell::Cell;
+use core::ffi::c_long;
+use core::ptr;
+
+/// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
+/// one, `fingerprint` holds the dict's. In a safe one it links the dict's list of safe cursors.
+#[repr(transparent)]
+pub struct Cursor(dictIterator);
+
+impl Cursor {
+    pub fn new(dict: Option<Dict>, safe: bool) -> Self {
+        Cursor(dictIterator {
+            d: Cell::new(dict.map_or(ptr::null_mut(), Dict::raw)),
+            index: Cell::new(-1),
+            table: Cell::new(0),
+            safe: Cell::new(safe.into()),
+            entry: Cell::default(),
+            nextEntry: Cell::default(),
+            fingerprint: Cell::new(0),
+        })
+    }
+
+    #[inline]
+    pub fn dict(&self) -> Option<Dict> {
+        // SAFETY: the dict outlives its iterators, or cleared this field as it was released.
+        unsafe { Dict::from_raw(self.0.d.get()) }
+    }
+
+    /// Leaves the iterator at its end for good.
+    pub fn forget_dict(&self) {
+        self.0.d.set(ptr::null_mut());
+    }
+
+    #[inline]
+    pub fn is_safe(&self) -> bool {
+        self.0.safe.get() != 0
+    }
+
+    /// The table that is being walked.
+    #[inline]
+    pub fn table(&self) -> usize {
+        self.0.table.get() as usize & 1
+    }
+
+    pub fn enter_second_table(&self) {
+        self.0.table.set(1);
+        self.0.index.set(-1);
+    }
+
+    /// The bucket that is being walked. `None` before the first one of a table.
+    #[inline]
+    pub fn bucket(&self) -> Option<usize> {
+        usize::try_from(self.0.index.get()).ok()
+    }
+
+    #[inline]
+    pub fn set_bucket(&self, index: usize) {
+        self.0.index.set(index as c_long);
+    }
+
+    #[inline]
+    pub fn set_current(&self, entry: Option<Entry>) {
+        self.0.entry.set(Entry::raw_or_null(entry));
+    }
+
+    /// The rest of the chain that is being walked.
+    #[inline]
+    pub fn upcoming(&self) -> Link<Entry> {
+        // SAFETY: the field holds null or an entry. A safe cursor's is steered off freed entries,
+        // and an unsafe one's is not followed once the epoch has changed.
+        unsafe { Link::in_cell(&self.0.nextEntry) }
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        self.0.fingerprint.get()
+    }
+
+    pub fn set_fingerprint(&self, fingerprint: u64) {
+        self.0.fingerprint.set(fingerprint);
+    }
+
+    /// Whether an entry has left a chain since this unsafe cursor took the dict's fingerprint.
+    #[inline]
+    pub fn is_stale(&self, dict: Dict) -> bool {
+        (self.fingerprint() >> 32) as u32 != dict.epoch().0
+    }
+
+    fn older(&self) -> *const Cursor {
+        ptr::with_exposed_provenance(self.fingerprint() as usize)
+    }
+
+    fn set_older(&self, older: *const Cursor) {
+        self.set_fingerprint(older.expose_provenance() as u64);
+    }
+}
+
+impl<N: Node> Dict<N> {
+    /// Pauses rehashing, and keeps the cursor off freed entries.
+    ///
+    /// # Safety
+    /// The cursor stays where it is until `unregister_cursor`, or until the dict is released.
+    #[inline]
+    pub unsafe fn register_cursor(self, cursor: &Cursor, call: &str) {
+        self.pause(call);
+        cursor.set_older(self.newest_cursor().replace(cursor));
+    }
+
+    #[inline]
+    pub fn unregister_cursor(self, cursor: &Cursor) {
+        if ptr::eq(self.newest_cursor().get(), cursor) {
+            self.newest_cursor().set(cursor.older());
+        } else if let Some(newer) = self.cursors().find(|other| ptr::eq(other.older(), cursor)) {
+            newer.set_older(cursor.older());
+        } else {
+            fatal::misuse("dictIterator", "a safe iterator was copied or moved after its first dictNext");
+        }
+        self.resume();
+    }
+
+    /// The safe iterators and scans under way.
+    #[inline]
+    pub fn cursors(&self) -> impl Iterator<Item = &Cursor> {
+        let mut next = self.newest_cursor().get();
+        core::iter::from_fn(move || {
+            // SAFETY: a listed cursor stays in place, as promised to `register_cursor`.
+            let cursor = unsafe { next.as_ref() }?;
+            next = cursor.older();
+            Some(cursor)
+        })
+    }
+
+    /// Makes the cursors that would have come to `gone` next go to `instead`.
+    #[inline]
+    pub fn steer_cursors(self, gone: N, instead: Option<N>) {
+        for cursor in self.cursors() {
+            if cursor.0.nextEntry.get() == gone.raw() {
+                cursor.0.nextEntry.set(N::raw_or_null(instead));
+            }
+        }
+    }
+
+    /// Hands the cursors over to a copy of this dict.
+    pub(super) fn move_cursors_to(self, copy: Self) {
+        copy.newest_cursor().set(self.newest_cursor().get());
+        for cursor in copy.cursors() {
+            cursor.0.d.set(copy.raw());
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The state that we keep behind a dict's public fields.
+//!
+//! ```text
+//! up to Redis 7.0   | public fields | epoch | safe cursors | pool |
+//!                                   ^ in the struct's tail padding, where it has some
+//! from Redis 7.2    | public fields, offset | host's metadata | epoch | safe cursors | pool |
+//!                                    `------------------------^
+//! ```
+//! The pool's word is there only without a host allocator. With one, nothing private points at the
+//! dict, its arrays or its entries, so the host may move them.
+
+use super::Cursor;
+use crate::layout::{PrivatePlace, RULES, WORD, dict};
+use crate::memory::Pool;
+use core::cell::Cell;
+use core::ptr::NonNull;
+
+/// A count that changes whenever an entry leaves a chain or a table is freed.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Epoch(pub(super) u32);
+
+/// A fact about the rehash under way. The flags share a word with the epoch, in its low bits.
+#[derive(Clone, Copy)]
+pub enum RehashFlag {
+    /// `shrink_if_sparse` started it.
+    FastShrink = 0b01,
+    /// The host has been told of its end.
+    EndReported = 0b10,
+}
+
+pub const FLAG_BITS: u32 = 0b11;
+
+/// Where the private fields of one dict are, as offsets from its start.
+#[derive(Clone, Copy)]
+pub struct Private {
+    epoch: usize,
+    cursors: usize,
+}
+
+const OFFSET_FIELD: usize = size_of::<dict>() - size_of::<u16>();
+
+impl Private {
+    /// `None` if there is too much metadata for the offset's 16 bits, which count words.
+    pub fn for_metadata(bytes: usize) -> Option<Self> {
+        let words = u16::try_from(size_of::<dict>().checked_add(bytes)?.div_ceil(WORD)).ok()?;
+        Some(Self::at(words))
+    }
+
+    #[inline(always)]
+    fn at(words: u16) -> Self {
+        match RULES.private {
+            PrivatePlace::AfterFields(end) => {
+                let epoch = end.next_multiple_of(size_of::<u32>());
+                Private { epoch, cursors: (epoch + size_of::<u32>()).next_multiple_of(WORD) }
+            }
+            PrivatePlace::AfterMetadata => {
+                Private { epoch: usize::from(words) * WORD, cursors: usize::from(words) * WORD + WORD }
+            }
+        }
+    }
+
+    /// # Safety
+    /// `dict` is live, and `record` has run on it.
+    #[inline(always)]
+    pub unsafe fn of(dict: NonNull<dict>) -> Self {
+        match RULES.private {
+            PrivatePlace::AfterFields(_) => Self::at(0),
+            // SAFETY: `record` wrote these two bytes.
+            PrivatePlace::AfterMetadata => Self::at(unsafe { dict.byte_add(OFFSET_FIELD).cast().read() }),
+        }
+    }
+
+    /// Notes in a dict where its private fields are.
+    ///
+    /// # Safety
+    /// `dict` is an allocation of `total_bytes`.
+    pub unsafe fn record(self, dict: NonNull<dict>) {
+        if let PrivatePlace::AfterMetadata = RULES.private {
+            // SAFETY: in such a generation the struct ends in at least two bytes of padding.
+            unsafe { dict.byte_add(OFFSET_FIELD).cast().write((self.epoch / WORD) as u16) }
+        }
+    }
+
+    /// Where the host's metadata starts. If the private fields come first, it follows them.
+    pub fn metadata_offset(self, has_pool: bool) -> usize {
+        match RULES.private {
+            PrivatePlace::AfterFields(_) => self.end(has_pool),
+            PrivatePlace::AfterMetadata => size_of::<dict>(),
+        }
+    }
+
+    pub fn total_bytes(self, has_pool: bool, metadata_bytes: usize) -> usize {
+        self.end(has_pool).max(self.metadata_offset(has_pool) + metadata_bytes)
+    }
+
+    fn end(self, has_pool: bool) -> usize {
+        self.cursors + WORD + usize::from(has_pool) * WORD
+    }
+
+    #[inline(always)]
+    pub fn epoch(self, dict: NonNull<dict>) -> *const Cell<u32> {
+        dict.as_ptr().wrapping_byte_add(self.epoch).cast()
+    }
+
+    #[inline(always)]
+    pub fn cursors(self, dict: NonNull<dict>) -> *const Cell<*const Cursor> {
+        dict.as_ptr().wrapping_byte_add(self.cursors).cast()
+    }
+
+    #[inline(always)]
+    pub fn pool(self, dict: NonNull<dict>) -> *const Cell<Option<NonNull<Pool>>> {
+        dict.as_ptr().wrapping_byte_add(self.cursors + WORD).cast()
+    }
+}

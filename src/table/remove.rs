@@ -1,0 +1,77 @@
+//! Removing one key.
+
+use super::filter::Filter;
+use super::lookup::Place;
+use super::{Buckets, Dict, Keys, Node, chain};
+use crate::layout::RULES;
+
+impl<N: Node> Dict<N> {
+    /// Takes a key out of its chain, after the rehash step that a lookup owes. The node then
+    /// belongs to the caller, who also calls `shrink_after_delete`.
+    #[inline(always)]
+    pub fn unlink<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<N> {
+        if self.is_rehashing() && (RULES.quirks.delete_steps_when_empty || self.len() > 0) {
+            self.step_before_lookup(keys, hash);
+        }
+        self.unlink_without_step(keys, probe, hash)
+    }
+
+    #[inline(always)]
+    pub fn unlink_without_step<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<N> {
+        let place = self.locate(keys, probe, hash)?;
+        self.unlink_at(keys, place, hash);
+        Some(place.node)
+    }
+
+    /// Takes a node out of its chain, which is the one for this hash.
+    #[inline(always)]
+    pub fn unlink_at(self, keys: impl Keys<N>, place: Place<N>, hash: u64) {
+        let Some(buckets) = self.table(place.table) else { return };
+        self.detach(place);
+        let is_crowded = buckets.filter(hash as usize).is_crowded();
+        buckets.clear_filter_if_empty(hash as usize);
+        if is_crowded {
+            self.refresh_filter(keys, buckets, hash as usize);
+        }
+    }
+
+    /// Returns whether the key was there.
+    #[inline(always)]
+    pub fn delete<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> bool {
+        let Some(node) = self.unlink(keys, probe, hash) else { return false };
+        // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
+        unsafe { keys.destroy(node) };
+        self.shrink_after_delete(keys);
+        true
+    }
+
+    /// Takes a node out of its chain, leaving the filter word to the caller.
+    #[inline(always)]
+    pub(super) fn detach(self, place: Place<N>) {
+        let next = place.node.next();
+        place.link.set(next);
+        self.add_to_used(place.table, -1);
+        self.advance_epoch();
+        self.steer_cursors(place.node, next);
+    }
+
+    /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that
+    /// never empties would fill its word under churn.
+    #[cold]
+    fn refresh_filter(self, keys: impl Keys<N>, buckets: Buckets<N>, index: usize) {
+        let first = buckets.head(index).get();
+        let explained_by = buckets.filter(index).fewest_entries();
+        if chain(first).take(explained_by).count() == explained_by {
+            return;
+        }
+        let epoch = self.epoch();
+        let mut exact = Filter::EMPTY;
+        for node in chain(first) {
+            exact = exact.with(Filter::of(keys.hash_node(node)));
+            if self.epoch() != epoch || buckets.head(index).get() != first {
+                return;
+            }
+        }
+        buckets.set_filter(index, exact);
+    }
+}
