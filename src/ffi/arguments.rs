@@ -1,9 +1,10 @@
 //! Checking what C passes in.
 
 use crate::fatal;
-use crate::layout::{dict, dictEntry};
+use crate::layout::{dict, dictEntry, dictrsEntryValue};
 use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, DICTRS_OK, Result, dictrsStatus};
 use crate::table::{Callbacks, Dict, Entry};
+use core::cell::Cell;
 
 /// For dict.h calls, which have no way to report NULL.
 #[inline(always)]
@@ -71,4 +72,19 @@ pub fn not_null<T>(out: *mut T) -> Result<*mut T> {
 #[inline(always)]
 pub fn status(call: impl FnOnce() -> Result) -> dictrsStatus {
     call().err().unwrap_or(DICTRS_OK)
+}
+
+/// The value of an entry that dict.h's accessors were given.
+///
+/// # Safety
+/// `entry` is NULL or a live entry.
+#[inline(always)]
+pub unsafe fn with_value<T>(
+    entry: *const dictEntry,
+    call: &str,
+    access: impl FnOnce(&Cell<dictrsEntryValue>) -> T,
+) -> T {
+    // SAFETY: the caller's promise.
+    let entry = unsafe { entry_of(entry, call) };
+    access(required(entry.value_field(), call, "the entries of a set have no value"))
 }

@@ -1,9 +1,9 @@
 //! The exported functions: thin layers whose doc comments become the C headers.
 //!
-//! "The pointer rules" in SAFETY comments are those at the top of each header (`include/templates`):
-//! a pointer is NULL, or live and valid for the use its function describes.
+//! What C promises of each pointer is at the top of each header (`include/templates`): it is NULL,
+//! or live and valid for the use that its function describes.
 #![allow(non_snake_case, non_camel_case_types, non_upper_case_globals)]
-#![allow(clippy::missing_safety_doc, reason = "the pointer rules are stated once")]
+#![allow(clippy::missing_safety_doc, reason = "the headers state what callers promise")]
 
 mod arguments;
 mod c_text;

@@ -1,11 +1,11 @@
 //! The callbacks behind the ready-made `dictType`s.
 
 use crate::ffi::dict::hashing::{hash_bytes, hash_case_blind};
-use crate::layout::{dictType, dictrsContext, dictrsHashValue};
+use crate::layout::{Dup, dictType, dictrsContext, dictrsHashValue};
 use crate::memory::heap::{self, Need};
-use crate::memory::out_of_memory::insist;
+use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use crate::table::{Callbacks, Dup};
+use crate::table::Callbacks;
 use core::ffi::{CStr, c_int, c_void};
 use core::ptr::{self, NonNull};
 
@@ -63,7 +63,7 @@ unsafe extern "C" fn copy_string(_: dictrsContext, original: *const c_void) -> *
     }
     // SAFETY: what this type copies are C strings.
     let string = unsafe { text(original) };
-    insist(|| string.count_bytes() + 1, || duplicate(string, Need::Vital))
+    retry_or_abort(|| string.count_bytes() + 1, || duplicate(string, Need::Vital))
 }
 
 unsafe extern "C" fn free_string(_: dictrsContext, string: *mut c_void) {
@@ -81,9 +81,10 @@ pub fn try_copy(typed: Callbacks, dup: Option<Dup>, original: *mut c_void) -> Re
             // SAFETY: what `copy_string` is given are C strings.
             duplicate(unsafe { text(original) }, Need::Fallible)
         }
-        _ => Some(typed.copy_with(dup, original))
-            .filter(|copy| !copy.is_null() || original.is_null())
-            .ok_or(DICTRS_NO_MEMORY),
+        _ => {
+            let copy = typed.copy_with(dup, original);
+            if copy.is_null() && !original.is_null() { Err(DICTRS_NO_MEMORY) } else { Ok(copy) }
+        }
     }
 }
 

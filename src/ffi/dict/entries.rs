@@ -2,8 +2,8 @@
 
 use super::ok_if;
 use crate::ffi::arguments::typed;
-use crate::layout::{REPLACE_SEARCHES_TWICE, dict, dictEntry};
-use crate::table::{Added, Callbacks, Entry, Keys};
+use crate::layout::{RULES, dict, dictEntry};
+use crate::table::{Added, Callbacks, Entry, Keys, Node};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 
@@ -14,15 +14,20 @@ fn find(typed: Callbacks, key: *const c_void) -> Option<Entry> {
     if typed.dict().len() == 0 {
         return None;
     }
-    typed.dict().find(typed, key, typed.hash(key))
+    typed.find(key, typed.hash(key))
 }
 
+/// Takes a key out, does `dispose` to its entry, and then lets the dict shrink.
 #[inline(always)]
-fn unlink(typed: Callbacks, key: *const c_void) -> Option<Entry> {
-    if typed.dict().len() == 0 && !typed.dict().is_rehashing() {
+fn remove(typed: Callbacks, key: *const c_void, dispose: impl FnOnce(Entry)) -> Option<Entry> {
+    let dict = typed.dict();
+    if dict.len() == 0 && !dict.is_rehashing() {
         return None;
     }
-    typed.dict().unlink(typed, key, typed.hash(key))
+    let entry = dict.unlink(typed, key, typed.hash(key))?;
+    dispose(entry);
+    dict.shrink_after_delete(typed);
+    Some(entry)
 }
 
 #[inline(never)]
@@ -35,10 +40,11 @@ fn add_or_find(typed: Callbacks, key: *mut c_void) -> *mut dictEntry {
     entry.raw()
 }
 
+/// @section Adding, finding and deleting
 /// Adds a key and a value. Returns DICT_ERR, and stores neither, if the key is already there.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictAdd") };
     let hash = typed.hash(key);
     let Added::New(entry) = typed.add_key(key, hash) else { return ok_if(false) };
@@ -49,14 +55,14 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
 /// Adds a key and returns its entry, for the caller to set the value. If the key is already
 /// there, returns NULL and stores that entry in *existing, which is otherwise set to NULL.
 /// existing may be NULL.
-#[cfg(not(feature = "redis3"))]
+#[cfg(not(redis3))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(
     d: *mut dict,
     key: *mut c_void,
     existing: *mut *mut dictEntry,
 ) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict; `existing` is NULL or writable.
     unsafe {
         let (new, old) = match add_key(typed(d, "dictAddRaw"), key) {
             Added::New(entry) => (entry.raw(), ptr::null_mut()),
@@ -69,10 +75,10 @@ pub unsafe extern "C" fn dictAddRaw(
 
 /// Adds a key and returns its entry, for the caller to set the value. Returns NULL if the key
 /// is already there.
-#[cfg(feature = "redis3")]
+#[cfg(redis3)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     match add_key(unsafe { typed(d, "dictAddRaw") }, key) {
         Added::New(entry) => entry.raw(),
         Added::Existing(_) => ptr::null_mut(),
@@ -82,16 +88,16 @@ pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dict
 /// Returns the key's entry, adding one with a zero value if needed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     add_or_find(unsafe { typed(d, "dictAddOrFind") }, key)
 }
 
 /// Redis 3's name for dictAddOrFind.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictReplaceRaw") };
-    let found = if REPLACE_SEARCHES_TWICE { find(typed, key) } else { None };
+    let found = if RULES.quirks.replace_searches_twice { find(typed, key) } else { None };
     found.map_or_else(|| add_or_find(typed, key), Entry::raw)
 }
 
@@ -99,59 +105,63 @@ pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut 
 /// is stored before the old one is destroyed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
-    // SAFETY: the pointer rules.
-    unsafe { typed(d, "dictReplace") }.replace(key, val).into()
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictReplace") };
+    if typed.optional().is_set {
+        crate::fatal::misuse("dictReplace", "a set has no values");
+    }
+    typed.replace(key, val).into()
 }
 
 /// Returns the key's entry, or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     Entry::raw_or_null(find(unsafe { typed(d, "dictFind") }, key))
 }
 
 /// Returns the key's value, or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mut c_void {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     find(unsafe { typed(d, "dictFetchValue") }, key).map_or(ptr::null_mut(), Entry::value)
 }
 
 /// Removes a key and destroys it and its value. Returns DICT_ERR if it is not there.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
-    // SAFETY: the pointer rules; the entry was just unlinked from this dict.
-    unsafe {
-        let typed = typed(d, "dictDelete");
-        ok_if(unlink(typed, key).map(|entry| typed.dict().destroy_entry(typed, entry)).is_some())
-    }
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictDelete") };
+    // SAFETY: the entry was just unlinked from this dict, and is not followed again.
+    ok_if(remove(typed, key, |entry| unsafe { typed.destroy(entry) }).is_some())
 }
 
 /// As dictDelete, but calls no destructor.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c_int {
-    // SAFETY: the pointer rules; the entry was just unlinked from this dict.
-    unsafe {
-        let typed = typed(d, "dictDeleteNoFree");
-        ok_if(unlink(typed, key).map(|entry| typed.dict().free_entry(entry)).is_some())
-    }
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictDeleteNoFree") };
+    // SAFETY: the entry was just unlinked from this dict, and is not followed again.
+    ok_if(remove(typed, key, |entry| unsafe { typed.dict().free_entry(entry) }).is_some())
 }
 
 /// Removes a key and returns its entry intact, or NULL. Pass it to dictFreeUnlinkedEntry.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
-    Entry::raw_or_null(unlink(unsafe { typed(d, "dictUnlink") }, key))
+    // SAFETY: `d` is NULL or a live dict.
+    Entry::raw_or_null(remove(unsafe { typed(d, "dictUnlink") }, key, |_| {}))
 }
 
 /// Destroys an entry that dictUnlink took from this same dict. A NULL entry is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, entry: *mut dictEntry) {
-    // SAFETY: the pointer rules; the caller gives the entry up.
+    // SAFETY: `d` is NULL or a live dict; `entry` is NULL or a live entry; the caller gives the entry
+    // up.
     unsafe {
         if let Some(entry) = Entry::from_raw(entry) {
             let typed = typed(d, "dictFreeUnlinkedEntry");
-            typed.dict().destroy_unlinked_entry(typed, entry);
+            typed.destroy_contents(entry);
+            typed.dict().free_unlinked_entry(entry);
         }
     }
 }
@@ -164,8 +174,8 @@ pub unsafe extern "C" fn dictFindEntryRefByPtrAndHash(
     oldptr: *const c_void,
     hash: u64,
 ) -> *mut *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let dict = unsafe { typed(d, "dictFindEntryRefByPtrAndHash") }.dict();
-    let link = dict.link_where(hash, |entry| ptr::eq(entry.key(), oldptr));
-    link.map_or(ptr::null_mut(), |link| link.as_ptr().cast())
+    let place = dict.place_where(hash, |entry| ptr::eq(entry.key(), oldptr));
+    place.map_or(ptr::null_mut(), |place| place.link.raw())
 }

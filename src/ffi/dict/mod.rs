@@ -1,14 +1,20 @@
-//! include/dict.h
+//! The functions of dict.h. The headers list them in the order of these modules.
+
+pub mod lifetime;
 
 pub mod entries;
-pub mod hashing;
-pub mod lifetime;
+
 pub mod macros;
 pub mod resizing;
+
+pub mod walking;
+
+pub mod hashing;
 pub mod sampling;
 pub mod stats;
 pub mod types;
-pub mod walking;
+
+pub mod generation;
 
 use core::ffi::c_int;
 

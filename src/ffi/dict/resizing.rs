@@ -17,34 +17,38 @@ pub const DICT_RESIZE_AVOID: dictResizeEnable = 1;
 /// Never grow, shrink or rehash.
 pub const DICT_RESIZE_FORBID: dictResizeEnable = 2;
 
+/// @section Resizing
 /// Starts a rehash into the power of two at or above size. Returns DICT_ERR while rehashing,
 /// below the number of entries, at the present size, or without memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
-    // SAFETY: the pointer rules.
-    ok_if(unsafe { typed(d, "dictExpand") }.dict().expand(size as usize) == Ok(true))
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictExpand") };
+    ok_if(typed.dict().expand(typed, size as usize) == Ok(true))
 }
 
 /// As dictExpand, but returns DICT_ERR only when the table cannot be allocated.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
-    // SAFETY: the pointer rules.
-    ok_if(unsafe { typed(d, "dictTryExpand") }.dict().expand(size as usize).is_ok())
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictTryExpand") };
+    ok_if(typed.dict().expand(typed, size as usize).is_ok())
 }
 
 /// Starts a rehash into the smallest table that fits the entries. Returns DICT_ERR where
 /// dictExpand would, and unless resizing is enabled.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
-    // SAFETY: the pointer rules.
-    ok_if(unsafe { typed(d, "dictResize") }.dict().resize_to_fit() == Ok(true))
+    // SAFETY: `d` is NULL or a live dict.
+    let typed = unsafe { typed(d, "dictResize") };
+    ok_if(typed.dict().resize_to_fit(typed) == Ok(true))
 }
 
 /// Moves up to n non-empty buckets and passes at most 10 n empty ones, even while paused. A
 /// negative n sets no limit. Returns 1 if more can be moved.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictRehash") };
     typed.dict().rehash(typed, n.try_into().unwrap_or(usize::MAX)).into()
 }
@@ -53,7 +57,7 @@ pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
 /// each round after which work remained.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_int {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictRehashMilliseconds") };
     let budget = Duration::from_millis(ms.try_into().unwrap_or(0));
     typed.dict().rehash_for(typed, budget).try_into().unwrap_or(c_int::MAX)

@@ -3,13 +3,14 @@
 use crate::fatal;
 use crate::ffi::arguments::typed;
 use crate::layout::{dict, dictEntry};
-use crate::table::Entry;
+use crate::table::{Entry, Node};
 use core::ffi::c_uint;
 
+/// @section Sampling
 /// Returns a random entry, or NULL if there is none. Entries in short chains are more likely.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictGetRandomKey") };
     Entry::raw_or_null(typed.dict().random_entry(typed))
 }
@@ -17,7 +18,7 @@ pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
 /// As dictGetRandomKey, but slower and almost exactly even.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictGetFairRandomKey") };
     Entry::raw_or_null(typed.dict().fair_random_entry(typed))
 }
@@ -33,7 +34,7 @@ pub unsafe extern "C" fn dictGetSomeKeys(
     if entries.is_null() && count > 0 {
         fatal::misuse("dictGetSomeKeys", "the array is NULL");
     }
-    // SAFETY: the pointer rules; every slot is below `count`.
+    // SAFETY: `d` is NULL or a live dict; `entries` is NULL or writable; every slot is below `count`.
     unsafe {
         let typed = typed(d, "dictGetSomeKeys");
         typed.dict().some_entries(typed, count as usize, |slot, entry| entries.add(slot).write(entry.raw()))

@@ -2,26 +2,25 @@
 
 use crate::ffi::arguments::{required, typed};
 use crate::layout::{dict, dictEntry, dictIterator, dictrsContext};
-use crate::memory::heap::{self, Lease, Need};
-use crate::memory::out_of_memory::insist;
-use crate::table::{Cursor, Dict, Entry};
+use crate::memory::Boxed;
+use crate::memory::heap::Need;
+use crate::memory::out_of_memory::retry_or_abort;
+use crate::table::{Cursor, Dict, Entry, Node};
 use core::ffi::{c_ulong, c_void};
 use core::ptr::NonNull;
 
+/// An iterator may outlive its dict, so it holds the allocator in place by itself.
 fn new_iterator(dict: Dict, safe: bool) -> *mut dictIterator {
-    let cursor = insist(size_of::<Cursor>, || heap::allocate(size_of::<Cursor>(), Need::Vital)).cast();
-    // An iterator may outlive its dict, so it holds the allocator in place by itself.
-    core::mem::forget(Lease::acquire());
-    // SAFETY: the allocation is new and of that size.
-    unsafe { cursor.write(Cursor::new(dict, safe)) };
-    cursor.as_ptr().cast()
+    let allocate = || Boxed::hand_over(Need::Vital, || Ok(Cursor::new(Some(dict), safe)));
+    retry_or_abort(size_of::<Cursor>, allocate).cast()
 }
 
+/// @section Iterating and scanning
 /// Returns an iterator under which the dict must not change. While it rehashes, even a lookup
 /// is a change.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetIterator(d: *mut dict) -> *mut dictIterator {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     new_iterator(unsafe { typed(d, "dictGetIterator") }.dict(), false)
 }
 
@@ -29,33 +28,33 @@ pub unsafe extern "C" fn dictGetIterator(d: *mut dict) -> *mut dictIterator {
 /// its first dictNext until it is released.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetSafeIterator(d: *mut dict) -> *mut dictIterator {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     new_iterator(unsafe { typed(d, "dictGetSafeIterator") }.dict(), true)
 }
 
 /// Returns the next entry, or NULL at the end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
-    // SAFETY: the pointer rules; every iterator is the start of a cursor.
-    let cursor = required(unsafe { iter.cast::<Cursor>().as_ref() }, "dictNext", "the iterator is NULL");
-    Entry::raw_or_null(cursor.next())
+    // SAFETY: `iter` is NULL or a live iterator, which dict.h has stay in place until it ends.
+    Entry::raw_or_null(unsafe {
+        required(iter.cast::<Cursor>().as_ref(), "dictNext", "the iterator is NULL").next()
+    })
 }
 
 /// Frees an iterator. Aborts with a message if it is unsafe and the dict changed. NULL is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
     if let Some(cursor) = NonNull::new(iter.cast::<Cursor>()) {
-        // SAFETY: the pointer rules; `new_iterator` allocated it and the caller gives it up.
+        // SAFETY: `iter` is NULL or writable; `new_iterator` allocated it and the caller gives it up.
         unsafe {
-            cursor.as_ref().finish();
-            heap::free(cursor);
+            cursor.as_ref().finish("dictReleaseIterator");
+            Boxed::take_back(cursor);
         }
-        drop(Lease::reclaim());
     }
 }
 
 /// # Safety
-/// The pointer rules.
+/// `d` is NULL or a live dict, and the callbacks accept `privdata`.
 #[inline(always)]
 unsafe fn scan(
     d: *mut dict,
@@ -68,10 +67,14 @@ unsafe fn scan(
     // SAFETY: the caller's promise; the callbacks get the host's privdata and live pointers.
     unsafe {
         let dict = typed(d, "dictScan").dict();
-        let context = dict.fields().bucket_context(privdata);
+        let context = dict.fields().bucket_context(d, privdata);
         dict.scan(
             cursor as usize,
-            |head| on_bucket.map_or((), |on_bucket| on_bucket(context, head.as_ptr().cast())),
+            |table, index| {
+                if let (Some(on_bucket), Some(buckets)) = (on_bucket, dict.table(table)) {
+                    on_bucket(context, buckets.head(index).raw());
+                }
+            },
             |entry| on_entry(privdata, entry.raw()),
         ) as c_ulong
     }
@@ -81,7 +84,7 @@ unsafe fn scan(
 /// entry that stays for the whole scan is reported at least once, whatever resizes in between.
 /// onBucket may be NULL; it sees each bucket before its entries and may move them. Rehashing is
 /// paused while the callbacks run, and they must return.
-#[cfg(not(feature = "redis3"))]
+#[cfg(not(redis3))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,
@@ -90,14 +93,14 @@ pub unsafe extern "C" fn dictScan(
     onBucket: Option<unsafe extern "C" fn(context: dictrsContext, bucket: *mut *mut dictEntry)>,
     privdata: *mut c_void,
 ) -> c_ulong {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     unsafe { scan(d, cursor, onEntry, onBucket, privdata) }
 }
 
 /// Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
 /// entry that stays for the whole scan is reported at least once, whatever resizes in between.
 /// Rehashing is paused while the callback runs, and it must return.
-#[cfg(feature = "redis3")]
+#[cfg(redis3)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,
@@ -105,6 +108,6 @@ pub unsafe extern "C" fn dictScan(
     onEntry: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *const dictEntry)>,
     privdata: *mut c_void,
 ) -> c_ulong {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     unsafe { scan(d, cursor, onEntry, None, privdata) }
 }

@@ -5,7 +5,7 @@ use crate::ffi::arguments::{array, not_null, status, try_typed};
 use crate::layout::{dict, dictEntry};
 use crate::memory::{Buffer, prefetch};
 use crate::status::{DICTRS_EXISTS, Result, dictrsStatus};
-use crate::table::{Callbacks, Entry, Keys, Reach, Work};
+use crate::table::{Callbacks, Entry, Keys, Node, Reach, Work};
 use core::ffi::c_void;
 
 const KEY_PREFETCH_DISTANCE: usize = 32;
@@ -35,11 +35,12 @@ pub unsafe extern "C" fn dictrsFindMany(
     count: usize,
     found: *mut *mut dictEntry,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules; `found` holds `count` items.
+    // SAFETY: `d` is NULL or a live dict; `keys` holds `count` items; `found` is NULL or writable;
+    // `found` holds `count` items.
     status(|| unsafe {
         let typed = try_typed(d)?;
         for_each(typed, array(keys, count)?, |index, key, hash| {
-            not_null(found)?.add(index).write(Entry::raw_or_null(typed.dict().find(typed, key, hash)));
+            not_null(found)?.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
             Ok(())
         })
     })
@@ -56,7 +57,8 @@ pub unsafe extern "C" fn dictrsAddMany(
     count: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules; `vals` and `added` hold `count` items.
+    // SAFETY: `d` is NULL or a live dict; `keys` holds `count` items; `added` is NULL or writable;
+    // `vals` and `added` hold `count` items.
     status(|| unsafe {
         let (typed, keys) = (try_typed(d)?, array(keys.cast(), count)?);
         let mut is_new = Buffer::with_capacity(count)?;
@@ -68,7 +70,11 @@ pub unsafe extern "C" fn dictrsAddMany(
             }
         });
         if outcome.is_err() {
-            keys.iter().zip(&*is_new).filter(|(_, new)| **new).for_each(|(&key, _)| typed.undo_add(key));
+            for (&key, &was_added) in keys.iter().zip(&*is_new) {
+                if was_added {
+                    typed.undo_add(key);
+                }
+            }
         } else if !added.is_null() {
             added.copy_from_nonoverlapping(is_new.as_ptr(), count);
         }
@@ -85,7 +91,8 @@ pub unsafe extern "C" fn dictrsDeleteMany(
     count: usize,
     deleted: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules; `deleted` holds `count` items.
+    // SAFETY: `d` is NULL or a live dict; `keys` holds `count` items; `deleted` is NULL or writable;
+    // `deleted` holds `count` items.
     status(|| unsafe {
         let typed = try_typed(d)?;
         for_each(typed, array(keys, count)?, |index, key, hash| {
@@ -106,7 +113,7 @@ pub unsafe extern "C" fn dictrsPrefetch(
     keys: *const *const c_void,
     count: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict; `keys` holds `count` items.
     status(|| unsafe { for_each(try_typed(d)?, array(keys, count)?, |_, _, _| Ok(())) })
 }
 

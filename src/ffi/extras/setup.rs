@@ -5,7 +5,7 @@ use crate::ffi::dict::hashing;
 use crate::memory::heap::{self, HostAllocator};
 use crate::memory::{out_of_memory, set_huge_pages};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::{os, table};
+use crate::{os, random};
 use core::ffi::{c_char, c_int, c_void};
 
 /// Returns the library's version, such as "1.0.0".
@@ -65,5 +65,5 @@ pub extern "C" fn dictrsSeedHashFromOs() -> dictrsStatus {
 /// Makes the random calls repeatable. Without it they are seeded from the operating system.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsSeedSampler(seed: u64) {
-    table::seed_sampler(seed);
+    random::seed_sampler(seed);
 }

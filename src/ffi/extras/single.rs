@@ -4,7 +4,7 @@ use crate::ffi::arguments::{put, status, try_typed};
 use crate::ffi::ready_made::try_copy;
 use crate::layout::{dict, dictEntry};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::table::{Callbacks, Keys};
+use crate::table::{Callbacks, Keys, Node};
 use core::ffi::c_void;
 
 #[inline(never)]
@@ -14,14 +14,14 @@ pub(super) fn try_add(
     value: *mut c_void,
     hash: u64,
 ) -> crate::status::Result {
-    typed.try_add(key, value, hash, |dup, original| try_copy(typed, dup, original))
+    typed.try_add(key, value, hash, try_copy)
 }
 
 /// As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay
 /// the caller's. A dup callback that turns a pointer into NULL counts as out of memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     status(|| unsafe { try_typed(d) }.and_then(|typed| try_add(typed, key, val, typed.hash(key))))
 }
 
@@ -30,16 +30,22 @@ pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut 
 /// meanwhile leave the chains short. *started, if not NULL, tells whether a rehash began.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) -> dictrsStatus {
-    // SAFETY: the pointer rules.
-    status(|| unsafe { try_typed(d)?.dict().shrink_if_sparse().map(|began| put(started, began)) })
+    // SAFETY: `d` is NULL or a live dict; `started` is NULL or writable.
+    status(|| unsafe {
+        let typed = try_typed(d)?;
+        put(started, typed.dict().shrink_if_sparse(typed)?);
+        Ok(())
+    })
 }
 
 /// Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
 /// the allocator's own overhead. Takes constant time. Returns 0 for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMemoryUsage(d: *mut dict) -> usize {
-    // SAFETY: the pointer rules.
-    unsafe { try_typed(d) }.map_or(0, |typed| typed.dict().memory_usage(typed.metadata_bytes()))
+    // SAFETY: `d` is NULL or a live dict.
+    unsafe { try_typed(d) }.map_or(0, |typed| {
+        typed.dict().memory_usage(Callbacks::metadata_bytes_of(typed.members(), d), typed.entry_bytes())
+    })
 }
 
 /// Calls visit on every entry, in any order, until it returns false. Without a host allocator
@@ -53,9 +59,9 @@ pub unsafe extern "C" fn dictrsForEach(
 ) -> dictrsStatus {
     status(|| {
         // SAFETY: `d` is NULL or a live dict.
-        let dict = unsafe { try_typed(d) }?.dict();
+        let typed = unsafe { try_typed(d) }?;
         let visit = visit.ok_or(DICTRS_NULL_ARGUMENT)?;
         // SAFETY: the caller's callback gets its own privdata and a live entry.
-        dict.visit(|entry| unsafe { visit(privdata, entry.raw()) })
+        typed.visit(|entry| unsafe { visit(privdata, entry.raw()) })
     })
 }

@@ -58,13 +58,13 @@ impl Target<'_> {
             Home::Alone(hash, limits) => edit(hash, *limits),
             Home::UnderKey(keyspace, key) => keyspace.edit_hash(key, &mut edit),
         }?;
-        // SAFETY: the pointer rules.
+        // SAFETY: `out` is NULL or writable.
         unsafe { put(out, outcome) };
         Ok(())
     }
 
     pub unsafe fn set(mut self, field: &[u8], value: &[u8], added: *mut bool) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `added` is NULL or writable.
         unsafe { self.edit(added, |hash, limits| hash.set(once((field, value)), limits).map(|new| new > 0)) }
     }
 
@@ -75,7 +75,7 @@ impl Target<'_> {
         count: usize,
         added: *mut usize,
     ) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `fields` and `values` hold `count` items; `added` is NULL or writable.
         unsafe {
             let pairs = pairs(fields, values, count)?;
             self.edit(added, |hash, limits| hash.set(pairs.clone(), limits))
@@ -83,12 +83,12 @@ impl Target<'_> {
     }
 
     pub unsafe fn set_if_absent(mut self, field: &[u8], value: &[u8], added: *mut bool) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `added` is NULL or writable.
         unsafe { self.edit(added, |hash, limits| hash.set_if_absent(field, value, limits)) }
     }
 
     pub unsafe fn delete(mut self, fields: *const dictrsBytes, count: usize, deleted: *mut usize) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `fields` holds `count` items; `deleted` is NULL or writable.
         unsafe {
             let fields = strings(fields, count)?;
             self.edit(deleted, |hash, _| hash.remove(&mut fields.clone()))
@@ -96,14 +96,14 @@ impl Target<'_> {
     }
 
     pub unsafe fn increment(mut self, field: &[u8], by: i64, sum: *mut i64) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `sum` is NULL or writable.
         unsafe { self.edit(sum, |hash, limits| hash.increment(field, by, limits)) }
     }
 
     pub unsafe fn increment_float(mut self, field: &[u8], by: &[u8], sum: *mut dictrsFloatText) -> Result {
         let by = Some(LongDouble::parse(by)?).filter(|by| by.is_finite).ok_or(DICTRS_NOT_FINITE)?;
         let mut text = [0; DICTRS_FLOAT_TEXT_SIZE];
-        // SAFETY: the pointer rules; the text is terminated within its size.
+        // SAFETY: `sum` is NULL or writable; the text is terminated within its size.
         unsafe {
             self.edit(null_mut(), |hash, limits| hash.increment_float(field, &by, limits, &mut text))?;
             if !sum.is_null() {
@@ -114,7 +114,7 @@ impl Target<'_> {
     }
 
     pub unsafe fn get(self, field: &[u8], value: *mut dictrsBytes) -> Result {
-        // SAFETY: the pointer rules; `printed` lives as long as the handle.
+        // SAFETY: `value` is NULL or writable; `printed` lives as long as the handle.
         unsafe {
             match self.value(field)?.ok_or(DICTRS_NOT_FOUND)? {
                 Text::Stored(stored) => put_bytes(value, stored),
@@ -133,7 +133,7 @@ impl Target<'_> {
         count: usize,
         values: *mut *mut dictrsList,
     ) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `fields` holds `count` items; `values` is NULL or writable.
         unsafe {
             let (mut fields, hash) = (strings(fields, count)?, self.hash()?);
             reply(values, &mut |list| {
@@ -143,19 +143,19 @@ impl Target<'_> {
     }
 
     pub unsafe fn exists(self, field: &[u8], exists: *mut bool) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `exists` is NULL or writable.
         self.value(field).map(|value| unsafe { put(exists, value.is_some()) })
     }
 
     pub unsafe fn length(self, length: *mut usize) -> Result {
-        // SAFETY: the pointer rules.
+        // SAFETY: `length` is NULL or writable.
         self.hash().map(|hash| unsafe { put(length, hash.map_or(0, Hash::len)) })
     }
 
     pub unsafe fn list(self, parts: Parts, out: *mut *mut dictrsList) -> Result {
         let empty = Hash::default();
         let hash = self.hash()?.unwrap_or(&empty);
-        // SAFETY: the pointer rules.
+        // SAFETY: `out` is NULL or writable.
         unsafe {
             reply(out, &mut |list| {
                 hash.for_each(&mut |field, value| match parts {
@@ -174,7 +174,7 @@ impl Target<'_> {
         out: *mut *mut dictrsList,
     ) -> Result {
         let hash = self.hash()?;
-        // SAFETY: the pointer rules.
+        // SAFETY: `options` is NULL or describes live bytes; `cursor` and `out` are NULL or writable.
         unsafe {
             reply_to_scan(cursor, options, out, &|scan, list| {
                 hash.map_or(Ok(0), |hash| hash.scan(scan, list))
@@ -187,7 +187,7 @@ impl Target<'_> {
             Hash::Ziplist(_) => dictrsEncoding::DICTRS_ENCODING_ZIPLIST,
             Hash::Table(_) => dictrsEncoding::DICTRS_ENCODING_HASHTABLE,
         };
-        // SAFETY: the pointer rules.
+        // SAFETY: `out` is NULL or writable.
         unsafe { put(out, encoding) };
         Ok(())
     }
@@ -196,7 +196,7 @@ impl Target<'_> {
         let Hash::Ziplist(list) = self.hash()?.ok_or(DICTRS_NOT_FOUND)? else {
             return Err(DICTRS_WRONG_TYPE);
         };
-        // SAFETY: the pointer rules.
+        // SAFETY: `out` is NULL or writable.
         unsafe { put_bytes(out, list.as_bytes()) };
         Ok(())
     }

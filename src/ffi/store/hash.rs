@@ -44,14 +44,14 @@ unsafe fn target<'a>(hash: *mut dictrsHash) -> Result<Target<'a>> {
 /// Creates an empty hash, with limits of 512 pairs and 64 bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsHashCreate(hash: *mut *mut dictrsHash) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or writable.
     unsafe { create(hash, || Ok(dictrsHash::default())) }
 }
 
 /// Frees a hash and all it holds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsHashRelease(hash: *mut dictrsHash) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using.
     unsafe { release(hash) }
 }
 
@@ -62,7 +62,7 @@ pub unsafe extern "C" fn dictrsHashSetLimits(
     pairs: usize,
     stringBytes: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using.
     status(|| unsafe {
         not_null(hash).map(|hash| (*hash).limits = Limits { pairs, string_bytes: stringBytes })
     })
@@ -78,7 +78,8 @@ pub unsafe extern "C" fn dictrsHashSet(
     valueLen: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `value` hold
+    // their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe { target(hash)?.set(bytes(field, fieldLen)?, bytes(value, valueLen)?, added) })
 }
 
@@ -91,7 +92,8 @@ pub unsafe extern "C" fn dictrsHashSetMany(
     count: usize,
     added: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `fields` and `values` hold
+    // `count` items; `added` is NULL or writable.
     status(|| unsafe { target(hash)?.set_many(fields, values, count, added) })
 }
 
@@ -105,7 +107,8 @@ pub unsafe extern "C" fn dictrsHashSetIfAbsent(
     valueLen: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `value` hold
+    // their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe { target(hash)?.set_if_absent(bytes(field, fieldLen)?, bytes(value, valueLen)?, added) })
 }
 
@@ -117,7 +120,8 @@ pub unsafe extern "C" fn dictrsHashGet(
     fieldLen: usize,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
+    // bytes; `value` is NULL or writable.
     status(|| unsafe { target(hash)?.get(bytes(field, fieldLen)?, value) })
 }
 
@@ -129,7 +133,8 @@ pub unsafe extern "C" fn dictrsHashGetMany(
     count: usize,
     values: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `fields` holds `count`
+    // items; `values` is NULL or writable.
     status(|| unsafe { target(hash)?.get_many(fields, count, values) })
 }
 
@@ -141,7 +146,8 @@ pub unsafe extern "C" fn dictrsHashDelete(
     count: usize,
     deleted: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `fields` holds `count`
+    // items; `deleted` is NULL or writable.
     status(|| unsafe { target(hash)?.delete(fields, count, deleted) })
 }
 
@@ -153,14 +159,16 @@ pub unsafe extern "C" fn dictrsHashExists(
     fieldLen: usize,
     exists: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
+    // bytes; `exists` is NULL or writable.
     status(|| unsafe { target(hash)?.exists(bytes(field, fieldLen)?, exists) })
 }
 
 /// HLEN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsHashLength(hash: *mut dictrsHash, length: *mut usize) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `length` is NULL or
+    // writable.
     status(|| unsafe { target(hash)?.length(length) })
 }
 
@@ -173,7 +181,8 @@ pub unsafe extern "C" fn dictrsHashIncrement(
     by: i64,
     sum: *mut i64,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
+    // bytes; `sum` is NULL or writable.
     status(|| unsafe { target(hash)?.increment(bytes(field, fieldLen)?, by, sum) })
 }
 
@@ -188,14 +197,16 @@ pub unsafe extern "C" fn dictrsHashIncrementFloat(
     byLen: usize,
     sum: *mut dictrsFloatText,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `by` hold their
+    // lengths in bytes; `sum` is NULL or writable.
     status(|| unsafe { target(hash)?.increment_float(bytes(field, fieldLen)?, bytes(by, byLen)?, sum) })
 }
 
 /// HKEYS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsHashKeys(hash: *mut dictrsHash, fields: *mut *mut dictrsList) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `fields` is NULL or
+    // writable.
     status(|| unsafe { target(hash)?.list(Parts::Fields, fields) })
 }
 
@@ -205,7 +216,8 @@ pub unsafe extern "C" fn dictrsHashValues(
     hash: *mut dictrsHash,
     values: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `values` is NULL or
+    // writable.
     status(|| unsafe { target(hash)?.list(Parts::Values, values) })
 }
 
@@ -215,7 +227,7 @@ pub unsafe extern "C" fn dictrsHashGetAll(
     hash: *mut dictrsHash,
     pairs: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `pairs` is NULL or writable.
     status(|| unsafe { target(hash)?.list(Parts::Both, pairs) })
 }
 
@@ -227,7 +239,8 @@ pub unsafe extern "C" fn dictrsHashScan(
     options: *const dictrsScanOptions,
     pairs: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `options` is NULL or
+    // describes live bytes; `cursor` and `pairs` are NULL or writable.
     status(|| unsafe { target(hash)?.scan(cursor, options, pairs) })
 }
 
@@ -237,13 +250,15 @@ pub unsafe extern "C" fn dictrsHashEncoding(
     hash: *mut dictrsHash,
     encoding: *mut dictrsEncoding,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `encoding` is NULL or
+    // writable.
     status(|| unsafe { target(hash)?.encoding(encoding) })
 }
 
 /// Gets the ziplist's bytes, in Redis's format. Returns DICTRS_WRONG_TYPE for a hash table.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsHashZiplist(hash: *mut dictrsHash, ziplist: *mut dictrsBytes) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `ziplist` is NULL or
+    // writable.
     status(|| unsafe { target(hash)?.ziplist(ziplist) })
 }

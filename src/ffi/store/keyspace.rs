@@ -42,14 +42,14 @@ pub(super) unsafe fn keyspace_mut<'a>(db: *mut dictrsKeyspace) -> Result<&'a mut
 /// Creates an empty keyspace.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceCreate(db: *mut *mut dictrsKeyspace) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or writable.
     unsafe { create(db, || Ok(dictrsKeyspace { keyspace: Keyspace::new()?, printed: Cell::default() })) }
 }
 
 /// Frees a keyspace and all it holds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceRelease(db: *mut dictrsKeyspace) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using.
     unsafe { release(db) }
 }
 
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn dictrsKeyspaceSetLimits(
     pairs: usize,
     stringBytes: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using.
     status(|| unsafe { keyspace_mut(db).map(|db| db.limits = Limits { pairs, string_bytes: stringBytes }) })
 }
 
@@ -73,7 +73,8 @@ pub unsafe extern "C" fn dictrsKeyspaceSet(
     value: *const c_void,
     valueLen: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `value` hold their
+    // lengths in bytes.
     status(|| unsafe { keyspace_mut(db)?.set_string(bytes(key, keyLen)?, bytes(value, valueLen)?) })
 }
 
@@ -85,7 +86,8 @@ pub unsafe extern "C" fn dictrsKeyspaceGet(
     keyLen: usize,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
+    // writable.
     status(|| unsafe {
         keyspace(db)?
             .string(bytes(key, keyLen)?)?
@@ -102,7 +104,8 @@ pub unsafe extern "C" fn dictrsKeyspaceDelete(
     count: usize,
     deleted: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `keys` holds `count` items;
+    // `deleted` is NULL or writable.
     status(|| unsafe {
         put(deleted, keyspace_mut(db)?.keys.remove(&mut strings(keys, count)?));
         Ok(())
@@ -117,7 +120,8 @@ pub unsafe extern "C" fn dictrsKeyspaceExists(
     count: usize,
     existing: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `keys` holds `count` items; `existing` is NULL or
+    // writable.
     status(|| unsafe {
         let db = keyspace(db)?;
         strings(keys, count).map(|keys| put(existing, keys.filter(|key| db.get(key).is_some()).count()))
@@ -132,7 +136,8 @@ pub unsafe extern "C" fn dictrsKeyspaceType(
     keyLen: usize,
     kind: *mut dictrsKind,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `key` holds its length in bytes; `kind` is NULL or
+    // writable.
     status(|| unsafe {
         let held = match keyspace(db)?.get(bytes(key, keyLen)?) {
             None => dictrsKind::DICTRS_KIND_NONE,
@@ -147,7 +152,7 @@ pub unsafe extern "C" fn dictrsKeyspaceType(
 /// DBSIZE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceLength(db: *const dictrsKeyspace, length: *mut usize) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `length` is NULL or writable.
     status(|| unsafe { keyspace(db).map(|db| put(length, db.keys.len())) })
 }
 
@@ -157,7 +162,7 @@ pub unsafe extern "C" fn dictrsKeyspaceRandomKey(
     db: *const dictrsKeyspace,
     key: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `key` is NULL or writable.
     status(|| unsafe {
         keyspace(db)?.keys.random().map(|record| put_bytes(key, record.key())).ok_or(DICTRS_NOT_FOUND)
     })
@@ -171,7 +176,8 @@ pub unsafe extern "C" fn dictrsKeyspaceScan(
     options: *const dictrsScanOptions,
     keys: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle; `options` is NULL or describes live bytes; `cursor` and
+    // `keys` are NULL or writable.
     status(|| unsafe {
         let db = keyspace(db)?;
         reply_to_scan(cursor, options, keys, &|scan, out| scan.run(&db.keys, false, out))
@@ -181,7 +187,7 @@ pub unsafe extern "C" fn dictrsKeyspaceScan(
 /// FLUSHDB.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceClear(db: *mut dictrsKeyspace) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using.
     status(|| unsafe { keyspace_mut(db).map(|db| db.keys.clear()) })
 }
 
@@ -192,7 +198,8 @@ pub unsafe extern "C" fn dictrsKeyspaceRehash(
     microseconds: u64,
     unfinished: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `unfinished` is NULL or
+    // writable.
     status(|| unsafe {
         keyspace_mut(db)?.keys.maintain(Duration::from_micros(microseconds)).map(|more| put(unfinished, more))
     })

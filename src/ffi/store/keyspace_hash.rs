@@ -29,7 +29,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashSet(
     valueLen: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `value`
+    // hold their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
         target(db, key, keyLen)?.set(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
     })
@@ -46,7 +47,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashSetMany(
     count: usize,
     added: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `fields` and `values` hold `count` items; `added` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.set_many(fields, values, count, added) })
 }
 
@@ -62,7 +64,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashSetIfAbsent(
     valueLen: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `value`
+    // hold their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
         target(db, key, keyLen)?.set_if_absent(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
     })
@@ -78,7 +81,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashGet(
     fieldLen: usize,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
+    // lengths in bytes; `value` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.get(bytes(field, fieldLen)?, value) })
 }
 
@@ -92,7 +96,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashGetMany(
     count: usize,
     values: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `fields` holds `count` items; `values` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.get_many(fields, count, values) })
 }
 
@@ -106,7 +111,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashDelete(
     count: usize,
     deleted: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `fields` holds `count` items; `deleted` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.delete(fields, count, deleted) })
 }
 
@@ -120,7 +126,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashExists(
     fieldLen: usize,
     exists: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
+    // lengths in bytes; `exists` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.exists(bytes(field, fieldLen)?, exists) })
 }
 
@@ -132,7 +139,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashLength(
     keyLen: usize,
     length: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `length` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.length(length) })
 }
 
@@ -147,7 +155,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashIncrement(
     by: i64,
     sum: *mut i64,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
+    // lengths in bytes; `sum` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.increment(bytes(field, fieldLen)?, by, sum) })
 }
 
@@ -163,7 +172,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashIncrementFloat(
     byLen: usize,
     sum: *mut dictrsFloatText,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `by` hold
+    // their lengths in bytes; `sum` is NULL or writable.
     status(|| unsafe {
         target(db, key, keyLen)?.increment_float(bytes(field, fieldLen)?, bytes(by, byLen)?, sum)
     })
@@ -177,7 +187,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashKeys(
     keyLen: usize,
     fields: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `fields` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.list(Parts::Fields, fields) })
 }
 
@@ -189,7 +200,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashValues(
     keyLen: usize,
     values: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `values` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.list(Parts::Values, values) })
 }
 
@@ -201,7 +213,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashGetAll(
     keyLen: usize,
     pairs: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `pairs` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.list(Parts::Both, pairs) })
 }
 
@@ -215,7 +228,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashScan(
     options: *const dictrsScanOptions,
     pairs: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `options` is NULL or describes
+    // live bytes; `key` holds its length in bytes; `cursor` and `pairs` are NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.scan(cursor, options, pairs) })
 }
 
@@ -227,7 +241,8 @@ pub unsafe extern "C" fn dictrsKeyspaceHashEncoding(
     keyLen: usize,
     encoding: *mut dictrsEncoding,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `encoding` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.encoding(encoding) })
 }
 
@@ -239,6 +254,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashZiplist(
     keyLen: usize,
     ziplist: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `ziplist` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.ziplist(ziplist) })
 }

@@ -47,14 +47,14 @@ unsafe fn put_record(record: Record<()>, key: *mut dictrsBytes, value: *mut dict
 /// Creates an empty map.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or writable.
     unsafe { create(map, || Table::new().map(dictrsMap)) }
 }
 
 /// Frees a map and all it holds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapRelease(map: *mut dictrsMap) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using.
     unsafe { release(map) }
 }
 
@@ -68,7 +68,8 @@ pub unsafe extern "C" fn dictrsMapSet(
     valueLen: usize,
     added: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `key` and `value` hold their
+    // lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
         table_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?, ()).map(|is_new| put(added, is_new))
     })
@@ -82,7 +83,8 @@ pub unsafe extern "C" fn dictrsMapGet(
     keyLen: usize,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
+    // writable.
     status(|| unsafe {
         table(map)?
             .get(bytes(key, keyLen)?)
@@ -98,7 +100,8 @@ pub unsafe extern "C" fn dictrsMapDelete(
     key: *const c_void,
     keyLen: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes.
     status(|| match unsafe { table_mut(map)?.remove(&mut once(bytes(key, keyLen)?)) } {
         0 => Err(DICTRS_NOT_FOUND),
         _ => Ok(()),
@@ -108,14 +111,14 @@ pub unsafe extern "C" fn dictrsMapDelete(
 /// Gets the number of keys.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usize) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `length` is NULL or writable.
     status(|| unsafe { table(map).map(|table| put(length, table.len())) })
 }
 
 /// Deletes every key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using.
     status(|| unsafe { table_mut(map) }.map(Table::clear))
 }
 
@@ -124,7 +127,7 @@ pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
 /// holds that back. A later delete may shrink the table again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using.
     status(|| unsafe { table_mut(map) }?.reserve(keys))
 }
 
@@ -137,7 +140,7 @@ pub unsafe extern "C" fn dictrsMapNext(
     key: *mut dictrsBytes,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
         let [fingerprint, bucket, depth] = (*not_null(iterator)?).opaque;
         let mut position = Position { fingerprint, bucket: bucket as usize, depth: depth as usize };
@@ -158,7 +161,8 @@ pub unsafe extern "C" fn dictrsMapScan(
     withValues: bool,
     list: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `options` is NULL or describes live bytes; `cursor` and
+    // `list` are NULL or writable.
     status(|| unsafe {
         let table = table(map)?;
         reply_to_scan(cursor, options, list, &|scan, out| scan.run(table, withValues, out))
@@ -172,7 +176,7 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
     key: *mut dictrsBytes,
     value: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
         table(map)?.random().map(|record| put_record(record, key, value)).ok_or(DICTRS_NOT_FOUND)
     })
@@ -186,7 +190,8 @@ pub unsafe extern "C" fn dictrsMapRehash(
     microseconds: u64,
     unfinished: *mut bool,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
+    // writable.
     status(|| unsafe {
         table_mut(map)?.maintain(Duration::from_micros(microseconds)).map(|more| put(unfinished, more))
     })
@@ -196,7 +201,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
 /// overhead. Takes constant time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut usize) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `usage` is NULL or writable.
     status(|| unsafe { table(map).map(|table| put(usage, size_of::<dictrsMap>() + table.memory_usage())) })
 }
 
@@ -207,6 +212,6 @@ pub unsafe extern "C" fn dictrsMapStats(
     buffer: *mut c_char,
     size: usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe { table(map).map(|table| CText::fill(buffer, size, &|out| table.write_stats(out))) })
 }

@@ -15,7 +15,8 @@ pub unsafe extern "C" fn dictrsMapSetMany(
     count: usize,
     added: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` and `values` hold
+    // `count` items; `added` is NULL or writable.
     status(|| unsafe {
         table_mut(map)?.set_many(&mut pairs(keys, values, count)?).map(|new| put(added, new))
     })
@@ -29,7 +30,8 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     count: usize,
     values: *mut dictrsBytes,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules; `values` holds `count` items.
+    // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
+    // `values` holds `count` items.
     status(|| unsafe {
         table(map)?.get_many(&mut strings(keys, count)?, &mut |index, record| {
             not_null(values).map(|values| values.add(index).write(record.map(Record::value).into()))
@@ -45,7 +47,8 @@ pub unsafe extern "C" fn dictrsMapSetPacked(
     values: *const dictrsPacked,
     added: *mut usize,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` is NULL or describes
+    // live bytes; `values` is NULL or describes live bytes; `added` is NULL or writable.
     status(|| unsafe {
         let (table, keys, values) = (table_mut(map)?, unpack(keys)?, unpack(values)?);
         if keys.len() != values.len() {
@@ -62,7 +65,8 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     keys: *const dictrsPacked,
     values: *mut *mut dictrsList,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `map` is NULL or a live handle; `keys` is NULL or describes live bytes; `values` is NULL
+    // or writable.
     status(|| unsafe {
         let (table, mut keys) = (table(map)?, unpack(keys)?);
         reply(values, &mut |list| {

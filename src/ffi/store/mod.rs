@@ -10,6 +10,7 @@ pub mod strings;
 
 use crate::ffi::arguments::{not_null, status};
 use crate::memory::Boxed;
+use crate::memory::heap::Need;
 use crate::status::{DICTRS_NULL_ARGUMENT, DICTRS_OK, Result, dictrsStatus};
 use core::ptr::{self, NonNull};
 
@@ -19,7 +20,7 @@ unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> dictr
     // SAFETY: the caller's promise.
     status(|| unsafe {
         not_null(out)?.write(ptr::null_mut());
-        Boxed::hand_over(make).map(|handle| out.write(handle))
+        Boxed::hand_over(Need::Fallible, make).map(|handle| out.write(handle))
     })
 }
 

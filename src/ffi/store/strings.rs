@@ -1,6 +1,7 @@
 //! How strings cross the boundary.
 
 use crate::ffi::arguments::{array, not_null, put, status};
+use crate::memory::heap::Need;
 use crate::memory::{Boxed, Buffer};
 use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NOT_INTEGER, DICTRS_TOO_LONG, Result, dictrsStatus};
 use crate::store::text::parse_integer;
@@ -116,7 +117,7 @@ pub(super) unsafe fn unpack<'a>(
 /// Gives C a new list with what `fill` pushes.
 pub(super) unsafe fn reply(out: *mut *mut dictrsList, fill: &mut dyn FnMut(&mut List) -> Result) -> Result {
     not_null(out)?;
-    let owned = Boxed::hand_over(|| {
+    let owned = Boxed::hand_over(Need::Fallible, || {
         let mut strings = List::default();
         fill(&mut strings)?;
         let mut items = Buffer::with_capacity(strings.iter().len())?;
@@ -160,7 +161,7 @@ pub(super) unsafe fn reply_to_scan(
 /// Frees a list.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsListRelease(list: *mut dictrsList) -> dictrsStatus {
-    // SAFETY: the pointer rules; every list is the start of an owned one.
+    // SAFETY: `list` is NULL or writable; every list is the start of an owned one.
     unsafe { super::release(list.cast::<OwnedList>()) }
 }
 
@@ -171,7 +172,7 @@ pub unsafe extern "C" fn dictrsParseInteger(
     len: usize,
     number: *mut i64,
 ) -> dictrsStatus {
-    // SAFETY: the pointer rules.
+    // SAFETY: `text` holds its length in bytes; `number` is NULL or writable.
     status(|| unsafe {
         parse_integer(bytes(text, len)?).map(|parsed| put(number, parsed)).ok_or(DICTRS_NOT_INTEGER)
     })

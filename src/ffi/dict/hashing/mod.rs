@@ -1,13 +1,13 @@
 //! The hash functions and their global seed.
 
-#[cfg(feature = "redis3")]
+#[cfg(redis3)]
 mod murmur;
-#[cfg(not(feature = "redis3"))]
+#[cfg(not(redis3))]
 mod sip;
 
-#[cfg(feature = "redis3")]
+#[cfg(redis3)]
 pub use murmur::*;
-#[cfg(not(feature = "redis3"))]
+#[cfg(not(redis3))]
 pub use sip::*;
 
 use crate::ffi::arguments::{array, required, typed};
@@ -16,10 +16,10 @@ use crate::table::Keys;
 use core::ffi::{c_uchar, c_void};
 
 /// The length that the hash functions take.
-#[cfg(not(feature = "redis70"))]
+#[cfg(privdata)]
 pub type dictrsKeyLength = core::ffi::c_int;
 /// The length that the hash functions take.
-#[cfg(feature = "redis70")]
+#[cfg(not(privdata))]
 pub type dictrsKeyLength = usize;
 
 /// # Safety
@@ -34,26 +34,27 @@ unsafe fn input<'a>(bytes: *const u8, len: dictrsKeyLength, call: &str) -> &'a [
     )
 }
 
-/// Hashes len bytes with the global seed: SipHash-1-2, or MurmurHash2 under DICT_REDIS3.
+/// @section Hashing
+/// Hashes len bytes with the global seed: SipHash-1-2 (MurmurHash2 before Redis 4.0).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGenHashFunction(key: *const c_void, len: dictrsKeyLength) -> dictrsHashValue {
-    // SAFETY: the pointer rules.
+    // SAFETY: `key` holds its length in bytes.
     hash_bytes(unsafe { input(key.cast(), len, "dictGenHashFunction") })
 }
 
-/// Hashes len bytes, ignoring ASCII case: SipHash-1-2, or djb under DICT_REDIS3.
+/// Hashes len bytes, ignoring ASCII case: SipHash-1-2 (djb before Redis 4.0).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGenCaseHashFunction(
     buf: *const c_uchar,
     len: dictrsKeyLength,
 ) -> dictrsHashValue {
-    // SAFETY: the pointer rules.
+    // SAFETY: `buf` holds its length in bytes.
     hash_case_blind(unsafe { input(buf, len, "dictGenCaseHashFunction") })
 }
 
 /// Hashes a key with the dict's hash callback.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
-    // SAFETY: the pointer rules.
+    // SAFETY: `d` is NULL or a live dict.
     unsafe { typed(d, "dictGetHash") }.hash(key)
 }

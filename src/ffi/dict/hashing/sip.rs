@@ -29,7 +29,7 @@ pub fn hash_case_blind(bytes: &[u8]) -> u64 {
 /// can no longer be found, so call it first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *const u8) {
-    // SAFETY: the pointer rules.
+    // SAFETY: `seed` is NULL or holds 16 bytes.
     let seed = unsafe { seed.cast::<Key>().as_ref() }.copied();
     set_seed(required(seed, "dictSetHashFunctionSeed", "the seed is NULL"));
 }

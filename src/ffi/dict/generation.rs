@@ -1,0 +1,31 @@
+//! One symbol for each generation, so that a program and a library that disagree fail to link.
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis3)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis3() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis4)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis4To60() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis62)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis62() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis70)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis70() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(pause16)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForPause16() {}
