@@ -65,6 +65,7 @@ demo: $(OUT)/examples/word_count
 	@$< --top 10 "$(FILE)"
 
 headers:
+	@command -v unifdef >/dev/null || scripts/install-packages unifdef
 	CARGO='$(CARGO)' scripts/generate-headers include
 
 clean:

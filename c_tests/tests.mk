@@ -48,7 +48,7 @@ check: check-tools
 
 check-tools:
 	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip \
-	    libclang-rt-dev llvm qemu-user musl-tools rustc-web cargo-web rust-web-src gcc-aarch64-linux-gnu \
+	    libclang-rt-dev llvm unifdef qemu-user musl-tools rustc-web cargo-web rust-web-src gcc-aarch64-linux-gnu \
 	    gcc-arm-linux-gnueabihf gcc-i686-linux-gnu libc6-dev-arm64-cross libc6-dev-armhf-cross libc6-dev-i386-cross
 
 check-for-%:

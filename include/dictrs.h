@@ -14,171 +14,113 @@
 
 #include "dict.h"
 
-/**
- * The outcome of a call. Any status but DICTRS_OK means that the call changed nothing.
- */
+/* The outcome of a call. Any status but DICTRS_OK means that the call changed nothing. */
 typedef enum dictrsStatus {
-  DICTRS_OK = 0,
-  /**
-   * No such key or field, or an iteration has ended.
-   */
-  DICTRS_NOT_FOUND = 1,
-  /**
-   * The key is already there.
-   */
-  DICTRS_EXISTS = 2,
-  DICTRS_NO_MEMORY = 3,
-  /**
-   * A handle or another required pointer is NULL.
-   */
-  DICTRS_NULL_ARGUMENT = 4,
-  DICTRS_INVALID_ARGUMENT = 5,
-  /**
-   * A dict, an iterator or a handle is still alive, or the resize mode holds a rehash back.
-   */
-  DICTRS_BUSY = 6,
-  /**
-   * The operating system gave no random bytes.
-   */
-  DICTRS_NO_ENTROPY = 7,
-  DICTRS_WRONG_TYPE = 8,
-  DICTRS_NOT_INTEGER = 9,
-  DICTRS_NOT_FLOAT = 10,
-  DICTRS_OVERFLOW = 11,
-  /**
-   * The increment or the result is NaN or infinite.
-   */
-  DICTRS_NOT_FINITE = 12,
-  /**
-   * A key, field or value is longer than 512 MB.
-   */
-  DICTRS_TOO_LONG = 13,
-  /**
-   * The map or dict changed under an iteration.
-   */
-  DICTRS_CHANGED = 14,
+    DICTRS_OK = 0,
+    /* No such key or field, or an iteration has ended. */
+    DICTRS_NOT_FOUND = 1,
+    /* The key is already there. */
+    DICTRS_EXISTS = 2,
+    DICTRS_NO_MEMORY = 3,
+    /* A handle or another required pointer is NULL. */
+    DICTRS_NULL_ARGUMENT = 4,
+    DICTRS_INVALID_ARGUMENT = 5,
+    /* A dict, an iterator or a handle is still alive, or the resize mode holds a rehash back. */
+    DICTRS_BUSY = 6,
+    /* The operating system gave no random bytes. */
+    DICTRS_NO_ENTROPY = 7,
+    DICTRS_WRONG_TYPE = 8,
+    DICTRS_NOT_INTEGER = 9,
+    DICTRS_NOT_FLOAT = 10,
+    DICTRS_OVERFLOW = 11,
+    /* The increment or the result is NaN or infinite. */
+    DICTRS_NOT_FINITE = 12,
+    /* A key, field or value is longer than 512 MB. */
+    DICTRS_TOO_LONG = 13,
+    /* The map or dict changed under an iteration. */
+    DICTRS_CHANGED = 14,
 } dictrsStatus;
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-/**
- * Keys are C strings, copied in. Values are the caller's.
- */
+/* Keys are C strings, copied in. Values are the caller's. */
 extern dictType dictrsTypeString;
 
-/**
- * As dictrsTypeString, ignoring ASCII case. The first spelling of a key is kept.
- */
+/* As dictrsTypeString, ignoring ASCII case. The first spelling of a key is kept. */
 extern dictType dictrsTypeStringCaseBlind;
 
-/**
- * Keys are integers cast to pointers, 0 included. Values are the caller's.
- */
+/* Keys are integers cast to pointers, 0 included. Values are the caller's. */
 extern dictType dictrsTypeInteger;
 
-/**
- * Does dictFind on each key in turn, with the cache misses overlapped, and stores each entry or
- * NULL in found.
- */
-enum dictrsStatus dictrsFindMany(dict *d, const void *const *keys, size_t count, dictEntry **found);
+/* Does dictFind on each key in turn, with the cache misses overlapped, and stores each entry or
+ * NULL in found. */
+dictrsStatus dictrsFindMany(dict *d, const void *const *keys, size_t count, dictEntry **found);
 
-/**
- * Does dictrsTryAdd on each key in turn, so the first of equal keys wins. vals may be NULL for
+/* Does dictrsTryAdd on each key in turn, so the first of equal keys wins. vals may be NULL for
  * NULL values. added, if not NULL, tells which keys were new. On DICTRS_NO_MEMORY none of the
- * keys is left in the dict.
- */
-enum dictrsStatus dictrsAddMany(dict *d, void *const *keys, void *const *vals, size_t count, bool *added);
+ * keys is left in the dict. */
+dictrsStatus dictrsAddMany(dict *d, void *const *keys, void *const *vals, size_t count, bool *added);
 
-/**
- * Does dictDelete on each key in turn. deleted, if not NULL, tells which keys were there. A key
- * that is listed twice must not be the dict's own pointer, which the first delete destroys.
- */
-enum dictrsStatus dictrsDeleteMany(dict *d, const void *const *keys, size_t count, bool *deleted);
+/* Does dictDelete on each key in turn. deleted, if not NULL, tells which keys were there. A key
+ * that is listed twice must not be the dict's own pointer, which the first delete destroys. */
+dictrsStatus dictrsDeleteMany(dict *d, const void *const *keys, size_t count, bool *deleted);
 
-/**
- * Brings the buckets, entries and keys that these keys lead to into the cache, ahead of ordinary
- * calls. It changes nothing. 16 to 64 keys at a time work best.
- */
-enum dictrsStatus dictrsPrefetch(dict *d, const void *const *keys, size_t count);
+/* Brings the buckets, entries and keys that these keys lead to into the cache, ahead of ordinary
+ * calls. It changes nothing. 16 to 64 keys at a time work best. */
+dictrsStatus dictrsPrefetch(dict *d, const void *const *keys, size_t count);
 
-/**
- * As dictrsPrefetch, for keys given by their hashes. It runs no callback. With withValues it
- * fetches the values too, which pays only if they are pointers.
- */
-enum dictrsStatus dictrsPrefetchHashes(dict *d, const uint64_t *hashes, size_t count, bool withValues);
+/* As dictrsPrefetch, for keys given by their hashes. It runs no callback. With withValues it
+ * fetches the values too, which pays only if they are pointers. */
+dictrsStatus dictrsPrefetchHashes(dict *d, const uint64_t *hashes, size_t count, bool withValues);
 
-/**
- * Returns the library's version, such as "1.0.0".
- */
+/* Returns the library's version, such as "1.0.0". */
 const char *dictrsVersion(void);
 
-/**
- * Returns a static text that describes a dictrsStatus.
- */
+/* Returns a static text that describes a dictrsStatus. */
 const char *dictrsStatusMessage(int status);
 
-/**
- * Takes every byte from the host's allocator, one allocation an entry. The first three take
+/* Takes every byte from the host's allocator, one allocation an entry. The first three take
  * one size, as Redis's zmalloc, zcalloc and ztrycalloc do. tryAllocateZeroed may be NULL; it is
  * used wherever a failure can be reported. Four NULLs restore libc and the entry pool.
- * Returns DICTRS_BUSY while any dict, iterator, handle or list is alive.
- */
-enum dictrsStatus dictrsSetAllocator(void *(*allocate)(size_t size),
-                                     void *(*allocateZeroed)(size_t size),
-                                     void *(*tryAllocateZeroed)(size_t size),
-                                     void (*release)(void *memory));
+ * Returns DICTRS_BUSY while any dict, iterator, handle or list is alive. */
+dictrsStatus dictrsSetAllocator(void *(*allocate)(size_t size), void *(*allocateZeroed)(size_t size),
+                                void *(*tryAllocateZeroed)(size_t size), void (*release)(void *memory));
 
-/**
- * Sets what runs when a dict.h call cannot allocate an entry, a dict or an iterator. If the
+/* Sets what runs when a dict.h call cannot allocate an entry, a dict or an iterator. If the
  * handler returns, the allocation is tried once more. If that fails too, or the handler is
- * NULL, the library prints the size and aborts.
- */
+ * NULL, the library prints the size and aborts. */
 void dictrsSetOutOfMemoryHandler(void (*handler)(size_t size));
 
-/**
- * Asks Linux for transparent huge pages for large tables and pools made from now on. Off at
- * start, because one write after a fork then copies 2 MB. No effect under a host allocator.
- */
+/* Asks Linux for transparent huge pages for large tables and pools made from now on. Off at
+ * start, because one write after a fork then copies 2 MB. No effect under a host allocator. */
 void dictrsSetHugePages(bool enabled);
 
-/**
- * Draws the global hash seed from the operating system, so that nobody can prepare colliding
- * keys. Call it before any key is hashed.
- */
-enum dictrsStatus dictrsSeedHashFromOs(void);
+/* Draws the global hash seed from the operating system, so that nobody can prepare colliding
+ * keys. Call it before any key is hashed. */
+dictrsStatus dictrsSeedHashFromOs(void);
 
-/**
- * Makes the random calls repeatable. Without it they are seeded from the operating system.
- */
+/* Makes the random calls repeatable. Without it they are seeded from the operating system. */
 void dictrsSeedSampler(uint64_t seed);
 
-/**
- * As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay
- * the caller's. A dup callback that turns a pointer into NULL counts as out of memory.
- */
-enum dictrsStatus dictrsTryAdd(dict *d, void *key, void *val);
+/* As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay
+ * the caller's. A dup callback that turns a pointer into NULL counts as out of memory. */
+dictrsStatus dictrsTryAdd(dict *d, void *key, void *val);
 
-/**
- * Starts a shrink if fewer than 10% of more than 4 buckets are used: to the smallest table that
+/* Starts a shrink if fewer than 10% of more than 4 buckets are used: to the smallest table that
  * fits, but by at most 16,384 times. Unlike dictResize's, it moves fast enough that adds
- * meanwhile leave the chains short. *started, if not NULL, tells whether a rehash began.
- */
-enum dictrsStatus dictrsShrinkIfSparse(dict *d, bool *started);
+ * meanwhile leave the chains short. *started, if not NULL, tells whether a rehash began. */
+dictrsStatus dictrsShrinkIfSparse(dict *d, bool *started);
 
-/**
- * Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
- * the allocator's own overhead. Takes constant time. Returns 0 for NULL.
- */
+/* Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
+ * the allocator's own overhead. Takes constant time. Returns 0 for NULL. */
 size_t dictrsMemoryUsage(dict *d);
 
-/**
- * Calls visit on every entry, in any order, until it returns false. Without a host allocator
+/* Calls visit on every entry, in any order, until it returns false. Without a host allocator
  * this is several times faster than an iterator. visit may look keys up and write values. After
- * any other change to the dict, the call stops and returns DICTRS_CHANGED.
- */
-enum dictrsStatus dictrsForEach(dict *d, bool (*visit)(void *privdata, dictEntry *entry), void *privdata);
+ * any other change to the dict, the call stops and returns DICTRS_CHANGED. */
+dictrsStatus dictrsForEach(dict *d, bool (*visit)(void *privdata, dictEntry *entry), void *privdata);
 
 #ifdef __cplusplus
 }  // extern "C"

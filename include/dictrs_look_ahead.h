@@ -11,32 +11,24 @@
 
 struct dict;
 
-/**
- * What dictrsLookAhead remembers between calls. Start it as all zeros; there is nothing to
- * release. One serves any number of clients, on one thread at a time.
- */
+/* What dictrsLookAhead remembers between calls. Start it as all zeros; there is nothing to
+ * release. One serves any number of clients, on one thread at a time. */
 typedef struct dictrsLookAheadState {
-  unsigned long long opaque[544];
+    unsigned long long opaque[544];
 } dictrsLookAheadState;
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-/**
- * Warms a database for the RESP requests in unread, which starts at the one to be served next.
+/* Warms a database for the RESP requests in unread, which starts at the one to be served next.
  * Call it before each request. Both dicts hash a key's bytes with dictGenHashFunction; the
  * values of keys are pointers, and those of expiries are numbers.
  *
  * It is only a hint: it changes no dict, allocates nothing and runs no callback, so it may run
  * on any thread while no other changes the dicts. The bytes may be anything. A call reads a
- * bounded number of frames, and none again that the last call read. Any pointer may be NULL.
- */
-void dictrsLookAhead(struct dictrsLookAheadState *state,
-                     const void *unread,
-                     size_t len,
-                     struct dict *keys,
-                     struct dict *expiries);
+ * bounded number of frames, and none again that the last call read. Any pointer may be NULL. */
+void dictrsLookAhead(dictrsLookAheadState *state, const void *unread, size_t len, struct dict *keys, struct dict *expiries);
 
 #ifdef __cplusplus
 }  // extern "C"

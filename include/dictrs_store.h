@@ -17,615 +17,320 @@
 
 #define DICTRS_FLOAT_TEXT_SIZE 5120
 
-/**
- * The longest key, field or value: 512 MB.
- */
+/* The longest key, field or value: 512 MB. */
 #define DICTRS_MAX_LENGTH 536870912
 
-/**
- * How a hash is stored.
- */
+/* How a hash is stored. */
 typedef enum dictrsEncoding {
-  DICTRS_ENCODING_ZIPLIST = 0,
-  DICTRS_ENCODING_HASHTABLE = 1,
+    DICTRS_ENCODING_ZIPLIST = 0,
+    DICTRS_ENCODING_HASHTABLE = 1,
 } dictrsEncoding;
 
-/**
- * What a key holds.
- */
+/* What a key holds. */
 typedef enum dictrsKind {
-  DICTRS_KIND_NONE = 0,
-  DICTRS_KIND_STRING = 1,
-  DICTRS_KIND_HASH = 2,
+    DICTRS_KIND_NONE = 0,
+    DICTRS_KIND_STRING = 1,
+    DICTRS_KIND_HASH = 2,
 } dictrsKind;
 
-/**
- * Redis's hash object.
- */
+/* Redis's hash object. */
 typedef struct dictrsHash dictrsHash;
 
-/**
- * Keys that hold strings or hashes: one Redis database. To the dictrsKeyspaceHash calls a missing
- * key is an empty hash and a string is DICTRS_WRONG_TYPE. A hash goes with its last field.
- */
+/* Keys that hold strings or hashes: one Redis database. To the dictrsKeyspaceHash calls a missing
+ * key is an empty hash and a string is DICTRS_WRONG_TYPE. A hash goes with its last field. */
 typedef struct dictrsKeyspace dictrsKeyspace;
 
-/**
- * A map from byte strings to byte strings.
- */
+/* A map from byte strings to byte strings. */
 typedef struct dictrsMap dictrsMap;
 
-/**
- * A byte string, not terminated. In a result, NULL data means a missing key.
- */
+/* A byte string, not terminated. In a result, NULL data means a missing key. */
 typedef struct dictrsBytes {
-  const char *data;
-  size_t len;
+    const char *data;
+    size_t len;
 } dictrsBytes;
 
-/**
- * Strings that the caller owns, until dictrsListRelease.
- */
+/* Strings that the caller owns, until dictrsListRelease. */
 typedef struct dictrsList {
-  size_t count;
-  const struct dictrsBytes *items;
-  /**
-   * How many items have NULL data.
-   */
-  size_t missing;
-  /**
-   * All items, back to back.
-   */
-  struct dictrsBytes joined;
+    size_t count;
+    const dictrsBytes *items;
+    /* How many items have NULL data. */
+    size_t missing;
+    /* All items, back to back. */
+    dictrsBytes joined;
 } dictrsList;
 
-/**
- * The sum of a float increment, as a terminated string.
- */
+/* The sum of a float increment, as a terminated string. */
 typedef struct dictrsFloatText {
-  char text[DICTRS_FLOAT_TEXT_SIZE];
+    char text[DICTRS_FLOAT_TEXT_SIZE];
 } dictrsFloatText;
 
-/**
- * The options of a scan. A NULL pointer to it, or all zeros, gives the defaults.
- */
+/* The options of a scan. A NULL pointer to it, or all zeros, gives the defaults. */
 typedef struct dictrsScanOptions {
-  /**
-   * A pattern as for Redis's MATCH. NULL data matches everything.
-   */
-  struct dictrsBytes pattern;
-  /**
-   * About how many keys one call looks at. 0 means 10.
-   */
-  size_t count;
+    /* A pattern as for Redis's MATCH. NULL data matches everything. */
+    dictrsBytes pattern;
+    /* About how many keys one call looks at. 0 means 10. */
+    size_t count;
 } dictrsScanOptions;
 
-/**
- * A place in an iteration. Set it to all zeros to start; there is nothing to release.
- */
+/* A place in an iteration. Set it to all zeros to start; there is nothing to release. */
 typedef struct dictrsMapIterator {
-  uint64_t opaque[3];
+    uint64_t opaque[3];
 } dictrsMapIterator;
 
-/**
- * Many strings in one buffer, which is cheaper to make from a scripting language. The lengths
- * must add up to joined.len.
- */
+/* Many strings in one buffer, which is cheaper to make from a scripting language. The lengths
+ * must add up to joined.len. */
 typedef struct dictrsPacked {
-  struct dictrsBytes joined;
-  const size_t *lengths;
-  size_t count;
+    dictrsBytes joined;
+    const size_t *lengths;
+    size_t count;
 } dictrsPacked;
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-/**
- * Creates an empty hash, with limits of 512 pairs and 64 bytes.
- */
-dictrsStatus dictrsHashCreate(struct dictrsHash **hash);
+/* Creates an empty hash, with limits of 512 pairs and 64 bytes. */
+dictrsStatus dictrsHashCreate(dictrsHash **hash);
 
-/**
- * Frees a hash and all it holds.
- */
-dictrsStatus dictrsHashRelease(struct dictrsHash *hash);
+/* Frees a hash and all it holds. */
+dictrsStatus dictrsHashRelease(dictrsHash *hash);
 
-/**
- * Sets hash-max-ziplist-entries and hash-max-ziplist-value, for the writes that follow.
- */
-dictrsStatus dictrsHashSetLimits(struct dictrsHash *hash, size_t pairs, size_t stringBytes);
+/* Sets hash-max-ziplist-entries and hash-max-ziplist-value, for the writes that follow. */
+dictrsStatus dictrsHashSetLimits(dictrsHash *hash, size_t pairs, size_t stringBytes);
 
-/**
- * HSET of one pair. *added tells whether the field is new.
- */
-dictrsStatus dictrsHashSet(struct dictrsHash *hash,
-                           const void *field,
-                           size_t fieldLen,
-                           const void *value,
-                           size_t valueLen,
-                           bool *added);
+/* HSET of one pair. *added tells whether the field is new. */
+dictrsStatus dictrsHashSet(dictrsHash *hash, const void *field, size_t fieldLen, const void *value,
+                           size_t valueLen, bool *added);
 
-/**
- * HSET and HMSET: sets the pairs in order. *added counts the new fields.
- */
-dictrsStatus dictrsHashSetMany(struct dictrsHash *hash,
-                               const struct dictrsBytes *fields,
-                               const struct dictrsBytes *values,
-                               size_t count,
-                               size_t *added);
+/* HSET and HMSET: sets the pairs in order. *added counts the new fields. */
+dictrsStatus dictrsHashSetMany(dictrsHash *hash, const dictrsBytes *fields, const dictrsBytes *values,
+                               size_t count, size_t *added);
 
-/**
- * HSETNX. *added tells whether the field was set.
- */
-dictrsStatus dictrsHashSetIfAbsent(struct dictrsHash *hash,
-                                   const void *field,
-                                   size_t fieldLen,
-                                   const void *value,
-                                   size_t valueLen,
-                                   bool *added);
+/* HSETNX. *added tells whether the field was set. */
+dictrsStatus dictrsHashSetIfAbsent(dictrsHash *hash, const void *field, size_t fieldLen, const void *value,
+                                   size_t valueLen, bool *added);
 
-/**
- * HGET. Returns DICTRS_NOT_FOUND for a missing field.
- */
-dictrsStatus dictrsHashGet(struct dictrsHash *hash,
-                           const void *field,
-                           size_t fieldLen,
-                           struct dictrsBytes *value);
+/* HGET. Returns DICTRS_NOT_FOUND for a missing field. */
+dictrsStatus dictrsHashGet(dictrsHash *hash, const void *field, size_t fieldLen, dictrsBytes *value);
 
-/**
- * HMGET. A missing field gives an item with NULL data.
- */
-dictrsStatus dictrsHashGetMany(struct dictrsHash *hash,
-                               const struct dictrsBytes *fields,
-                               size_t count,
-                               struct dictrsList **values);
+/* HMGET. A missing field gives an item with NULL data. */
+dictrsStatus dictrsHashGetMany(dictrsHash *hash, const dictrsBytes *fields, size_t count,
+                               dictrsList **values);
 
-/**
- * HDEL. *deleted counts the fields that were there.
- */
-dictrsStatus dictrsHashDelete(struct dictrsHash *hash,
-                              const struct dictrsBytes *fields,
-                              size_t count,
-                              size_t *deleted);
+/* HDEL. *deleted counts the fields that were there. */
+dictrsStatus dictrsHashDelete(dictrsHash *hash, const dictrsBytes *fields, size_t count, size_t *deleted);
 
-/**
- * HEXISTS.
- */
-dictrsStatus dictrsHashExists(struct dictrsHash *hash, const void *field, size_t fieldLen, bool *exists);
+/* HEXISTS. */
+dictrsStatus dictrsHashExists(dictrsHash *hash, const void *field, size_t fieldLen, bool *exists);
 
-/**
- * HLEN.
- */
-dictrsStatus dictrsHashLength(struct dictrsHash *hash, size_t *length);
+/* HLEN. */
+dictrsStatus dictrsHashLength(dictrsHash *hash, size_t *length);
 
-/**
- * HINCRBY. A missing field counts as 0. May return DICTRS_NOT_INTEGER or DICTRS_OVERFLOW.
- */
-dictrsStatus dictrsHashIncrement(struct dictrsHash *hash,
-                                 const void *field,
-                                 size_t fieldLen,
-                                 int64_t by,
+/* HINCRBY. A missing field counts as 0. May return DICTRS_NOT_INTEGER or DICTRS_OVERFLOW. */
+dictrsStatus dictrsHashIncrement(dictrsHash *hash, const void *field, size_t fieldLen, int64_t by,
                                  int64_t *sum);
 
-/**
- * HINCRBYFLOAT. The increment is text, such as "0.1", so that no digit is lost to a double.
- * May return DICTRS_NOT_FLOAT or DICTRS_NOT_FINITE.
- */
-dictrsStatus dictrsHashIncrementFloat(struct dictrsHash *hash,
-                                      const void *field,
-                                      size_t fieldLen,
-                                      const void *by,
-                                      size_t byLen,
-                                      struct dictrsFloatText *sum);
+/* HINCRBYFLOAT. The increment is text, such as "0.1", so that no digit is lost to a double.
+ * May return DICTRS_NOT_FLOAT or DICTRS_NOT_FINITE. */
+dictrsStatus dictrsHashIncrementFloat(dictrsHash *hash, const void *field, size_t fieldLen, const void *by,
+                                      size_t byLen, dictrsFloatText *sum);
 
-/**
- * HKEYS.
- */
-dictrsStatus dictrsHashKeys(struct dictrsHash *hash, struct dictrsList **fields);
+/* HKEYS. */
+dictrsStatus dictrsHashKeys(dictrsHash *hash, dictrsList **fields);
 
-/**
- * HVALS.
- */
-dictrsStatus dictrsHashValues(struct dictrsHash *hash, struct dictrsList **values);
+/* HVALS. */
+dictrsStatus dictrsHashValues(dictrsHash *hash, dictrsList **values);
 
-/**
- * HGETALL: each field, followed by its value.
- */
-dictrsStatus dictrsHashGetAll(struct dictrsHash *hash, struct dictrsList **pairs);
+/* HGETALL: each field, followed by its value. */
+dictrsStatus dictrsHashGetAll(dictrsHash *hash, dictrsList **pairs);
 
-/**
- * HSCAN: as dictrsMapScan with values. A ziplist is listed whole in one call.
- */
-dictrsStatus dictrsHashScan(struct dictrsHash *hash,
-                            uint64_t *cursor,
-                            const struct dictrsScanOptions *options,
-                            struct dictrsList **pairs);
+/* HSCAN: as dictrsMapScan with values. A ziplist is listed whole in one call. */
+dictrsStatus dictrsHashScan(dictrsHash *hash, uint64_t *cursor, const dictrsScanOptions *options,
+                            dictrsList **pairs);
 
-/**
- * OBJECT ENCODING.
- */
-dictrsStatus dictrsHashEncoding(struct dictrsHash *hash, enum dictrsEncoding *encoding);
+/* OBJECT ENCODING. */
+dictrsStatus dictrsHashEncoding(dictrsHash *hash, dictrsEncoding *encoding);
 
-/**
- * Gets the ziplist's bytes, in Redis's format. Returns DICTRS_WRONG_TYPE for a hash table.
- */
-dictrsStatus dictrsHashZiplist(struct dictrsHash *hash, struct dictrsBytes *ziplist);
+/* Gets the ziplist's bytes, in Redis's format. Returns DICTRS_WRONG_TYPE for a hash table. */
+dictrsStatus dictrsHashZiplist(dictrsHash *hash, dictrsBytes *ziplist);
 
-/**
- * Creates an empty keyspace.
- */
-dictrsStatus dictrsKeyspaceCreate(struct dictrsKeyspace **db);
+/* Creates an empty keyspace. */
+dictrsStatus dictrsKeyspaceCreate(dictrsKeyspace **db);
 
-/**
- * Frees a keyspace and all it holds.
- */
-dictrsStatus dictrsKeyspaceRelease(struct dictrsKeyspace *db);
+/* Frees a keyspace and all it holds. */
+dictrsStatus dictrsKeyspaceRelease(dictrsKeyspace *db);
 
-/**
- * dictrsHashSetLimits for every hash in the keyspace.
- */
-dictrsStatus dictrsKeyspaceSetLimits(struct dictrsKeyspace *db, size_t pairs, size_t stringBytes);
+/* dictrsHashSetLimits for every hash in the keyspace. */
+dictrsStatus dictrsKeyspaceSetLimits(dictrsKeyspace *db, size_t pairs, size_t stringBytes);
 
-/**
- * SET: replaces whatever the key held with a string.
- */
-dictrsStatus dictrsKeyspaceSet(struct dictrsKeyspace *db,
-                               const void *key,
-                               size_t keyLen,
-                               const void *value,
+/* SET: replaces whatever the key held with a string. */
+dictrsStatus dictrsKeyspaceSet(dictrsKeyspace *db, const void *key, size_t keyLen, const void *value,
                                size_t valueLen);
 
-/**
- * GET. Returns DICTRS_NOT_FOUND for a missing key and DICTRS_WRONG_TYPE for a hash.
- */
-dictrsStatus dictrsKeyspaceGet(const struct dictrsKeyspace *db,
-                               const void *key,
-                               size_t keyLen,
-                               struct dictrsBytes *value);
+/* GET. Returns DICTRS_NOT_FOUND for a missing key and DICTRS_WRONG_TYPE for a hash. */
+dictrsStatus dictrsKeyspaceGet(const dictrsKeyspace *db, const void *key, size_t keyLen, dictrsBytes *value);
 
-/**
- * DEL. *deleted counts the keys that were there.
- */
-dictrsStatus dictrsKeyspaceDelete(struct dictrsKeyspace *db,
-                                  const struct dictrsBytes *keys,
-                                  size_t count,
-                                  size_t *deleted);
+/* DEL. *deleted counts the keys that were there. */
+dictrsStatus dictrsKeyspaceDelete(dictrsKeyspace *db, const dictrsBytes *keys, size_t count, size_t *deleted);
 
-/**
- * EXISTS. *existing counts the keys that are there, as often as they are listed.
- */
-dictrsStatus dictrsKeyspaceExists(const struct dictrsKeyspace *db,
-                                  const struct dictrsBytes *keys,
-                                  size_t count,
+/* EXISTS. *existing counts the keys that are there, as often as they are listed. */
+dictrsStatus dictrsKeyspaceExists(const dictrsKeyspace *db, const dictrsBytes *keys, size_t count,
                                   size_t *existing);
 
-/**
- * TYPE.
- */
-dictrsStatus dictrsKeyspaceType(const struct dictrsKeyspace *db,
-                                const void *key,
-                                size_t keyLen,
-                                enum dictrsKind *kind);
+/* TYPE. */
+dictrsStatus dictrsKeyspaceType(const dictrsKeyspace *db, const void *key, size_t keyLen, dictrsKind *kind);
 
-/**
- * DBSIZE.
- */
-dictrsStatus dictrsKeyspaceLength(const struct dictrsKeyspace *db, size_t *length);
+/* DBSIZE. */
+dictrsStatus dictrsKeyspaceLength(const dictrsKeyspace *db, size_t *length);
 
-/**
- * RANDOMKEY. Returns DICTRS_NOT_FOUND if there is no key.
- */
-dictrsStatus dictrsKeyspaceRandomKey(const struct dictrsKeyspace *db, struct dictrsBytes *key);
+/* RANDOMKEY. Returns DICTRS_NOT_FOUND if there is no key. */
+dictrsStatus dictrsKeyspaceRandomKey(const dictrsKeyspace *db, dictrsBytes *key);
 
-/**
- * SCAN: as dictrsMapScan without values.
- */
-dictrsStatus dictrsKeyspaceScan(const struct dictrsKeyspace *db,
-                                uint64_t *cursor,
-                                const struct dictrsScanOptions *options,
-                                struct dictrsList **keys);
+/* SCAN: as dictrsMapScan without values. */
+dictrsStatus dictrsKeyspaceScan(const dictrsKeyspace *db, uint64_t *cursor, const dictrsScanOptions *options,
+                                dictrsList **keys);
 
-/**
- * FLUSHDB.
- */
-dictrsStatus dictrsKeyspaceClear(struct dictrsKeyspace *db);
+/* FLUSHDB. */
+dictrsStatus dictrsKeyspaceClear(dictrsKeyspace *db);
 
-/**
- * The periodic call: dictrsMapRehash for the table of keys.
- */
-dictrsStatus dictrsKeyspaceRehash(struct dictrsKeyspace *db, uint64_t microseconds, bool *unfinished);
+/* The periodic call: dictrsMapRehash for the table of keys. */
+dictrsStatus dictrsKeyspaceRehash(dictrsKeyspace *db, uint64_t microseconds, bool *unfinished);
 
-/**
- * dictrsHashSet on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashSet(struct dictrsKeyspace *db,
-                                   const void *key,
-                                   size_t keyLen,
-                                   const void *field,
-                                   size_t fieldLen,
-                                   const void *value,
-                                   size_t valueLen,
-                                   bool *added);
+/* dictrsHashSet on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashSet(dictrsKeyspace *db, const void *key, size_t keyLen, const void *field,
+                                   size_t fieldLen, const void *value, size_t valueLen, bool *added);
 
-/**
- * dictrsHashSetMany on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashSetMany(struct dictrsKeyspace *db,
-                                       const void *key,
-                                       size_t keyLen,
-                                       const struct dictrsBytes *fields,
-                                       const struct dictrsBytes *values,
-                                       size_t count,
+/* dictrsHashSetMany on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashSetMany(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                       const dictrsBytes *fields, const dictrsBytes *values, size_t count,
                                        size_t *added);
 
-/**
- * dictrsHashSetIfAbsent on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashSetIfAbsent(struct dictrsKeyspace *db,
-                                           const void *key,
-                                           size_t keyLen,
-                                           const void *field,
-                                           size_t fieldLen,
-                                           const void *value,
-                                           size_t valueLen,
-                                           bool *added);
+/* dictrsHashSetIfAbsent on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashSetIfAbsent(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                           const void *field, size_t fieldLen, const void *value,
+                                           size_t valueLen, bool *added);
 
-/**
- * dictrsHashGet on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashGet(struct dictrsKeyspace *db,
-                                   const void *key,
-                                   size_t keyLen,
-                                   const void *field,
-                                   size_t fieldLen,
-                                   struct dictrsBytes *value);
+/* dictrsHashGet on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashGet(dictrsKeyspace *db, const void *key, size_t keyLen, const void *field,
+                                   size_t fieldLen, dictrsBytes *value);
 
-/**
- * dictrsHashGetMany on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashGetMany(struct dictrsKeyspace *db,
-                                       const void *key,
-                                       size_t keyLen,
-                                       const struct dictrsBytes *fields,
-                                       size_t count,
-                                       struct dictrsList **values);
+/* dictrsHashGetMany on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashGetMany(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                       const dictrsBytes *fields, size_t count, dictrsList **values);
 
-/**
- * dictrsHashDelete on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashDelete(struct dictrsKeyspace *db,
-                                      const void *key,
-                                      size_t keyLen,
-                                      const struct dictrsBytes *fields,
-                                      size_t count,
-                                      size_t *deleted);
+/* dictrsHashDelete on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashDelete(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                      const dictrsBytes *fields, size_t count, size_t *deleted);
 
-/**
- * dictrsHashExists on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashExists(struct dictrsKeyspace *db,
-                                      const void *key,
-                                      size_t keyLen,
-                                      const void *field,
-                                      size_t fieldLen,
-                                      bool *exists);
+/* dictrsHashExists on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashExists(dictrsKeyspace *db, const void *key, size_t keyLen, const void *field,
+                                      size_t fieldLen, bool *exists);
 
-/**
- * dictrsHashLength on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashLength(struct dictrsKeyspace *db,
-                                      const void *key,
-                                      size_t keyLen,
-                                      size_t *length);
+/* dictrsHashLength on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashLength(dictrsKeyspace *db, const void *key, size_t keyLen, size_t *length);
 
-/**
- * dictrsHashIncrement on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashIncrement(struct dictrsKeyspace *db,
-                                         const void *key,
-                                         size_t keyLen,
-                                         const void *field,
-                                         size_t fieldLen,
-                                         int64_t by,
-                                         int64_t *sum);
+/* dictrsHashIncrement on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashIncrement(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                         const void *field, size_t fieldLen, int64_t by, int64_t *sum);
 
-/**
- * dictrsHashIncrementFloat on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashIncrementFloat(struct dictrsKeyspace *db,
-                                              const void *key,
-                                              size_t keyLen,
-                                              const void *field,
-                                              size_t fieldLen,
-                                              const void *by,
-                                              size_t byLen,
-                                              struct dictrsFloatText *sum);
+/* dictrsHashIncrementFloat on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashIncrementFloat(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                              const void *field, size_t fieldLen, const void *by,
+                                              size_t byLen, dictrsFloatText *sum);
 
-/**
- * dictrsHashKeys on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashKeys(struct dictrsKeyspace *db,
-                                    const void *key,
-                                    size_t keyLen,
-                                    struct dictrsList **fields);
+/* dictrsHashKeys on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashKeys(dictrsKeyspace *db, const void *key, size_t keyLen, dictrsList **fields);
 
-/**
- * dictrsHashValues on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashValues(struct dictrsKeyspace *db,
-                                      const void *key,
-                                      size_t keyLen,
-                                      struct dictrsList **values);
+/* dictrsHashValues on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashValues(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                      dictrsList **values);
 
-/**
- * dictrsHashGetAll on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashGetAll(struct dictrsKeyspace *db,
-                                      const void *key,
-                                      size_t keyLen,
-                                      struct dictrsList **pairs);
+/* dictrsHashGetAll on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashGetAll(dictrsKeyspace *db, const void *key, size_t keyLen, dictrsList **pairs);
 
-/**
- * dictrsHashScan on the hash at a key.
- */
-dictrsStatus dictrsKeyspaceHashScan(struct dictrsKeyspace *db,
-                                    const void *key,
-                                    size_t keyLen,
-                                    uint64_t *cursor,
-                                    const struct dictrsScanOptions *options,
-                                    struct dictrsList **pairs);
+/* dictrsHashScan on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashScan(dictrsKeyspace *db, const void *key, size_t keyLen, uint64_t *cursor,
+                                    const dictrsScanOptions *options, dictrsList **pairs);
 
-/**
- * dictrsHashEncoding on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key.
- */
-dictrsStatus dictrsKeyspaceHashEncoding(struct dictrsKeyspace *db,
-                                        const void *key,
-                                        size_t keyLen,
-                                        enum dictrsEncoding *encoding);
+/* dictrsHashEncoding on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key. */
+dictrsStatus dictrsKeyspaceHashEncoding(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                        dictrsEncoding *encoding);
 
-/**
- * dictrsHashZiplist on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key.
- */
-dictrsStatus dictrsKeyspaceHashZiplist(struct dictrsKeyspace *db,
-                                       const void *key,
-                                       size_t keyLen,
-                                       struct dictrsBytes *ziplist);
+/* dictrsHashZiplist on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key. */
+dictrsStatus dictrsKeyspaceHashZiplist(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                       dictrsBytes *ziplist);
 
-/**
- * Creates an empty map.
- */
-dictrsStatus dictrsMapCreate(struct dictrsMap **map);
+/* Creates an empty map. */
+dictrsStatus dictrsMapCreate(dictrsMap **map);
 
-/**
- * Frees a map and all it holds.
- */
-dictrsStatus dictrsMapRelease(struct dictrsMap *map);
+/* Frees a map and all it holds. */
+dictrsStatus dictrsMapRelease(dictrsMap *map);
 
-/**
- * Adds a key or overwrites its value. *added tells whether the key is new.
- */
-dictrsStatus dictrsMapSet(struct dictrsMap *map,
-                          const void *key,
-                          size_t keyLen,
-                          const void *value,
-                          size_t valueLen,
+/* Adds a key or overwrites its value. *added tells whether the key is new. */
+dictrsStatus dictrsMapSet(dictrsMap *map, const void *key, size_t keyLen, const void *value, size_t valueLen,
                           bool *added);
 
-/**
- * Gets a key's value, or returns DICTRS_NOT_FOUND.
- */
-dictrsStatus dictrsMapGet(const struct dictrsMap *map,
-                          const void *key,
-                          size_t keyLen,
-                          struct dictrsBytes *value);
+/* Gets a key's value, or returns DICTRS_NOT_FOUND. */
+dictrsStatus dictrsMapGet(const dictrsMap *map, const void *key, size_t keyLen, dictrsBytes *value);
 
-/**
- * Deletes a key, or returns DICTRS_NOT_FOUND.
- */
-dictrsStatus dictrsMapDelete(struct dictrsMap *map, const void *key, size_t keyLen);
+/* Deletes a key, or returns DICTRS_NOT_FOUND. */
+dictrsStatus dictrsMapDelete(dictrsMap *map, const void *key, size_t keyLen);
 
-/**
- * Gets the number of keys.
- */
-dictrsStatus dictrsMapLength(const struct dictrsMap *map, size_t *length);
+/* Gets the number of keys. */
+dictrsStatus dictrsMapLength(const dictrsMap *map, size_t *length);
 
-/**
- * Deletes every key.
- */
-dictrsStatus dictrsMapClear(struct dictrsMap *map);
+/* Deletes every key. */
+dictrsStatus dictrsMapClear(dictrsMap *map);
 
-/**
- * Makes the table large enough for this many keys in all, whatever the resize mode. If it has
+/* Makes the table large enough for this many keys in all, whatever the resize mode. If it has
  * to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
- * holds that back. A later delete may shrink the table again.
- */
-dictrsStatus dictrsMapReserve(struct dictrsMap *map, size_t keys);
+ * holds that back. A later delete may shrink the table again. */
+dictrsStatus dictrsMapReserve(dictrsMap *map, size_t keys);
 
-/**
- * Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
- * overwritten meanwhile; after any other change it returns DICTRS_CHANGED.
- */
-dictrsStatus dictrsMapNext(const struct dictrsMap *map,
-                           struct dictrsMapIterator *iterator,
-                           struct dictrsBytes *key,
-                           struct dictrsBytes *value);
+/* Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
+ * overwritten meanwhile; after any other change it returns DICTRS_CHANGED. */
+dictrsStatus dictrsMapNext(const dictrsMap *map, dictrsMapIterator *iterator, dictrsBytes *key,
+                           dictrsBytes *value);
 
-/**
- * Lists some keys, each followed by its value if withValues is set, and advances *cursor. Start
+/* Lists some keys, each followed by its value if withValues is set, and advances *cursor. Start
  * at 0 and stop at 0. Every key that stays for the whole scan is listed at least once, whatever
- * changes in between.
- */
-dictrsStatus dictrsMapScan(const struct dictrsMap *map,
-                           uint64_t *cursor,
-                           const struct dictrsScanOptions *options,
-                           bool withValues,
-                           struct dictrsList **list);
+ * changes in between. */
+dictrsStatus dictrsMapScan(const dictrsMap *map, uint64_t *cursor, const dictrsScanOptions *options,
+                           bool withValues, dictrsList **list);
 
-/**
- * Gets a key, evenly at random, and its value. Returns DICTRS_NOT_FOUND if there is none.
- */
-dictrsStatus dictrsMapRandomKey(const struct dictrsMap *map,
-                                struct dictrsBytes *key,
-                                struct dictrsBytes *value);
+/* Gets a key, evenly at random, and its value. Returns DICTRS_NOT_FOUND if there is none. */
+dictrsStatus dictrsMapRandomKey(const dictrsMap *map, dictrsBytes *key, dictrsBytes *value);
 
-/**
- * Shrinks and rehashes for about this long, as far as the resize mode allows. *unfinished tells
- * whether a rehash is still under way.
- */
-dictrsStatus dictrsMapRehash(struct dictrsMap *map, uint64_t microseconds, bool *unfinished);
+/* Shrinks and rehashes for about this long, as far as the resize mode allows. *unfinished tells
+ * whether a rehash is still under way. */
+dictrsStatus dictrsMapRehash(dictrsMap *map, uint64_t microseconds, bool *unfinished);
 
-/**
- * Gets the bytes allocated for the map, keys and values included, without the allocator's own
- * overhead. Takes constant time.
- */
-dictrsStatus dictrsMapMemoryUsage(const struct dictrsMap *map, size_t *usage);
+/* Gets the bytes allocated for the map, keys and values included, without the allocator's own
+ * overhead. Takes constant time. */
+dictrsStatus dictrsMapMemoryUsage(const dictrsMap *map, size_t *usage);
 
-/**
- * Writes the report of dictGetStats, cut to fit and terminated.
- */
-dictrsStatus dictrsMapStats(const struct dictrsMap *map, char *buffer, size_t size);
+/* Writes the report of dictGetStats, cut to fit and terminated. */
+dictrsStatus dictrsMapStats(const dictrsMap *map, char *buffer, size_t size);
 
-/**
- * Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys.
- */
-dictrsStatus dictrsMapSetMany(struct dictrsMap *map,
-                              const struct dictrsBytes *keys,
-                              const struct dictrsBytes *values,
-                              size_t count,
-                              size_t *added);
+/* Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys. */
+dictrsStatus dictrsMapSetMany(dictrsMap *map, const dictrsBytes *keys, const dictrsBytes *values,
+                              size_t count, size_t *added);
 
-/**
- * Gets each key's value, with NULL data for a missing key. values must not overlap keys.
- */
-dictrsStatus dictrsMapGetMany(const struct dictrsMap *map,
-                              const struct dictrsBytes *keys,
-                              size_t count,
-                              struct dictrsBytes *values);
+/* Gets each key's value, with NULL data for a missing key. values must not overlap keys. */
+dictrsStatus dictrsMapGetMany(const dictrsMap *map, const dictrsBytes *keys, size_t count,
+                              dictrsBytes *values);
 
-/**
- * As dictrsMapSetMany, for as many packed keys as packed values.
- */
-dictrsStatus dictrsMapSetPacked(struct dictrsMap *map,
-                                const struct dictrsPacked *keys,
-                                const struct dictrsPacked *values,
+/* As dictrsMapSetMany, for as many packed keys as packed values. */
+dictrsStatus dictrsMapSetPacked(dictrsMap *map, const dictrsPacked *keys, const dictrsPacked *values,
                                 size_t *added);
 
-/**
- * As dictrsMapGetMany, for packed keys. The values are copied into a list.
- */
-dictrsStatus dictrsMapGetPacked(const struct dictrsMap *map,
-                                const struct dictrsPacked *keys,
-                                struct dictrsList **values);
+/* As dictrsMapGetMany, for packed keys. The values are copied into a list. */
+dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, dictrsList **values);
 
-/**
- * Frees a list.
- */
-dictrsStatus dictrsListRelease(struct dictrsList *list);
+/* Frees a list. */
+dictrsStatus dictrsListRelease(dictrsList *list);
 
-/**
- * Parses a 64-bit integer as Redis does: no plus sign, space, leading zero or "-0".
- */
+/* Parses a 64-bit integer as Redis does: no plus sign, space, leading zero or "-0". */
 dictrsStatus dictrsParseInteger(const void *text, size_t len, int64_t *number);
 
 #ifdef __cplusplus

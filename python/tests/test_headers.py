@@ -25,7 +25,7 @@ SCALARS = {name: getattr(ctypes, "c_" + kind) for name, kind in {**STANDARD, **B
 
 
 def preprocess(*flags):
-    text = "".join((INCLUDE / name).read_text() for name in ("dict.h", "dictrs.h", "dictrs_store.h"))
+    text = "".join((INCLUDE / name).read_text() for name in ("dict_redis4.h", "dictrs.h", "dictrs_store.h"))
     command = ["cc", "-E", "-P", "-undef", "-nostdinc", *flags, "-"]
     return subprocess.check_output(command, input=re.sub(r"#include .*", "", text), text=True)
 
@@ -34,6 +34,7 @@ NODES = c_parser.CParser().parse("".join(f"typedef int {name};" for name in STAN
 TYPEDEFS = {node.name: node.type for node in NODES if isinstance(node, c_ast.Typedef)}
 DECLARED = {node.name: node.type for node in NODES if isinstance(node, c_ast.Decl) and node.name}
 DEFINED = [node.type for node in TYPEDEFS.values() if isinstance(node, c_ast.TypeDecl)]
+DEFINED += [node.type for node in NODES if isinstance(node, c_ast.Decl) and not node.name]
 RECORDS = {node.name: node.decls for node in DEFINED if getattr(node, "decls", None)}
 ENUMS = [node.values.enumerators for node in DEFINED if isinstance(node, c_ast.Enum)]
 
