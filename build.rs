@@ -16,6 +16,10 @@ const GENERATIONS: &[(&str, &[&str])] = &[
     ("pause16", &["privdata", "six_callbacks", "bucket_callback"]),
     ("redis62", &["privdata", "bucket_callback"]),
     ("redis70", &["bucket_callback"]),
+    ("redis72", &["opaque_entries"]),
+    ("redis74", &["opaque_entries", "auto_shrink", "stored_keys"]),
+    ("redis80", &["opaque_entries", "auto_shrink", "stored_keys"]),
+    ("valkey80", &["opaque_entries", "auto_shrink"]),
 ];
 
 /// The generation that no Cargo feature names: Redis 4.0 to 6.0.

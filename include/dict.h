@@ -7,7 +7,8 @@
 /* Redis's own guard, so that a host's dict.h and ours can stand in for each other. */
 #ifndef __DICT_H
 
-#if defined(DICT_REDIS3) + defined(DICT_PAUSE16) + defined(DICT_REDIS62) + defined(DICT_REDIS70) > 1
+#if defined(DICT_REDIS3) + defined(DICT_PAUSE16) + defined(DICT_REDIS62) + defined(DICT_REDIS70) + \
+    defined(DICT_REDIS72) + defined(DICT_REDIS74) + defined(DICT_REDIS80) + defined(DICT_VALKEY80) > 1
 #error "define at most one generation of dict.h"
 #elif defined(DICT_REDIS3)
 #include "dict_redis3.h"
@@ -17,6 +18,14 @@
 #include "dict_redis62.h"
 #elif defined(DICT_REDIS70)
 #include "dict_redis70.h"
+#elif defined(DICT_REDIS72)
+#include "dict_redis72.h"
+#elif defined(DICT_REDIS74)
+#include "dict_redis74.h"
+#elif defined(DICT_REDIS80)
+#include "dict_redis80.h"
+#elif defined(DICT_VALKEY80)
+#include "dict_valkey80.h"
 #else
 #include "dict_redis4.h"
 #endif

@@ -37,18 +37,6 @@ typedef unsigned int dictrsHashValue;
 /* The first argument of callbacks: the dict's privdata. */
 typedef void *dictrsContext;
 
-/* The callbacks of a dict. Only hashFunction is required. */
-struct dictType {
-    unsigned int (*hashFunction)(const void *key);
-    /* Returns the copy to store. Without it the caller's pointer is stored. */
-    void *(*keyDup)(void *privdata, const void *key);
-    void *(*valDup)(void *privdata, const void *val);
-    /* Returns non-zero for equal keys. Equal pointers are equal without a call. */
-    int (*keyCompare)(void *privdata, const void *key1, const void *key2);
-    void (*keyDestructor)(void *privdata, void *key);
-    void (*valDestructor)(void *privdata, void *val);
-};
-
 /* An entry's value: a pointer or a number. */
 typedef union dictrsEntryValue {
     void *val;
@@ -62,6 +50,18 @@ struct dictEntry {
     void *key;
     dictrsEntryValue v;
     dictEntry *next;
+};
+
+/* The callbacks of a dict. Only hashFunction is required. */
+struct dictType {
+    unsigned int (*hashFunction)(const void *key);
+    /* Returns the copy to store. Without it the caller's pointer is stored. */
+    void *(*keyDup)(void *privdata, const void *key);
+    void *(*valDup)(void *privdata, const void *val);
+    /* Returns non-zero for equal keys. Equal pointers are equal without a call. */
+    int (*keyCompare)(void *privdata, const void *key1, const void *key2);
+    void (*keyDestructor)(void *privdata, void *key);
+    void (*valDestructor)(void *privdata, void *val);
 };
 
 /* One of a dict's two tables. */
@@ -84,7 +84,7 @@ struct dict {
 /* One of the DICT_RESIZE_ constants. */
 typedef unsigned int dictResizeEnable;
 
-/* An iterator. Only dictGetIterator and dictGetSafeIterator can make one. */
+/* An iterator. Its fields are the library's. */
 typedef struct dictIterator {
     dict *d;
     long index;
@@ -100,8 +100,8 @@ typedef int dictrsKeyLength;
 
 #define DICT_RESIZE_ENABLE 0
 
-/* Grow only above 5 entries a bucket, never shrink, and rehash only between tables whose sizes
- * differ by 5 times or more. */
+/* Resize only a table that is far too full or too sparse, and rehash only between tables of very
+ * different sizes. */
 #define DICT_RESIZE_AVOID 1
 
 /* Never grow, shrink or rehash. */
@@ -242,7 +242,8 @@ size_t dictMetadataSize(dict *d);
 /* ---- Resizing ---- */
 
 /* Starts a rehash into the power of two at or above size. Returns DICT_ERR while rehashing,
- * below the number of entries, at the present size, or without memory. */
+ * below the number of entries, at the present size (from Redis 7.4: or below it), or without
+ * memory. */
 int dictExpand(dict *d, unsigned long size);
 
 /* As dictExpand, but returns DICT_ERR only when the table cannot be allocated. */
@@ -263,7 +264,7 @@ int dictRehashMilliseconds(dict *d, int ms);
 /* Lets all dicts grow and shrink. This is the mode at start. */
 void dictEnableResize(void);
 
-/* Lets all dicts grow only above 5 entries a bucket, and never shrink. Rehashes go on. */
+/* As DICT_RESIZE_AVOID, but every rehash that has started goes on. */
 void dictDisableResize(void);
 
 /* Sets the resize mode of all dicts. */

@@ -114,7 +114,8 @@ dictrsStatus dictrsTryAdd(dict *d, void *key, void *val);
 dictrsStatus dictrsShrinkIfSparse(dict *d, bool *started);
 
 /* Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
- * the allocator's own overhead. Takes constant time. Returns 0 for NULL. */
+ * the allocator's own overhead. Takes constant time. Returns 0 for NULL. In a small dict or
+ * under a host allocator, every key of a set counts as an entry, though many need none. */
 size_t dictrsMemoryUsage(dict *d);
 
 /* Calls visit on every entry, in any order, until it returns false. Without a host allocator

@@ -48,7 +48,9 @@ fn fill(name: &str, sources: &[&str]) -> String {
     }
     let mut declarations = Vec::new();
     builder.generate().expect("sources that cbindgen can read").write(&mut declarations);
-    template(name).replace("@DECLARATIONS@", &format!("\n{}", String::from_utf8_lossy(&declarations)))
+    // cbindgen puts a conditional member's semicolon outside its #if, which ISO C forbids.
+    let declarations = String::from_utf8_lossy(&declarations).replace("\n#endif\n    ;", ";\n#endif");
+    template(name).replace("@DECLARATIONS@", &format!("\n{declarations}"))
 }
 
 /// Keeps only what one generation has.

@@ -10,12 +10,22 @@ pub struct CText {
 }
 
 impl CText {
+    /// Returns the length written.
+    ///
     /// # Safety
     /// `buffer` is NULL or holds `size` bytes.
-    pub unsafe fn fill(buffer: *mut c_char, size: usize, write: &dyn Fn(&mut dyn Write) -> fmt::Result) {
-        if !buffer.is_null() && size > 0 {
-            let _ = write(&mut CText { end: buffer, room: size - 1 });
+    pub unsafe fn fill(
+        buffer: *mut c_char,
+        size: usize,
+        write: &dyn Fn(&mut dyn Write) -> fmt::Result,
+    ) -> usize {
+        if buffer.is_null() || size == 0 {
+            return 0;
         }
+        let mut text = CText { end: buffer, room: size - 1 };
+        // Writing to it never fails.
+        let _ = write(&mut text);
+        size - 1 - text.room
     }
 }
 

@@ -103,6 +103,7 @@ pub const COPIED_STRINGS_CASE_BLIND: dictType = dictType {
     ..COPIED_STRINGS
 };
 
+#[cfg(not(valkey80))]
 pub const COPIED_STRINGS_AND_VALUES: dictType =
     dictType { valDup: Some(copy_string), valDestructor: Some(free_string), ..COPIED_STRINGS };
 

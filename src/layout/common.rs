@@ -51,7 +51,7 @@ pub struct dictEntry {
     pub next: Cell<*mut dictEntry>,
 }
 
-/// An iterator. Only dictGetIterator and dictGetSafeIterator can make one.
+/// An iterator. Its fields are the library's.
 #[repr(C)]
 pub struct dictIterator {
     pub d: Cell<*mut dict>,

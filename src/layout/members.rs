@@ -37,6 +37,7 @@ pub(crate) struct OptionalMembers {
     /// A faster comparison for finds, given the lengths of both keys.
     pub compare_with_length: Option<(KeyLength, CompareWithLength)>,
     pub embed_key: Option<EmbedKey>,
+    pub embeds_keys: bool,
     pub is_set: bool,
     pub keys_are_odd: bool,
     /// A resize moves every entry before it returns.

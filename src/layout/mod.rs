@@ -25,6 +25,10 @@ pub use exponents::*;
 mod six_callbacks;
 #[cfg(six_callbacks)]
 pub use six_callbacks::*;
+#[cfg(stored_keys)]
+mod stored_key_dict;
+#[cfg(stored_keys)]
+pub use stored_key_dict::*;
 #[cfg(privdata)]
 mod two_tables;
 #[cfg(privdata)]
@@ -50,6 +54,22 @@ pub use redis62::*;
 mod redis70;
 #[cfg(redis70)]
 pub use redis70::*;
+#[cfg(redis72)]
+mod redis72;
+#[cfg(redis72)]
+pub use redis72::*;
+#[cfg(redis74)]
+mod redis74;
+#[cfg(redis74)]
+pub use redis74::*;
+#[cfg(redis80)]
+mod redis80;
+#[cfg(redis80)]
+pub use redis80::*;
+#[cfg(valkey80)]
+mod valkey80;
+#[cfg(valkey80)]
+pub use valkey80::*;
 
 /// The size of a pointer or a `long`.
 pub(crate) const WORD: usize = size_of::<usize>();

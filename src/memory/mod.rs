@@ -9,6 +9,8 @@ pub mod out_of_memory;
 mod pages;
 mod pool;
 mod record;
+#[allow(dead_code, reason = "only the valkey80 generation asks")]
+pub mod usable_size;
 
 pub use boxed::Boxed;
 pub use buffer::Buffer;

@@ -8,6 +8,8 @@
 mod audit;
 mod batch;
 mod clear;
+#[allow(dead_code, reason = "before Redis 7.2, hosts move entries by themselves")]
+pub mod defrag;
 mod filter;
 mod insert;
 mod iterate;
@@ -19,10 +21,10 @@ mod prefetch;
 mod raw;
 mod rehash;
 mod remove;
-mod resize;
+pub mod resize;
 mod sample;
 mod scan;
-mod stats;
+pub mod stats;
 mod visit;
 mod warm;
 

@@ -66,6 +66,18 @@ impl<N: Node> Dict<N> {
 }
 
 impl TableStats {
+    #[allow(dead_code, reason = "hosts add up statistics from Redis 7.4 on")]
+    pub fn add(&mut self, other: &TableStats) {
+        self.size += other.size;
+        self.used += other.used;
+        self.chains += other.chains;
+        self.longest = self.longest.max(other.longest);
+        self.counted += other.counted;
+        for (count, more) in self.with_length.iter_mut().zip(other.with_length) {
+            *count += more;
+        }
+    }
+
     #[inline(never)]
     pub fn write(&self, with_chains: bool, out: &mut dyn Write) -> fmt::Result {
         let TableStats { table, size, used, chains, longest, counted, .. } = *self;

@@ -29,3 +29,27 @@ pub extern "C" fn dictrsNeedsLibraryBuiltForRedis70() {}
 #[cfg(pause16)]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsNeedsLibraryBuiltForPause16() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis72)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis72() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis74)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis74() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis80)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis80() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(valkey80)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForValkey80() {}

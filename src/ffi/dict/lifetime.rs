@@ -1,5 +1,6 @@
 //! Creating, emptying and releasing a dict.
 
+use crate::fatal;
 use crate::ffi::arguments::{required, try_typed, typed};
 use crate::layout::{dict, dictType, dictrsContext};
 use crate::memory::heap::Need;
@@ -7,8 +8,29 @@ use crate::memory::out_of_memory::retry_or_abort;
 use crate::table::{Callbacks, Dict};
 use core::ffi::c_void;
 
-pub(super) fn allocate(metadata_bytes: usize) -> Dict {
-    retry_or_abort(|| Dict::created_bytes(metadata_bytes), || Dict::create(metadata_bytes, Need::Vital))
+const LARGEST_METADATA: usize = 250_000;
+
+/// An empty dict with room for the type's metadata. `d` is what the type's callback is given.
+pub(super) fn allocate(members: &dictType, d: *mut dict, call: &str) -> Dict {
+    let bytes = Callbacks::metadata_bytes_of(members, d);
+    if bytes > LARGEST_METADATA {
+        fatal::misuse(call, "the type asks for over 250,000 bytes of metadata");
+    }
+    retry_or_abort(|| Dict::created_bytes(bytes), || Dict::create(bytes, Need::Vital))
+}
+
+/// What is wrong with a type, if anything.
+fn fault_in(members: &dictType) -> Option<&'static str> {
+    let optional = members.optional();
+    if members.hashFunction.is_none() {
+        Some("the type has no hashFunction")
+    } else if optional.embeds_keys != optional.embed_key.is_some() {
+        Some("embedded_entry and embedKey go together")
+    } else if optional.embeds_keys && (members.keyDup.is_some() || members.keyDestructor.is_some()) {
+        Some("an embedded key takes neither keyDup nor keyDestructor")
+    } else {
+        None
+    }
 }
 
 /// # Safety
@@ -16,8 +38,10 @@ pub(super) fn allocate(metadata_bytes: usize) -> Dict {
 unsafe fn create(callbacks: *mut dictType, privdata: *mut c_void) -> *mut dict {
     // SAFETY: the caller's promise.
     let members = required(unsafe { callbacks.as_ref() }, "dictCreate", "the type is NULL");
-    required(members.hashFunction, "dictCreate", "the type has no hashFunction");
-    let dict = allocate(Callbacks::metadata_bytes_of(members, core::ptr::null_mut()));
+    if let Some(fault) = fault_in(members) {
+        fatal::misuse("dictCreate", fault);
+    }
+    let dict = allocate(members, core::ptr::null_mut(), "dictCreate");
     dict.fields().r#type.set(callbacks);
     dict.fields().set_privdata(privdata);
     dict.raw()

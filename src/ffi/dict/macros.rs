@@ -146,17 +146,3 @@ pub unsafe extern "C" fn dictResumeRehashing(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
     unsafe { typed(d, "dictResumeRehashing") }.dict().resume();
 }
-
-/// Returns the address of the metadata behind an entry.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictMetadata(entry: *mut dictEntry) -> *mut c_void {
-    // SAFETY: `entry` is NULL or a live entry.
-    unsafe { entry_of(entry, "dictMetadata") }.raw().wrapping_add(1).cast()
-}
-
-/// Returns the size of each entry's metadata: always 0 before Redis 7.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictMetadataSize(d: *mut dict) -> usize {
-    // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictMetadataSize") }.entry_metadata_bytes()
-}

@@ -3,15 +3,27 @@
 pub mod lifetime;
 
 pub mod entries;
+#[cfg(opaque_entries)]
+pub mod phases;
 
 pub mod macros;
+pub mod metadata;
+#[cfg(opaque_entries)]
+pub mod opaque;
 pub mod resizing;
+#[cfg(auto_shrink)]
+pub mod shrinking;
 
 pub mod walking;
+
+#[cfg(opaque_entries)]
+pub mod defrag;
 
 pub mod hashing;
 pub mod sampling;
 pub mod stats;
+#[cfg(auto_shrink)]
+pub mod stats_struct;
 pub mod types;
 
 pub mod generation;

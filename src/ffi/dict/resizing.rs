@@ -11,15 +11,16 @@ use core::time::Duration;
 pub type dictResizeEnable = c_uint;
 
 pub const DICT_RESIZE_ENABLE: dictResizeEnable = 0;
-/// Grow only above 5 entries a bucket, never shrink, and rehash only between tables whose sizes
-/// differ by 5 times or more.
+/// Resize only a table that is far too full or too sparse, and rehash only between tables of very
+/// different sizes.
 pub const DICT_RESIZE_AVOID: dictResizeEnable = 1;
 /// Never grow, shrink or rehash.
 pub const DICT_RESIZE_FORBID: dictResizeEnable = 2;
 
 /// @section Resizing
 /// Starts a rehash into the power of two at or above size. Returns DICT_ERR while rehashing,
-/// below the number of entries, at the present size, or without memory.
+/// below the number of entries, at the present size (from Redis 7.4: or below it), or without
+/// memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
@@ -69,7 +70,7 @@ pub extern "C" fn dictEnableResize() {
     set_resize_mode(ResizeMode::Enabled);
 }
 
-/// Lets all dicts grow only above 5 entries a bucket, and never shrink. Rehashes go on.
+/// As DICT_RESIZE_AVOID, but every rehash that has started goes on.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictDisableResize() {
     set_resize_mode(ResizeMode::Disabled);

@@ -1,6 +1,6 @@
 //! The types that Redis's dict.h declares and Redis never defines.
 
-use crate::ffi::ready_made::{COPIED_STRINGS, COPIED_STRINGS_AND_VALUES, OWNED_STRINGS};
+use crate::ffi::ready_made::{COPIED_STRINGS, OWNED_STRINGS};
 use crate::layout::dictType;
 
 /// Keys are C strings, copied in. Values are the caller's.
@@ -13,5 +13,6 @@ pub static mut dictTypeHeapStringCopyKey: dictType = COPIED_STRINGS;
 pub static mut dictTypeHeapStrings: dictType = OWNED_STRINGS;
 
 /// Keys and values are C strings, copied in. A value may be NULL.
+#[cfg(not(valkey80))]
 #[unsafe(no_mangle)]
-pub static mut dictTypeHeapStringCopyKeyValue: dictType = COPIED_STRINGS_AND_VALUES;
+pub static mut dictTypeHeapStringCopyKeyValue: dictType = crate::ffi::ready_made::COPIED_STRINGS_AND_VALUES;

@@ -54,6 +54,61 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
 }
 
 /// # Safety
+/// `iter` is NULL or writable, and `d` is NULL or a live dict.
+#[cfg(any(opaque_entries, pause16))]
+unsafe fn init_iterator(iter: *mut dictIterator, d: *mut dict, safe: bool) {
+    let iter = required(NonNull::new(iter), "dictInitIterator", "the iterator is NULL");
+    // SAFETY: the caller's promise; a cursor is laid out as an iterator.
+    unsafe { iter.cast().write(Cursor::new(Dict::from_raw(d), safe)) }
+}
+
+/// As dictGetIterator, in the caller's memory. With a NULL dict it yields nothing.
+#[cfg(opaque_entries)]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict) {
+    // SAFETY: `iter` is NULL or writable, and `d` is NULL or a live dict.
+    unsafe { init_iterator(iter, d, false) }
+}
+
+/// As dictGetSafeIterator, in the caller's memory. From its first dictNext the dict points to it,
+/// so it must not move or go out of scope before dictResetIterator.
+#[cfg(opaque_entries)]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut dict) {
+    // SAFETY: `iter` is NULL or writable, and `d` is NULL or a live dict.
+    unsafe { init_iterator(iter, d, true) }
+}
+
+/// As dictReleaseIterator, for one in the caller's memory. It may be called twice.
+#[cfg(opaque_entries)]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
+    // SAFETY: `iter` is NULL or a live iterator.
+    if let Some(cursor) = unsafe { iter.cast::<Cursor>().as_ref() } {
+        cursor.finish("dictResetIterator");
+    }
+}
+
+/// Makes an iterator in the caller's memory. From its first dictNext the dict points to a safe one,
+/// so that must not move or go out of scope before dictDeinitIterator.
+#[cfg(pause16)]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict, safe: core::ffi::c_int) {
+    // SAFETY: `iter` is NULL or writable, and `d` is NULL or a live dict.
+    unsafe { init_iterator(iter, d, safe != 0) }
+}
+
+/// As dictReleaseIterator, for one in the caller's memory.
+#[cfg(pause16)]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictDeinitIterator(iter: *mut dictIterator) {
+    // SAFETY: `iter` is NULL or a live iterator.
+    if let Some(cursor) = unsafe { iter.cast::<Cursor>().as_ref() } {
+        cursor.finish("dictDeinitIterator");
+    }
+}
+
+/// # Safety
 /// `d` is NULL or a live dict, and the callbacks accept `privdata`.
 #[inline(always)]
 unsafe fn scan(
@@ -84,7 +139,7 @@ unsafe fn scan(
 /// entry that stays for the whole scan is reported at least once, whatever resizes in between.
 /// onBucket may be NULL; it sees each bucket before its entries and may move them. Rehashing is
 /// paused while the callbacks run, and they must return.
-#[cfg(not(redis3))]
+#[cfg(bucket_callback)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,
@@ -100,7 +155,7 @@ pub unsafe extern "C" fn dictScan(
 /// Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
 /// entry that stays for the whole scan is reported at least once, whatever resizes in between.
 /// Rehashing is paused while the callback runs, and it must return.
-#[cfg(redis3)]
+#[cfg(not(bucket_callback))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,

@@ -39,7 +39,8 @@ pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) 
 }
 
 /// Returns the bytes allocated for a dict, its tables and its entries, without keys, values and
-/// the allocator's own overhead. Takes constant time. Returns 0 for NULL.
+/// the allocator's own overhead. Takes constant time. Returns 0 for NULL. In a small dict or
+/// under a host allocator, every key of a set counts as an entry, though many need none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMemoryUsage(d: *mut dict) -> usize {
     // SAFETY: `d` is NULL or a live dict.

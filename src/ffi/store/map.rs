@@ -213,5 +213,9 @@ pub unsafe extern "C" fn dictrsMapStats(
     size: usize,
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
-    status(|| unsafe { table(map).map(|table| CText::fill(buffer, size, &|out| table.write_stats(out))) })
+    status(|| unsafe {
+        let table = table(map)?;
+        CText::fill(buffer, size, &|out| table.write_stats(out));
+        Ok(())
+    })
 }

@@ -189,7 +189,6 @@ impl Callbacks {
         }
     }
 
-    #[allow(dead_code, reason = "before Redis 7.2, hosts move entries by themselves")]
     pub fn report_moved(self, entry: Entry) {
         if let Some(after_move) = self.optional().after_entry_moved {
             // SAFETY: the host's callback gets the host's dict and a live entry of it.

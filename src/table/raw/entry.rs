@@ -148,6 +148,12 @@ impl Entry {
         }
     }
 
+    /// The address after a full entry.
+    #[allow(dead_code, reason = "entries have no metadata from Redis 7.4 on")]
+    pub fn metadata(self) -> *mut c_void {
+        self.0.as_ptr().wrapping_add(1).cast()
+    }
+
     /// The same entry after the host moved its allocation.
     ///
     /// # Safety
