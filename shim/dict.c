@@ -11,6 +11,7 @@
  *   DICTRS_CALLOC            void *f(size_t), zeroed                  zcalloc
  *   DICTRS_TRYCALLOC         the same, returning NULL on failure      ztrycalloc from Redis 6.2, else NULL
  *   DICTRS_FREE              void f(void *)                           zfree
+ *   DICTRS_USABLE_SIZE       size_t f(void *), for Valkey 8.0 only    zmalloc_size
  *   DICTRS_CALLOC_TAKES_COUNT  the two zeroing functions take (count, size), as calloc does
  *   DICTRS_PREFIX            the library's SYMBOL_PREFIX, such as RS_
  *   DICT_PAUSE16             dict.h is Redis 6.0's, but with 6.2's int16_t pauserehash
@@ -22,6 +23,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "dict.h"
 
@@ -47,8 +49,33 @@
 #define PAUSE_16 2
 #define REDIS_62 3
 #define REDIS_70 4
+#define REDIS_72 5
+#define REDIS_74 6
+#define REDIS_80 7
+#define VALKEY_80 8
 
-#if defined(DICTHT_SIZE)
+#define NOT_SERVED " Redis 8.2 and later, and Valkey 8.1 and later, are not served."
+
+#if defined(dictUseStoredKeyApi) && defined(dictForEach)
+#define GENERATION REDIS_80
+#define LIBRARY Redis80
+#define EXPECTED "Redis 8.0"
+#define ADVICE NOT_SERVED
+#elif defined(dictUseStoredKeyApi)
+#define GENERATION REDIS_74
+#define LIBRARY Redis74
+#define EXPECTED "Redis 7.4"
+#define ADVICE NOT_SERVED
+#elif defined(dictPauseAutoResize)
+#define GENERATION VALKEY_80
+#define LIBRARY Valkey80
+#define EXPECTED "Valkey 8.0"
+#define ADVICE NOT_SERVED
+#elif defined(dictEntryMetadataSize)
+#define GENERATION REDIS_72
+#define LIBRARY Redis72
+#define EXPECTED "Redis 7.2"
+#elif defined(DICTHT_SIZE)
 #define GENERATION REDIS_70
 #define LIBRARY Redis70
 #define EXPECTED "Redis 7.0"
@@ -66,6 +93,7 @@
 #define EXPECTED "Redis 3.0 to 6.0"
 #endif
 
+#define HAS_STORED_KEYS (GENERATION == REDIS_74 || GENERATION == REDIS_80)
 #ifndef ADVICE
 #define ADVICE ""
 #endif
@@ -103,29 +131,76 @@ typedef void *Context;
 struct our_dictType {
     Hash (*hashFunction)(const void *);
     void *(*keyDup)(Context, const void *);
+#if GENERATION != VALKEY_80
     void *(*valDup)(Context, const void *);
+#endif
     int (*keyCompare)(Context, const void *, const void *);
     void (*keyDestructor)(Context, void *);
     void (*valDestructor)(Context, void *);
-#if GENERATION >= REDIS_62
+#if GENERATION >= REDIS_74
+    int (*resizeAllowed)(size_t, double);
+    void (*rehashingStarted)(dict *);
+    void (*rehashingCompleted)(dict *);
+    size_t (*dictMetadataBytes)(dict *);
+#elif GENERATION >= REDIS_62
     int (*expandAllowed)(size_t, double);
 #endif
 #if GENERATION == REDIS_70
     size_t (*dictEntryMetadataBytes)(dict *);
+#elif GENERATION == REDIS_72
+    unsigned int flags;
+    size_t (*dictEntryMetadataBytes)(dict *);
+    size_t (*dictMetadataBytes)(void);
+    void (*afterReplaceEntry)(dict *, dictEntry *);
+#elif GENERATION == VALKEY_80
+    size_t (*embedKey)(unsigned char *, size_t, const void *, unsigned char *);
+    unsigned int flags;
+#elif HAS_STORED_KEYS
+    void *userdata;
+    unsigned int flags;
+    uint64_t (*storedHashFunction)(const void *);
+    int (*storedKeyCompare)(dict *, const void *, const void *);
+    void (*onDictRelease)(dict *);
+#endif
+#if GENERATION == REDIS_80
+    size_t (*keyLen)(dict *, const void *);
+    int (*keyCompareWithLen)(dict *, const void *, size_t, const void *, size_t);
 #endif
 };
 SAME_SIZE(dictType, ADVICE);
 SAME_CALLBACK(dictType, hashFunction);
 SAME_CALLBACK(dictType, keyDup);
+#if GENERATION != VALKEY_80
 SAME_CALLBACK(dictType, valDup);
+#endif
 SAME_CALLBACK(dictType, keyCompare);
 SAME_CALLBACK(dictType, keyDestructor);
 SAME_CALLBACK(dictType, valDestructor);
-#if GENERATION >= REDIS_62
+#if GENERATION >= REDIS_74
+SAME_CALLBACK(dictType, resizeAllowed);
+SAME_CALLBACK(dictType, rehashingStarted);
+SAME_CALLBACK(dictType, rehashingCompleted);
+#elif GENERATION >= REDIS_62
 SAME_CALLBACK(dictType, expandAllowed);
 #endif
-#if GENERATION == REDIS_70
+#if GENERATION == REDIS_70 || GENERATION == REDIS_72
 SAME_CALLBACK(dictType, dictEntryMetadataBytes);
+#endif
+#if GENERATION >= REDIS_72
+SAME_CALLBACK(dictType, dictMetadataBytes);
+#endif
+#if GENERATION == REDIS_72
+SAME_CALLBACK(dictType, afterReplaceEntry);
+#elif GENERATION == VALKEY_80
+SAME_CALLBACK(dictType, embedKey);
+#elif HAS_STORED_KEYS
+SAME_CALLBACK(dictType, storedHashFunction);
+SAME_CALLBACK(dictType, storedKeyCompare);
+SAME_CALLBACK(dictType, onDictRelease);
+#endif
+#if GENERATION == REDIS_80
+SAME_CALLBACK(dictType, keyLen);
+SAME_CALLBACK(dictType, keyCompareWithLen);
 #endif
 
 #if GENERATION < REDIS_70
@@ -160,17 +235,23 @@ struct our_dict {
     long rehashidx;
     int16_t pauserehash;
     signed char ht_size_exp[2];
+#if GENERATION >= REDIS_74
+    int16_t pauseAutoResize;
+#endif
 };
 SAME_FIELD(dict, ht_table);
 SAME_FIELD(dict, ht_used);
 SAME_FIELD(dict, ht_size_exp);
 #endif
-SAME_SIZE(dict, "");
+#if GENERATION >= REDIS_74
+SAME_FIELD(dict, pauseAutoResize);
+#endif
+SAME_SIZE(dict, ADVICE);
 SAME_FIELD(dict, type);
 SAME_FIELD(dict, rehashidx);
 #if GENERATION == REDIS_3_TO_6
 SAME_FIELD(dict, iterators);
-#else
+#elif !HAS_STORED_KEYS
 SAME_FIELD(dict, pauserehash);
 #endif
 
@@ -181,11 +262,16 @@ SAME_FIELD(dict, pauserehash);
 __attribute__((unused)) static const dict dictMustHaveNoOtherField =
 #if GENERATION < REDIS_70
     {NULL, NULL, {{NULL, 0, 0, 0}, {NULL, 0, 0, 0}}, 0, 0};
+#elif HAS_STORED_KEYS
+    {NULL, {NULL, NULL}, {0, 0}, 0, 0, 0, {0, 0}, 0};
+#elif GENERATION == VALKEY_80
+    {NULL, {NULL, NULL}, {0, 0}, 0, 0, {0, 0}, 0};
 #else
     {NULL, {NULL, NULL}, {0, 0}, 0, 0, {0, 0}};
 #endif
 #pragma GCC diagnostic pop
 
+#if GENERATION < REDIS_72
 struct our_dictEntry {
     void *key;
     union {
@@ -198,6 +284,67 @@ SAME_SIZE(dictEntry, "");
 SAME_FIELD(dictEntry, key);
 SAME_FIELD(dictEntry, v);
 SAME_FIELD(dictEntry, next);
+#else
+struct our_dictDefragFunctions {
+    void *(*defragAlloc)(void *), *(*defragKey)(void *), *(*defragVal)(void *);
+#if GENERATION == VALKEY_80
+    void (*defragEntryStartCb)(void *, void *), (*defragEntryFinishCb)(void *, void *);
+#endif
+};
+SAME_SIZE(dictDefragFunctions, "");
+SAME_CALLBACK(dictDefragFunctions, defragAlloc);
+SAME_CALLBACK(dictDefragFunctions, defragKey);
+SAME_CALLBACK(dictDefragFunctions, defragVal);
+#if GENERATION == VALKEY_80
+SAME_CALLBACK(dictDefragFunctions, defragEntryStartCb);
+SAME_CALLBACK(dictDefragFunctions, defragEntryFinishCb);
+#endif
+#endif
+
+#if GENERATION >= REDIS_74
+struct our_dictStats {
+    int htidx;
+    unsigned long buckets, maxChainLen, totalChainLen, htSize, htUsed, *clvector;
+};
+SAME_SIZE(dictStats, "");
+SAME_FIELD(dictStats, htSize);
+SAME_FIELD(dictStats, htUsed);
+SAME_FIELD(dictStats, clvector);
+REQUIRE(HASHTABLE_MIN_FILL == 8, "HASHTABLE_MIN_FILL is not 8");
+#endif
+
+static void dictShimFail(const char *subject, const char *problem) {
+    fprintf(stderr, "dictrs: cannot use %s: %s\n", subject, problem);
+    abort();
+}
+
+/* C cannot take a bit-field's offset, so these are the one thing that is checked at start-up. */
+#define SAME_BITS(type, member, value, word, bits)                              \
+    do {                                                                        \
+        type hosts;                                                             \
+        struct our_##type ours;                                                 \
+        memset(&hosts, 0, sizeof hosts);                                        \
+        hosts.member = value;                                                   \
+        memcpy(&ours, &hosts, sizeof ours);                                     \
+        if (ours.word != bits) dictShimFail(#type "." #member, "it has moved"); \
+    } while (0)
+
+static void dictShimCheckBitFields(void) {
+#if GENERATION >= REDIS_72
+    SAME_BITS(dictType, no_value, 1, flags, 1);
+    SAME_BITS(dictType, keys_are_odd, 1, flags, 2);
+#endif
+#if GENERATION == REDIS_80
+    SAME_BITS(dictType, force_full_rehash, 1, flags, 4);
+#elif GENERATION == VALKEY_80
+    SAME_BITS(dictType, embedded_entry, 1, flags, 4);
+    SAME_BITS(dictType, no_incremental_rehash, 1, flags, 8);
+#endif
+#if HAS_STORED_KEYS
+    SAME_BITS(dict, pauserehash, INT16_MAX, pauserehash, INT16_MAX);
+    SAME_BITS(dict, useStoredKeyApi, 1, pauserehash, INT16_MIN);
+#endif
+}
 
 struct our_dictIterator {
     dict *d;
@@ -237,8 +384,12 @@ SIGNATURE(Create, dict *(dictType *, void *));
 typedef int Length;
 #endif
 SIGNATURE_BY_AGE(AddRaw, dictEntry *(dict *, void *), dictEntry *(dict *, void *, dictEntry **));
+#if GENERATION >= REDIS_72
+SIGNATURE(Scan, unsigned long(dict *, unsigned long, OnEntry *, void *));
+#else
 SIGNATURE_BY_AGE(Scan, unsigned long(dict *, unsigned long, OnEntry *, void *),
                  unsigned long(dict *, unsigned long, OnEntry *, OnBucket *, void *));
+#endif
 EITHER(SetHashFunctionSeed, void(TYPE_BY_AGE(unsigned int, uint8_t *)),
        void(TYPE_BY_AGE(unsigned int, const uint8_t *)));
 
@@ -271,10 +422,48 @@ void API(ReleaseIterator)(dictIterator *);
 dictEntry *API(GetRandomKey)(dict *);
 dictEntry *API(GetFairRandomKey)(dict *);
 unsigned int API(GetSomeKeys)(dict *, dictEntry **, unsigned int);
-void API(GetStats)(char *, size_t, dict *);
 Hash API(GenHashFunction)(const void *, Length);
 Hash API(GenCaseHashFunction)(const unsigned char *, Length);
 TYPE_BY_AGE(unsigned int, uint8_t *) API(GetHashFunctionSeed)(void);
+#if GENERATION == PAUSE_16
+void API(InitIterator)(dictIterator *, dict *, int);
+void API(DeinitIterator)(dictIterator *);
+#endif
+#if GENERATION < REDIS_72
+void API(GetStats)(char *, size_t, dict *);
+#else
+void API(GetStats)(char *, size_t, dict *, int);
+void *API(FindPositionForInsert)(dict *, const void *, dictEntry **);
+dictEntry *API(InsertAtPosition)(dict *, void *, void *);
+dictEntry *API(TwoPhaseUnlinkFind)(dict *, const void *, dictEntry ***, int *);
+void API(TwoPhaseUnlinkFree)(dict *, dictEntry *, dictEntry **, int);
+dictEntry *API(FindByHash)(dict *, const void *, uint64_t);
+dictEntry *API(AddNonExistsByHash)(dict *, void *, uint64_t);
+dictEntry *API(FindByHashAndPtr)(dict *, const void *, uint64_t);
+dictEntry *API(FindEntryByPtrAndHash)(dict *, const void *, uint64_t);
+void *API(GetKey)(const dictEntry *);
+void *API(GetVal)(const dictEntry *);
+void API(SetKey)(dict *, dictEntry *, void *);
+void API(SetVal)(dict *, dictEntry *, void *);
+void API(InitIterator)(dictIterator *, dict *);
+void API(InitSafeIterator)(dictIterator *, dict *);
+void API(ResetIterator)(dictIterator *);
+unsigned long API(ScanDefrag)(dict *, unsigned long, OnEntry *, dictDefragFunctions *, void *);
+size_t API(MemUsage)(const dict *);
+#endif
+#if GENERATION >= REDIS_74
+int API(Shrink)(dict *, unsigned long);
+int API(RehashMicroseconds)(dict *, uint64_t);
+void API(RehashingInfo)(dict *, unsigned long long *, unsigned long long *);
+dictStats *API(GetStatsHt)(dict *, int, int);
+size_t API(GetStatsMsg)(char *, size_t, dictStats *, int);
+#endif
+#if HAS_STORED_KEYS
+void API(TypeAddMeta)(dict **, dictType *);
+#elif GENERATION == VALKEY_80
+size_t API(EntryMemUsage)(dictEntry *);
+void API(rsSetUsableSize)(size_t (*)(void *));
+#endif
 
 /* Our additions, declared here so that the host needs no include path. Only the library of the
  * right generation has the first, so any other fails to link. */
@@ -296,6 +485,9 @@ const char *API(rsStatusMessage)(int status);
 
 #if !defined(DICTRS_TRYCALLOC) && !defined(DICTRS_CALLOC) && GENERATION >= REDIS_62
 #define DICTRS_TRYCALLOC ztrycalloc
+#endif
+#if !defined(DICTRS_USABLE_SIZE) && !defined(DICTRS_MALLOC)
+#define DICTRS_USABLE_SIZE zmalloc_size
 #endif
 #ifndef DICTRS_MALLOC
 #define DICTRS_MALLOC zmalloc
@@ -332,13 +524,20 @@ static void *dictShimTryCalloc(size_t size) {
 #define dictShimTryCalloc NULL
 #endif
 
+#if GENERATION == VALKEY_80 && defined(DICTRS_USABLE_SIZE)
+static size_t dictShimUsableSize(void *memory) { return DICTRS_USABLE_SIZE(memory); }
+#else
+#define dictShimUsableSize NULL
+#endif
+
 /* The priority puts it ahead of host constructors that might create a dict. */
 __attribute__((constructor(101))) static void registerHostAllocator(void) {
     int status;
     NEEDED_LIBRARY();
+    dictShimCheckBitFields();
     status = API(rsSetAllocator)(dictShimMalloc, dictShimCalloc, dictShimTryCalloc, dictShimRelease);
-    if (status != 0) {
-        fprintf(stderr, "dictrs: cannot register the host allocator: %s\n", API(rsStatusMessage)(status));
-        abort();
-    }
+    if (status != 0) dictShimFail("the host's allocator", API(rsStatusMessage)(status));
+#if GENERATION == VALKEY_80
+    API(rsSetUsableSize)(dictShimUsableSize);
+#endif
 }
