@@ -62,19 +62,25 @@ check-valgrind: $(OUT)/suite-static
 build/servers/%:
 	scripts/fetch-server $* $@
 
-$(OUT)/trace $(OUT)/fairness: $(OUT)/%: c_tests/differential/%.c $(TEST_HEADERS) $(STATIC)
-	$(COMPILE_TEST) $< $(STATIC) -o $@
+OPAQUE_GENERATIONS := redis72 redis74 redis80 valkey80
+TRACE := c_tests/differential/trace$(if $(filter $(OPAQUE_GENERATIONS),$(GENERATION)),_opaque).c
+$(OUT)/trace $(OUT)/trace.so: $(TRACE)
+$(OUT)/fairness $(OUT)/fairness.so: c_tests/differential/fairness.c
 
-$(OUT)/trace.so $(OUT)/fairness.so: $(OUT)/%.so: c_tests/differential/%.c $(TEST_HEADERS)
+$(OUT)/trace $(OUT)/fairness: $(TEST_HEADERS) $(STATIC)
+	$(COMPILE_TEST) $(filter %.c,$^) $(STATIC) -o $@
+
+$(OUT)/trace.so $(OUT)/fairness.so: $(TEST_HEADERS)
 	@mkdir -p $(@D)
-	$(COMPILE_TEST) -DPRELOADED -shared -fPIC $< -o $@
+	$(COMPILE_TEST) -DPRELOADED -shared -fPIC $(filter %.c,$^) -o $@
 
-# No package ships Redis 3, so that generation is compared only when SERVER names a binary.
-SERVER ?= $(if $(filter redis3,$(GENERATION)),,build/servers/$(GENERATION:pause16=default))
+# No package ships the other generations, so they are compared in full only when SERVER names a binary.
+PACKAGED := $(filter default redis62 redis70,$(GENERATION:pause16=default))
+SERVER ?= $(PACKAGED:%=build/servers/%)
 
 check-differential: $(OUT)/trace $(OUT)/trace.so $(SERVER)
 	$(if $(SERVER),c_tests/differential/compare-traces $(OUT) $(SERVER) $(SEEDS),\
-	    c_tests/differential/compare-recorded $(OUT))
+	    c_tests/differential/compare-recorded $(OUT) $(GENERATION))
 
 check-fairness: $(OUT)/fairness $(OUT)/fairness.so $(SERVER)
 	c_tests/differential/compare-fairness $(OUT) $(SERVER)
