@@ -23,8 +23,10 @@ static void countWords(dict *counts, const char *path) {
             die(path, "holds NUL bytes: it is binary or UTF-16, not UTF-8 text");
         char *text = strncmp(line, byteOrderMark, 3) ? line : line + 3;
         /* dictrsTypeString copies a new key, and a new entry's value is zero. */
-        for (char *word = strtok(text, spaces); word; word = strtok(NULL, spaces))
-            dictAddOrFind(counts, word)->v.u64++;
+        for (char *word = strtok(text, spaces); word; word = strtok(NULL, spaces)) {
+            dictEntry *entry = dictAddOrFind(counts, word);
+            dictSetUnsignedIntegerVal(entry, dictGetUnsignedIntegerVal(entry) + 1);
+        }
     }
     if (!feof(file)) die(path, NULL);
     free(line);
@@ -33,7 +35,8 @@ static void countWords(dict *counts, const char *path) {
 
 static int mostFrequentFirst(const void *left, const void *right) {
     const dictEntry *a = *(dictEntry *const *)left, *b = *(dictEntry *const *)right;
-    return a->v.u64 == b->v.u64 ? strcmp(a->key, b->key) : a->v.u64 < b->v.u64 ? 1 : -1;
+    uint64_t countA = dictGetUnsignedIntegerVal(a), countB = dictGetUnsignedIntegerVal(b);
+    return countA == countB ? strcmp(dictGetKey(a), dictGetKey(b)) : countA < countB ? 1 : -1;
 }
 
 static void printTop(dict *counts, size_t top) {
@@ -45,7 +48,8 @@ static void printTop(dict *counts, size_t top) {
     dictReleaseIterator(iter);
     qsort(entries, len, sizeof *entries, mostFrequentFirst);
     for (size_t i = 0; i < len && i < top; i++)
-        printf("%7llu %s\n", (unsigned long long)entries[i]->v.u64, (char *)entries[i]->key);
+        printf("%7llu %s\n", (unsigned long long)dictGetUnsignedIntegerVal(entries[i]),
+               (char *)dictGetKey(entries[i]));
     free(entries);
 }
 
@@ -57,7 +61,7 @@ int main(int argc, char **argv) {
 
     dictrsStatus seeded = dictrsSeedHashFromOs();
     if (seeded != DICTRS_OK) die("seeding the hash", dictrsStatusMessage(seeded));
-#ifdef DICT_REDIS70
+#ifdef DICTHT_SIZE /* From Redis 7.0 on there is no privdata. */
     dict *counts = dictCreate(&dictrsTypeString);
 #else
     dict *counts = dictCreate(&dictrsTypeString, NULL);

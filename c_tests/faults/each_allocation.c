@@ -27,6 +27,12 @@ void *__wrap_mmap(void *at, size_t size, int access, int flags, int file, off_t 
     return shouldFail() ? MAP_FAILED : (liveBlocks++, __real_mmap(at, size, access, flags, file, offset));
 }
 
+#if HAS_VALUE_DUP
+#define COPYING_TYPE dictTypeHeapStringCopyKeyValue
+#else
+#define COPYING_TYPE dictTypeHeapStringCopyKey
+#endif
+
 static dict *d;
 static dictrsMap *map;
 static dictrsHash *hash;
@@ -49,7 +55,7 @@ static uint64_t digestOfAll(void) {
     dictrsBytes bytes;
     dictrsScanOptions all = {.count = SIZE_MAX};
     EACH_ENTRY(d, t, bucket, entry)
-        digest += scramble(dictHashKey(d, entry->key) + 3 * dictHashKey(d, entry->v.val));
+        digest += scramble(dictHashKey(d, dictGetKey(entry)) + 3 * dictHashKey(d, dictGetVal(entry)));
     if (map && !dictrsMapScan(map, &(uint64_t){0}, &all, true, &list)) digest += digestOfPairs(list);
     if (hash && !dictrsHashGetAll(hash, &list)) digest += digestOfPairs(list);
     if (hash && !dictrsHashZiplist(hash, &bytes)) digest += digestOfBytes(bytes);
@@ -153,7 +159,7 @@ static void workOnKeyspace(void) {
 static uint64_t runWorkload(void) {
     long before = liveBlocks;
     step = hasFailed = false;
-    d = newDict(&dictTypeHeapStringCopyKeyValue), map = NULL, hash = NULL, db = NULL;
+    d = newDict(&COPYING_TYPE), map = NULL, hash = NULL, db = NULL;
     workOnDict(), workOnMap(), workOnHash(), workOnKeyspace();
     uint64_t digest = digestOfAll();
     dictRelease(d), dictrsMapRelease(map), dictrsHashRelease(hash), dictrsKeyspaceRelease(db);

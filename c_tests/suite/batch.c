@@ -7,7 +7,7 @@ static void checkSameState(dict *batched, dict *single) {
     dictIterator *iter = dictGetIterator(single);
     EACH_ENTRY(batched, t, bucket, entry) {
         dictEntry *twin = dictNext(iter);
-        CHECK(twin && twin->key == entry->key && twin->v.val == entry->v.val);
+        CHECK(twin && dictGetKey(twin) == dictGetKey(entry) && dictGetVal(twin) == dictGetVal(entry));
     }
     CHECK(!dictNext(iter));
     dictReleaseIterator(iter);
@@ -30,7 +30,7 @@ static void compareOneBatch(dict *batched, dict *single, uint64_t *dice, unsigne
         CHECK_OK(dictrsFindMany(batched, (const void **)keys, count, found));
         for (size_t i = 0; i < count; i++) {
             CHECK_EQ(found[i] != NULL, dictFind(single, keys[i]) != NULL);
-            CHECK(!found[i] || found[i]->key == keys[i]);
+            CHECK(!found[i] || dictGetKey(found[i]) == keys[i]);
         }
         break;
     case 2:
@@ -62,10 +62,10 @@ HOST_TEST(aFailedBatchAddLeavesNoneOfItsKeys) {
     void *keys[] = {"old", "new", "new", "a key that is longer than an entry"};
     dict *d = newDict(&dictrsTypeString);
     dictAdd(d, "old", KEY(1));
-    heap.largest = sizeof(dictEntry);
+    heap.largest = ENTRY_BYTES;
     CHECK_EQ(dictrsAddMany(d, keys, NULL, 4, NULL), DICTRS_NO_MEMORY);
     CHECK(dictSize(d) == 1 && dictFetchValue(d, "old") == KEY(1));
     CHECK_OK(dictrsAddMany(d, keys, NULL, 3, NULL));
-    CHECK(dictSize(d) == 2 && !dictFind(d, "new")->v.val);
+    CHECK(dictSize(d) == 2 && !dictGetVal(dictFind(d, "new")));
     dictRelease(d);
 }

@@ -10,14 +10,26 @@ static long liveCopies;
 
 static void randomCall(void) {
     void *key = KEY(1 + randomBelow(&dice, KEYS));
-    switch (randomBelow(&dice, 12)) {
+    switch (randomBelow(&dice, 13)) {
     case 0:
     case 1:
     case 2: dictAdd(subject, key, key); break;
     case 3: dictrsTryAdd(subject, key, key); break;
-    case 4: dictReplace(subject, key, key); break;
+    case 4:
+#if HAS_OPAQUE_ENTRIES
+        if (subject->type->no_value) break;
+#endif
+        dictReplace(subject, key, key);
+        break;
     case 5:
     case 6: dictDelete(subject, key); break;
+#if HAS_OPAQUE_ENTRIES
+    case 12: {
+        void *position = dictFindPositionForInsert(subject, key, NULL);
+        if (position && !subject->type->keyDup) dictInsertAtPosition(subject, key, position);
+        break;
+    }
+#endif
     case 7: dictFind(subject, key); break;
     case 8: dictRehash(subject, 3); break;
     case 9: dictExpand(subject, NUMBER(key) * 2); break;
@@ -65,7 +77,7 @@ static void checkCountsStayTrue(dictType type) {
         randomCall();
         EACH_ENTRY(subject, t, bucket, entry) counted[t]++;
         CHECK(counted[0] == TABLE_USED(subject, 0) && counted[1] == TABLE_USED(subject, 1));
-        if (type.keyDup) CHECK_EQ(liveCopies, 2 * dictSize(subject));
+        if (type.keyDup) CHECK_EQ(liveCopies, (1 + HAS_VALUE_DUP) * dictSize(subject));
     }
     dictRelease(subject);
     CHECK_EQ(liveCopies, 0);
@@ -74,14 +86,18 @@ static void checkCountsStayTrue(dictType type) {
 TEST(everyCallbackMayChangeItsDict) {
     checkCountsStayTrue((dictType){.hashFunction = meddlingHash,
                                    .keyDup = meddlingDup,
-                                   .valDup = meddlingDup,
+                                   VALUE_DUP(meddlingDup),
                                    .keyCompare = meddlingCompare,
                                    .keyDestructor = meddlingDestructor,
-                                   .valDestructor = meddlingDestructor});
+                                   .valDestructor = HAS_VALUE_DUP ? meddlingDestructor : NULL});
 }
 
 TEST(garbageFromCallbacksLeavesCountsTrue) {
     checkCountsStayTrue((dictType){.hashFunction = garbageHash});
     checkCountsStayTrue((dictType){.hashFunction = identityHash, .keyCompare = garbageCompare});
     checkCountsStayTrue((dictType){.hashFunction = garbageHash, .keyCompare = garbageCompare});
+#if HAS_OPAQUE_ENTRIES
+    checkCountsStayTrue((dictType){.hashFunction = garbageHash, .no_value = 1, .keys_are_odd = 1});
+    checkCountsStayTrue((dictType){.hashFunction = meddlingHash, .no_value = 1, .keys_are_odd = 1});
+#endif
 }

@@ -38,14 +38,14 @@ TEST(aDuplicateAddCopiesNothing) {
     CHECK_EQ(dictAdd(d, KEY(1), KEY(10)), DICT_OK);
     CHECK_EQ(dictAdd(d, KEY(1), KEY(20)), DICT_ERR);
     dictRelease(d);
-    CHECK_TEXT(takeLog(), "+k1 +v10 -k1 -v10 ");
+    CHECK_TEXT(takeLog(), "+k1 " COPIED(10) "-k1 -v10 ");
 }
 
 TEST(replaceStoresTheNewValueFirst) {
     dict *d = newDict(&loggingType);
     CHECK_EQ(dictReplace(d, KEY(1), KEY(10)), 1);
     CHECK_EQ(dictReplace(d, KEY(1), KEY(20)), 0);
-    CHECK_TEXT(takeLog(), "+k1 +v10 +v20 -v10 ");
+    CHECK_TEXT(takeLog(), "+k1 " COPIED(10) COPIED(20) "-v10 ");
     CHECK_EQ(NUMBER(dictFetchValue(d, KEY(1))), 20);
     dictRelease(d);
     takeLog();
@@ -54,10 +54,10 @@ TEST(replaceStoresTheNewValueFirst) {
 TEST(rawAddsLeaveTheValueToTheCaller) {
     dict *d = newDict(&identityType);
     dictEntry *entry = addRaw(d, KEY(5));
-    CHECK(entry->key == KEY(5) && entry->v.u64 == 0);
+    CHECK(dictGetKey(entry) == KEY(5) && dictGetUnsignedIntegerVal(entry) == 0);
     CHECK(!addRaw(d, KEY(5)));
     CHECK(dictAddOrFind(d, KEY(5)) == entry && dictReplaceRaw(d, KEY(5)) == entry);
-    CHECK(dictAddOrFind(d, KEY(6))->key == KEY(6) && dictReplaceRaw(d, KEY(7))->key == KEY(7));
+    CHECK(dictGetKey(dictAddOrFind(d, KEY(6))) == KEY(6) && dictGetKey(dictReplaceRaw(d, KEY(7))) == KEY(7));
 #ifndef DICT_REDIS3
     dictEntry *existing = NULL;
     CHECK(!dictAddRaw(d, KEY(5), &existing) && existing == entry);
@@ -73,7 +73,7 @@ TEST(eachWayToDeleteCallsItsOwnDestructors) {
     CHECK_EQ(dictDeleteNoFree(d, KEY(1)), DICT_OK);
     CHECK_EQ(dictDeleteNoFree(d, KEY(1)), DICT_ERR);
     dictEntry *entry = dictUnlink(d, KEY(2));
-    CHECK(entry->key == KEY(2) && dictSize(d) == 0);
+    CHECK(dictGetKey(entry) == KEY(2) && dictSize(d) == 0);
     CHECK_TEXT(takeLog(), "");
     dictFreeUnlinkedEntry(d, entry);
     dictFreeUnlinkedEntry(d, NULL);
@@ -104,7 +104,7 @@ static void countDestructor(dictrsContext context, void *key) { (void)key, count
 
 TEST(callbacksGetTheirContextAndEmptyReportsProgress) {
     dictType type = {.hashFunction = identityHash, .keyDestructor = countDestructor};
-#ifdef DICT_REDIS70
+#if !HAS_PRIVDATA
     dict *d = expectedContext = dictCreate(&type);
 #else
     dict *d = dictCreate(&type, expectedContext = &type);
@@ -113,8 +113,12 @@ TEST(callbacksGetTheirContextAndEmptyReportsProgress) {
     addRange(d, (3 << 16) - 1, 3 << 16);
     contextCalls = 0;
     dictEmpty(d, countContext);
-    /* Three stretches of 65,536 buckets reach the one entry. */
+    /* Three stretches of 65,536 buckets reach the one entry. Redis 8.0 does not report the first. */
+#ifdef DICT_REDIS80
+    CHECK_EQ(contextCalls, 2 + 1);
+#else
     CHECK_EQ(contextCalls, 3 + 1);
+#endif
     CHECK(dictSize(d) == 0 && dictSlots(d) == 0);
     addRange(d, 0, 10);
     checkSound(d);
@@ -132,7 +136,7 @@ TEST(entryReferencesAreFoundByPointerInBothTables) {
     for (unsigned long n = 0; n < 100; n++) {
         /* Redis 4 and 5 pass a truncated hash. */
         dictEntry **link = dictFindEntryRefByPtrAndHash(d, KEY(n), (unsigned)dictGetHash(d, KEY(n)));
-        CHECK(link && (*link)->key == KEY(n));
+        CHECK(link && dictGetKey(*link) == KEY(n));
     }
     CHECK(!dictFindEntryRefByPtrAndHash(d, KEY(100), dictGetHash(d, KEY(1))));
     dictRelease(d);
@@ -149,7 +153,7 @@ TEST(metadataStartsZeroedAndIsKept) {
         CHECK(!memcmp(metadata, (char[40]){0}, 40));
         memset(metadata, n, 40);
     }
-    EACH_ENTRY(d, t, bucket, entry) CHECK_EQ(((unsigned char *)dictMetadata(entry))[39], NUMBER(entry->key));
+    EACH_ENTRY(d, t, bucket, entry) CHECK_EQ(((unsigned char *)dictMetadata(entry))[39], NUMBER(dictGetKey(entry)));
     CHECK_EQ((dictMetadataSize)(d), 40);
     dictRelease(d);
 }

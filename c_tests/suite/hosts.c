@@ -10,6 +10,7 @@ static dict *moveEverything(dict *d, dictIterator *iter) {
     d = iter->d = moveAllocation(d);
     for (int t = 0; t < 2 && TABLE_HEADS(d, t); t++) {
         TABLE_HEADS(d, t) = moveAllocation(TABLE_HEADS(d, t));
+#if !HAS_OPAQUE_ENTRIES
         for (unsigned long bucket = 0; bucket < TABLE_SIZE(d, t); bucket++)
             for (dictEntry **link = &TABLE_HEADS(d, t)[bucket]; *link; link = &(*link)->next) {
                 bool isCurrent = iter->entry == *link, isNext = iter->nextEntry == *link;
@@ -17,6 +18,7 @@ static dict *moveEverything(dict *d, dictIterator *iter) {
                 if (isCurrent) iter->entry = *link;
                 if (isNext) iter->nextEntry = *link;
             }
+#endif
     }
     return d;
 }
@@ -27,7 +29,7 @@ HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
         dictIterator *iter = safe ? dictGetSafeIterator(d) : dictGetIterator(d);
         uint64_t seen = 0;
         for (dictEntry *entry; (entry = dictNext(iter)); d = moveEverything(d, iter))
-            seen += (uint64_t)1 << NUMBER(entry->key);
+            seen += (uint64_t)1 << NUMBER(dictGetKey(entry));
         CHECK_EQ(seen, ((uint64_t)1 << 60) - 1);
         dictReleaseIterator(iter);
         checkSound(d);
@@ -37,7 +39,7 @@ HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
     }
 }
 
-#ifndef DICT_REDIS3
+#if HAS_BUCKET_CALLBACK
 static void moveChain(dictrsContext context, dictEntry **link) {
     for ((void)context; *link; link = &(*link)->next) *link = moveAllocation(*link);
 }
@@ -57,7 +59,7 @@ HOST_TEST(aBucketCallbackMayMoveItsEntries) {
 TEST(chainsHoldPlainPointers) {
     dict *d = halfRehashedDict(&scrambledType, 1000);
     unsigned long sum = 0;
-    EACH_ENTRY(d, t, bucket, entry) sum += NUMBER(entry->v.val);
+    EACH_ENTRY(d, t, bucket, entry) sum += NUMBER(dictGetVal(entry));
     CHECK_EQ(sum, 999 * 1000 / 2);
     dictRelease(d);
 }
@@ -68,8 +70,8 @@ TEST(hostsWriteKeysValuesAndThePauseCount) {
                      .keyCompare = dictrsTypeString.keyCompare};
     dict *d = newDict(&type);
     dictEntry *entry = addRaw(d, first);
-    entry->key = second;
-    entry->v.val = KEY(4);
+    dictSetKey(d, entry, second);
+    dictSetVal(d, entry, KEY(4));
     first[0] = 0;
     dictExpand(d, 64);
     PAUSE_COUNT(d)++;

@@ -35,12 +35,12 @@ TEST(aSafeIteratorPausesFromItsFirstEntry) {
 TEST(anyEntryMayBeDeletedUnderSafeIterators) {
     dict *d = filledDict(&collidingType, 4);
     dictIterator *iters[3];
-    for (int i = 0; i < 3; i++) CHECK(dictNext(iters[i] = dictGetSafeIterator(d))->key == KEY(3));
+    for (int i = 0; i < 3; i++) CHECK(dictGetKey(dictNext(iters[i] = dictGetSafeIterator(d))) == KEY(3));
     dictReleaseIterator(iters[1]);
     deleteRange(d, 2, 4);
     deleteRange(d, 1, 2);
     for (int i = 0; i < 3; i += 2) {
-        CHECK(dictNext(iters[i])->key == KEY(0) && !dictNext(iters[i]));
+        CHECK(dictGetKey(dictNext(iters[i])) == KEY(0) && !dictNext(iters[i]));
         dictReleaseIterator(iters[i]);
     }
     CHECK_EQ(PAUSE_COUNT(d), 0);

@@ -24,15 +24,18 @@ TEST(macrosAndFunctionsCallTheSameCallbacks) {
     dict *d = filledDict(&loggingType, 2);
     dictEntry *entry = dictFind(d, KEY(1));
     dictSetKey(d, entry, KEY(1)), dictSetVal(d, entry, KEY(5)), dictFreeKey(d, entry), dictFreeVal(d, entry);
-    CHECK_TEXT(takeLog(), "+k1 +v5 -k1 -v5 ");
+    CHECK_TEXT(takeLog(), "+k1 " COPIED(5) "-k1 -v5 ");
     (dictSetKey)(d, entry, KEY(1)), (dictSetVal)(d, entry, KEY(6));
     (dictFreeKey)(d, entry), (dictFreeVal)(d, entry);
-    CHECK_TEXT(takeLog(), "+k1 +v6 -k1 -v6 ");
+    CHECK_TEXT(takeLog(), "+k1 " COPIED(6) "-k1 -v6 ");
     CHECK(dictGetVal(entry) == KEY(6) && (dictGetVal)(entry) == KEY(6));
     CHECK(dictHashKey(d, KEY(42)) == 42 && (dictHashKey)(d, KEY(42)) == 42);
-    CHECK(dictCompareKeys(d, entry->key, KEY(1)) && !dictCompareKeys(d, entry->key, KEY(2)));
+    CHECK(dictCompareKeys(d, dictGetKey(entry), KEY(1)) && !dictCompareKeys(d, dictGetKey(entry), KEY(2)));
     CHECK((dictCompareKeys)(d, KEY(1), KEY(1)) && !(dictCompareKeys)(d, KEY(1), KEY(2)));
-    CHECK((dictMetadata)(entry) == entry + 1 && (dictMetadataSize)(d) == 0);
+#if !HAS_OPAQUE_ENTRIES
+    CHECK((dictMetadata)(entry) == entry + 1);
+#endif
+    CHECK_EQ((dictMetadataSize)(d), 0);
     dictRelease(d);
     takeLog();
 }

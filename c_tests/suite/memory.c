@@ -50,7 +50,7 @@ static void makeRoom(size_t size) { heap.largest = missingBytes = size; }
 HOST_TEST(theHandlerGetsOneChanceToMakeRoom) {
     dict *d = filledDict(&identityType, 1);
     char noEntry[64];
-    snprintf(noEntry, sizeof noEntry, "out of memory allocating %zu bytes", sizeof(dictEntry));
+    snprintf(noEntry, sizeof noEntry, "out of memory allocating %zu bytes", ENTRY_BYTES);
     heap.largest = 0;
     CHECK_ABORTS(noEntry, dictAdd(d, KEY(1), NULL));
     CHECK_ABORTS("out of memory allocating", dictGetIterator(d));
@@ -59,26 +59,28 @@ HOST_TEST(theHandlerGetsOneChanceToMakeRoom) {
     CHECK_ABORTS(noEntry, dictAdd(d, KEY(1), NULL));
     dictrsSetOutOfMemoryHandler(makeRoom);
     addRange(d, 1, 2);
-    CHECK_EQ(missingBytes, sizeof(dictEntry));
+    CHECK_EQ(missingBytes, ENTRY_BYTES);
     dictRelease(d);
 }
 
+#if HAS_VALUE_DUP
 HOST_TEST(tryAddReportsWhyItFailed) {
     dict *d = newDict(&dictTypeHeapStringCopyKeyValue);
     CHECK_OK(dictrsTryAdd(d, "key", "value"));
     CHECK_EQ(dictrsTryAdd(d, "key", "other"), DICTRS_EXISTS);
     long before = heap.bytes;
-    heap.largest = sizeof(dictEntry);
+    heap.largest = ENTRY_BYTES;
     CHECK_EQ(dictrsTryAdd(d, "new", "a value longer than an entry is"), DICTRS_NO_MEMORY);
     CHECK(dictSize(d) == 1 && heap.bytes == before);
     dictRelease(d);
 }
+#endif
 
 POOL_TEST(thePoolPacksEntriesAndGivesThemBack) {
     unsigned long count = isUnderValgrind() ? 30000 : 300000;
     dict *d = filledDict(&scrambledType, count);
     size_t full = dictrsMemoryUsage(d), entries = full - (sizeof(void *) + 2) * dictSlots(d);
-    CHECK(entries >= sizeof(dictEntry) * count && entries <= (sizeof(dictEntry) + 2) * count);
+    CHECK(entries >= ENTRY_BYTES * count && entries <= (ENTRY_BYTES + 2) * count);
     deleteRange(d, 0, count - count / 100);
     CHECK_OK(dictrsShrinkIfSparse(d, NULL));
     finishRehash(d);
@@ -99,7 +101,7 @@ POOL_TEST(anUnlinkedEntryOutlivesEmptying) {
     dict *d = filledDict(&identityType, 1000);
     dictEntry *entry = dictUnlink(d, KEY(900));
     dictEmpty(d, NULL);
-    CHECK(entry->key == KEY(900));
+    CHECK(dictGetKey(entry) == KEY(900));
     dictFreeUnlinkedEntry(d, entry);
     dictRelease(d);
 }

@@ -1,6 +1,7 @@
 /* How entries move between the tables. */
 #include "fixtures.h"
 
+#if !SHRINKS_BY_ITSELF
 TEST(eachLookupMovesOneBucket) {
     dict *d = filledDict(&identityType, 16);
     dictExpand(d, 64);
@@ -11,6 +12,7 @@ TEST(eachLookupMovesOneBucket) {
     checkSound(d);
     dictRelease(d);
 }
+#endif
 
 TEST(aStepGivesUpAfterTenEmptyBuckets) {
     dict *d = newDict(&identityType);
@@ -36,6 +38,7 @@ TEST(aMovedChainIsReversed) {
     dictRelease(d);
 }
 
+#if !SHRINKS_BY_ITSELF
 TEST(lookupsInAnEmptyDictTakeNoStep) {
     dict *d = newDict(&identityType);
     dictExpand(d, 4);
@@ -63,6 +66,7 @@ TEST(replacingTakesOneStepAfterRedis3) {
 #endif
     dictRelease(d);
 }
+#endif
 
 TEST(timedRehashCountsItsRounds) {
     dict *d = filledDict(&identityType, 1024);
@@ -89,6 +93,7 @@ TEST(largeTablesGrowAndShrinkWhole) {
     unsigned long count = isUnderValgrind() ? 40000 : 400000;
     dict *d = halfRehashedDict(&scrambledType, count);
     checkSound(d);
+    keepSize(d);
     deleteRange(d, 100, count);
     finishRehash(d);
     CHECK_EQ(dictResize(d), DICT_OK);

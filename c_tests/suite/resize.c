@@ -9,13 +9,14 @@ TEST(growthStartsAtOneEntryABucket) {
     dictRelease(d);
 }
 
-TEST(heldBackGrowthWaitsForSixEntriesABucket) {
+TEST(heldBackGrowthWaitsForAHighLoad) {
+    unsigned long most = 4 * (SHRINKS_BY_ITSELF ? 4 : 6);
     for (int avoid = 0; avoid < 2; avoid++) {
         avoid ? dictSetResizeEnabled(DICT_RESIZE_AVOID) : dictDisableResize();
-        dict *d = filledDict(&identityType, 24);
+        dict *d = filledDict(&identityType, most);
         CHECK_EQ(dictSlots(d), 4);
         CHECK_EQ(dictResize(d), DICT_ERR);
-        addRange(d, 24, 25);
+        addRange(d, most, most + 1);
         CHECK_EQ(TABLE_SIZE(d, 1), HAS_EXPAND_ALLOWED ? 32 : 64);
         dictRelease(d);
     }
@@ -35,9 +36,9 @@ static bool stepsTo(unsigned long size) {
     dict *d = newDict(&identityType);
     dictExpand(d, 64);
     addRange(d, 0, 4);
-    CHECK_EQ(dictExpand(d, size), DICT_OK);
+    CHECK_EQ(resizeTo(d, size), DICT_OK);
     dictFind(d, KEY(0));
-    bool moved = d->rehashidx > 0;
+    bool moved = TABLE_USED(d, 1) > 0;
     dictRelease(d);
     return moved;
 }
@@ -46,8 +47,12 @@ TEST(eachModeDecidesWhetherStepsGoOn) {
     dictDisableResize();
     CHECK(stepsTo(128));
     dictSetResizeEnabled(DICT_RESIZE_AVOID);
+#if SHRINKS_BY_ITSELF
+    CHECK(!stepsTo(128) && stepsTo(256) && !stepsTo(4));
+#else
     CHECK(!stepsTo(256) && !stepsTo(16));
     CHECK(stepsTo(512) && stepsTo(8));
+#endif
     dictSetResizeEnabled(DICT_RESIZE_FORBID);
     CHECK(!stepsTo(512));
 }
@@ -93,6 +98,7 @@ HOST_TEST(addsSucceedWhenGrowthCannotAllocate) {
 TEST(onlyTheHostShrinksADict) {
     bool started = true;
     dict *d = filledDict(&identityType, 128);
+    keepSize(d);
     deleteRange(d, 13, 128);
     CHECK_OK(dictrsShrinkIfSparse(d, &started));
     CHECK(!started);
@@ -111,7 +117,7 @@ TEST(onlyTheHostShrinksADict) {
 
 static unsigned long chainLength(dict *d, int table, const void *key) {
     unsigned long length = 0, bucket = dictHashKey(d, key) & (TABLE_SIZE(d, table) - 1);
-    for (dictEntry *entry = TABLE_HEADS(d, table)[bucket]; entry; entry = entry->next) length++;
+    for (dictEntry *entry = TABLE_HEADS(d, table)[bucket]; entry; entry = nextEntryOf(entry)) length++;
     return length;
 }
 
@@ -143,7 +149,7 @@ static int allowFromLoadTwo(size_t bytes, double load) {
 }
 
 HOST_TEST(expandAllowedVetoesAndHearsTheRealSize) {
-    dictType type = {.hashFunction = identityHash, .expandAllowed = allowFromLoadTwo};
+    dictType type = {.hashFunction = identityHash, .EXPAND_ALLOWED = allowFromLoadTwo};
     dict *d = filledDict(&type, 8);
     CHECK(dictSlots(d) == 4 && askedLoad == 1.75);
     long before = heap.bytes;

@@ -24,7 +24,7 @@ TEST(everyEntryCanBeSampled) {
             uint64_t seen = 0;
             for (int draw = 0; draw < 4000; draw++) {
                 dictEntry *entry = pickers[i](dicts[which]);
-                if (entry) seen |= (uint64_t)1 << NUMBER(entry->key);
+                if (entry) seen |= (uint64_t)1 << NUMBER(dictGetKey(entry));
             }
             CHECK_EQ(seen, ((uint64_t)1 << 40) - 1);
         }
@@ -36,7 +36,7 @@ TEST(theOnlyKeyOfAHugeTableIsFound) {
     dict *d = newDict(&scrambledType);
     dictExpand(d, 1 << 20);
     addRange(d, 5, 6);
-    CHECK(dictGetRandomKey(d)->key == KEY(5) && dictGetFairRandomKey(d)->key == KEY(5));
+    CHECK(dictGetKey(dictGetRandomKey(d)) == KEY(5) && dictGetKey(dictGetFairRandomKey(d)) == KEY(5));
     dictRelease(d);
 }
 
@@ -46,7 +46,7 @@ TEST(someKeysAreDistinctAndBounded) {
         dictEntry *entries[60] = {0};
         unsigned count = dictGetSomeKeys(d, entries, wanted);
         uint64_t seen = 0;
-        for (unsigned i = 0; i < count; i++) seen |= (uint64_t)1 << NUMBER(entries[i]->key);
+        for (unsigned i = 0; i < count; i++) seen |= (uint64_t)1 << NUMBER(dictGetKey(entries[i]));
         CHECK_EQ(count, wanted < 50 ? wanted : 50);
         CHECK(__builtin_popcountll(seen) == (int)count && !entries[count]);
     }
@@ -58,7 +58,7 @@ TEST(theSameSeedGivesTheSamePicks) {
     uint64_t picks[3] = {0};
     for (int run = 0; run < 3; run++) {
         dictrsSeedSampler(run / 2);
-        for (int i = 0; i < 6; i++) picks[run] = picks[run] * 1000 + NUMBER(dictGetRandomKey(d)->key);
+        for (int i = 0; i < 6; i++) picks[run] = picks[run] * 1000 + NUMBER(dictGetKey(dictGetRandomKey(d)));
     }
     CHECK(picks[0] == picks[1] && picks[1] != picks[2]);
     dictRelease(d);

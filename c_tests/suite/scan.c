@@ -9,7 +9,7 @@ typedef struct {
 } Scan;
 
 static void countVisit(void *privdata, const dictEntry *entry) {
-    ((Scan *)privdata)->visits[NUMBER(entry->key) % KEYS]++;
+    ((Scan *)privdata)->visits[NUMBER(dictGetKey(entry)) % KEYS]++;
 }
 
 static void scanToEnd(Scan *scan, unsigned long cursor, dictScanFunction *onEntry) {
@@ -40,7 +40,7 @@ TEST(noEntryIsMissedAcrossAResize) {
                 unsigned long keys[] = {0, 20, 44, 61}, cursor = 0;
                 for (int i = 0; i < 4; i++) addRange(scan.d, keys[i], keys[i] + 1);
                 for (int i = 0; i < calls; i++) cursor = scanStep(scan.d, cursor, countVisit, &scan);
-                dictExpand(scan.d, size);
+                resizeTo(scan.d, size);
                 dictRehash(scan.d, steps / 2);
                 if (steps == 8) finishRehash(scan.d);
                 scanToEnd(&scan, cursor, countVisit);
@@ -52,7 +52,7 @@ TEST(noEntryIsMissedAcrossAResize) {
 
 static void visitAndLookUp(void *privdata, const dictEntry *entry) {
     countVisit(privdata, entry);
-    for (int i = 0; i < 5; i++) CHECK(dictFind(((Scan *)privdata)->d, entry->key) == entry);
+    for (int i = 0; i < 5; i++) CHECK(dictFind(((Scan *)privdata)->d, dictGetKey(entry)) == entry);
 }
 
 TEST(lookupsInsideAScanMoveNothing) {
@@ -67,8 +67,8 @@ TEST(lookupsInsideAScanMoveNothing) {
 static void visitAndDeleteTwo(void *privdata, const dictEntry *entry) {
     dict *d = ((Scan *)privdata)->d;
     countVisit(privdata, entry);
-    if (entry->next) dictDelete(d, entry->next->key);
-    dictDelete(d, entry->key);
+    if (nextEntryOf(entry)) dictDelete(d, dictGetKey(nextEntryOf(entry)));
+    dictDelete(d, dictGetKey(entry));
 }
 
 TEST(aScanCallbackMayDeleteAnyEntry) {

@@ -6,7 +6,7 @@ TEST(statsKeepTheirFormat) {
     dict *d = newDict(&identityType);
     dictExpand(d, 8);
     for (int n = 0; n < 5; n++) dictAdd(d, KEY(n < 3 ? 8 * n : n), NULL);
-    dictGetStats(report, sizeof report, d);
+    fullStats(report, sizeof report, d);
     CHECK_TEXT(report, "Hash table 0 stats (main hash table):\n table size: 8\n number of elements: 5\n"
                        " different slots: 3\n max chain length: 3\n avg chain length (counted): 1.67\n"
                        " avg chain length (computed): 1.67\n Chain length distribution:\n"
@@ -17,11 +17,11 @@ TEST(statsKeepTheirFormat) {
 TEST(statsCoverTheRehashTargetAndEmptyTables) {
     char report[1024];
     dict *d = halfRehashedDict(&identityType, 8);
-    dictGetStats(report, sizeof report, d);
+    fullStats(report, sizeof report, d);
     CHECK(
         strstr(report, "Hash table 1 stats (rehashing target):\n table size: 32\n number of elements: 4\n"));
     dictEmpty(d, NULL);
-    dictGetStats(report, sizeof report, d);
+    fullStats(report, sizeof report, d);
     CHECK(strstr(report, "No stats available for empty dictionaries\n"));
     dictRelease(d);
 }
@@ -30,7 +30,7 @@ TEST(aRehashThatHasMovedNothingShowsInTheStats) {
     char report[1024];
     dict *d = filledDict(&identityType, 8);
     dictExpand(d, 64);
-    dictGetStats(report, sizeof report, d);
+    fullStats(report, sizeof report, d);
 #ifdef DICT_REDIS3
     CHECK(strstr(report, "%)\nNo stats available for empty dictionaries\n"));
 #else
@@ -42,11 +42,11 @@ TEST(aRehashThatHasMovedNothingShowsInTheStats) {
 TEST(statsAreCutToTheBuffer) {
     char whole[1024], cut[1024];
     dict *d = halfRehashedDict(&scrambledType, 8);
-    dictGetStats(whole, sizeof whole, d);
-    dictGetStats(NULL, 0, d);
+    fullStats(whole, sizeof whole, d);
+    fullStats(NULL, 0, d);
     for (size_t size = 0; size <= strlen(whole) + 1; size++) {
         memset(cut, '#', sizeof cut);
-        dictGetStats(cut, size, d);
+        fullStats(cut, size, d);
         CHECK(cut[size] == '#');
         CHECK(size == 0 || (!memcmp(cut, whole, size - 1) && cut[size - 1] == 0));
     }

@@ -18,7 +18,7 @@ TEST(caseBlindKeysKeepTheirFirstSpelling) {
     dict *d = newDict(&dictrsTypeStringCaseBlind);
     CHECK_EQ(dictAdd(d, "Content-Length", NULL), DICT_OK);
     CHECK_EQ(dictAdd(d, "CONTENT-LENGTH", NULL), DICT_ERR);
-    CHECK_TEXT(dictFind(d, "content-length")->key, "Content-Length");
+    CHECK_TEXT(dictGetKey(dictFind(d, "content-length")), "Content-Length");
     CHECK(!dictCompareKeys(d, "\xc9", "\xe9") && !dictCompareKeys(d, "[", "{"));
     dictRelease(d);
 }
@@ -30,6 +30,7 @@ TEST(integerKeysIncludeZeroAndTheLargest) {
     dictRelease(d);
 }
 
+#if HAS_VALUE_DUP
 TEST(stringValuesAreCopiedAndMayBeNull) {
     char value[] = "red";
     dict *d = newDict(&dictTypeHeapStringCopyKeyValue);
@@ -39,11 +40,12 @@ TEST(stringValuesAreCopiedAndMayBeNull) {
     CHECK_TEXT(dictFetchValue(d, "apple"), "red");
     dictRelease(d);
 }
+#endif
 
 HOST_TEST(heapStringsAreTakenOver) {
     dict *d = newDict(&dictTypeHeapStrings);
     char *key = strcpy(countedAllocate(4), "own");
     dictAdd(d, key, NULL);
-    CHECK(dictFind(d, "own")->key == key);
+    CHECK(dictGetKey(dictFind(d, "own")) == key);
     dictRelease(d);
 }

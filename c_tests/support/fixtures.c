@@ -24,7 +24,9 @@ const char *takeLog(void) {
 }
 
 static void *logKeyDup(dictrsContext context, const void *key) { return (void)context, logEvent("+k", key); }
+#if HAS_VALUE_DUP
 static void *logValDup(dictrsContext context, const void *val) { return (void)context, logEvent("+v", val); }
+#endif
 static void logKeyFree(dictrsContext context, void *key) { (void)context, logEvent("-k", key); }
 static void logValFree(dictrsContext context, void *val) { (void)context, logEvent("-v", val); }
 
@@ -33,7 +35,7 @@ dictType scrambledType = {.hashFunction = scrambledHash, .keyCompare = equalNumb
 dictType collidingType = {.hashFunction = constantHash};
 dictType loggingType = {.hashFunction = identityHash,
                         .keyDup = logKeyDup,
-                        .valDup = logValDup,
+                        VALUE_DUP(logValDup),
                         .keyDestructor = logKeyFree,
                         .valDestructor = logValFree};
 
@@ -71,9 +73,9 @@ void checkSound(dict *d) {
     dictPauseRehashing(d);
     EACH_ENTRY(d, t, bucket, entry) {
         counted[t]++;
-        CHECK_EQ(dictHashKey(d, entry->key) & (TABLE_SIZE(d, t) - 1), bucket);
+        CHECK_EQ(dictHashKey(d, dictGetKey(entry)) & (TABLE_SIZE(d, t) - 1), bucket);
         CHECK(t == 1 || (long)bucket >= d->rehashidx);
-        CHECK(dictFind(d, entry->key) == entry);
+        CHECK(dictFind(d, dictGetKey(entry)) == entry);
     }
     dictResumeRehashing(d);
     CHECK_EQ(TABLE_USED(d, 0), counted[0]);
@@ -84,7 +86,7 @@ void checkSound(dict *d) {
 const char *keysInOrder(dict *d) {
     takeLog();
     dictIterator *iter = dictGetIterator(d);
-    for (dictEntry *entry; (entry = dictNext(iter));) logEvent("", entry->key);
+    for (dictEntry *entry; (entry = dictNext(iter));) logEvent("", dictGetKey(entry));
     dictReleaseIterator(iter);
     return takeLog();
 }

@@ -8,6 +8,9 @@
 #include "harness.h"
 #include "random.h"
 
+/* The size of an entry with a value, which later generations do not show. */
+#define ENTRY_BYTES sizeof(struct { void *key; uint64_t value; void *next; })
+
 dictrsHashValue identityHash(const void *key);
 dictrsHashValue scrambledHash(const void *key);
 int equalNumbers(dictrsContext context, const void *key1, const void *key2);
@@ -22,6 +25,13 @@ extern dictType loggingType;
 
 /* Returns the callbacks since the last call, such as "+k1 +v2 -v2 ". */
 const char *takeLog(void);
+
+/* What the log says of copying a value, in the generations that can. */
+#if HAS_VALUE_DUP
+#define COPIED(value) "+v" #value " "
+#else
+#define COPIED(value) ""
+#endif
 
 /* Adds the keys from..to-1, each with itself as its value. */
 void addRange(dict *d, unsigned long from, unsigned long to);
