@@ -4,6 +4,8 @@
 mod callbacks;
 mod keyspace;
 mod look_ahead;
+#[cfg(opaque_entries)]
+mod opaque;
 mod parsers;
 mod raw_dict;
 

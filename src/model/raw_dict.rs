@@ -1,6 +1,6 @@
 //! dict.h and the batch calls against a plain map.
 
-use super::callbacks::{SPREAD, TYPE, as_object, hash_of, live_objects, number_in};
+use super::callbacks::{FORM, Form, REHASH_IS_OPEN, SPREAD, as_object, hash_of, live_objects, number_in};
 use super::{Script, Walk};
 use crate::ffi::dict::{DICT_OK, entries::*, lifetime::*, resizing::*, sampling::*, walking::*};
 use crate::ffi::extras::{batches::*, single::*};
@@ -9,7 +9,8 @@ use crate::memory::heap::Need;
 use crate::status::DICTRS_OK;
 use crate::table::{Callbacks, Dict, Entry, Node};
 use core::cell::RefCell;
-use core::ptr::null_mut;
+use core::ffi::c_void;
+use core::ptr::{null_mut, without_provenance_mut};
 use std::collections::BTreeMap;
 use std::vec::Vec;
 
@@ -25,6 +26,7 @@ struct Model {
     busy: Vec<u8>,
     /// Levels of nested calls still allowed.
     nesting: usize,
+    must_stay_paused: bool,
 }
 
 std::thread_local! {
@@ -47,7 +49,7 @@ fn below(bound: usize) -> usize {
 impl Model {
     fn add(&mut self, key: u8, value: u8) -> bool {
         let before = self.map.len();
-        self.map.entry(key).or_insert(value);
+        self.map.entry(key).or_insert(stored(value));
         self.map.len() > before
     }
 
@@ -60,7 +62,20 @@ impl Model {
 
 fn pair_in(entry: *mut dictEntry) -> Option<(u8, u8)> {
     // SAFETY: the dict just returned it.
-    unsafe { Entry::from_raw(entry) }.map(|entry| (number_in(entry.key()), number_in(entry.value())))
+    let entry = unsafe { Entry::from_raw(entry) }?;
+    let value =
+        if FORM.get().copies_values() { number_in(entry.value()) } else { entry.value().addr() as u8 };
+    Some((number_in(entry.key()), value))
+}
+
+/// A value as the dict is given it.
+fn value_argument(value: &u8) -> *mut c_void {
+    if FORM.get().copies_values() { as_object(value) } else { without_provenance_mut((*value).into()) }
+}
+
+/// What the dict keeps of a value.
+fn stored(value: u8) -> u8 {
+    if FORM.get().is_set() { 0 } else { value }
 }
 
 fn modelled_pair(key: u8) -> Option<(u8, u8)> {
@@ -77,6 +92,12 @@ fn without_meddling(call: impl FnOnce()) {
     let nesting = model(|m| core::mem::take(&mut m.nesting));
     call();
     model(|m| m.nesting = nesting);
+}
+
+pub fn without_forced_rehash(call: impl FnOnce()) {
+    let before = model(|m| core::mem::replace(&mut m.must_stay_paused, true));
+    call();
+    model(|m| m.must_stay_paused = before);
 }
 
 pub fn meddle() {
@@ -96,13 +117,15 @@ fn single_call() {
     if model(|m| m.busy.contains(&number)) {
         return;
     }
-    let (key, val) = (as_object(&number), as_object(&value));
+    let (key, val) = (as_object(&number), value_argument(&value));
     // SAFETY: a live dict, and objects of its type.
     with_busy(&[number], || unsafe {
-        match below(7) {
+        match below(9) {
             0 => assert_eq!(dictAdd(d, key, val) == DICT_OK, model(|m| m.add(number, value))),
             1 => assert_eq!(dictrsTryAdd(d, key, val) == DICTRS_OK, model(|m| m.add(number, value))),
-            2 => assert_eq!(dictReplace(d, key, val) == 1, model(|m| m.map.insert(number, value).is_none())),
+            2 if !FORM.get().is_set() => {
+                assert_eq!(dictReplace(d, key, val) == 1, model(|m| m.map.insert(number, value).is_none()))
+            }
             3 => assert_eq!(dictDelete(d, key) == DICT_OK, model(|m| m.remove(number))),
             4 => {
                 let entry = dictUnlink(d, key);
@@ -111,6 +134,10 @@ fn single_call() {
                 meddle();
                 dictFreeUnlinkedEntry(d, entry);
             }
+            #[cfg(opaque_entries)]
+            5 => assert_eq!(super::opaque::add_in_two_phases(d, key, val), model(|m| m.add(number, value))),
+            #[cfg(opaque_entries)]
+            6 => assert_eq!(super::opaque::delete_in_two_phases(d, key), model(|m| m.remove(number))),
             _ => assert_eq!(pair_in(dictFind(d, key)), modelled_pair(number)),
         }
     });
@@ -120,12 +147,13 @@ fn batch_call() {
     let (first, stride, count, d) = (below(256), below(4), below(100), dict().raw());
     let numbers: Vec<u8> = (0..count).map(|index| (first + index * stride / 2) as u8).collect();
     let keys: Vec<_> = numbers.iter().map(as_object).collect();
+    let values: Vec<_> = numbers.iter().map(value_argument).collect();
     let (keys, mut changed, mut found) = (keys.as_ptr(), [false; 100], [null_mut(); 100]);
     // SAFETY: a live dict, objects of its type, and arrays of at least `count` items.
     with_busy(&numbers, || unsafe {
         let kind = below(4);
         let status = match kind {
-            0 => dictrsAddMany(d, keys, keys, count, changed.as_mut_ptr()),
+            0 => dictrsAddMany(d, keys, values.as_ptr(), count, changed.as_mut_ptr()),
             1 => dictrsDeleteMany(d, keys.cast(), count, changed.as_mut_ptr()),
             2 => dictrsFindMany(d, keys.cast(), count, found.as_mut_ptr()),
             _ => dictrsPrefetch(d, keys.cast(), count),
@@ -151,19 +179,19 @@ fn resize() {
             // Sometimes large enough for the prefetching and for mapped memory.
             1 => _ = dictExpand(d, if below(40) == 1 { 1 << 14 } else { 4 * below(256) } as _),
             2 => _ = dictResize(d),
+            #[cfg(auto_shrink)]
+            5 => _ = crate::ffi::dict::shrinking::dictShrink(d, below(256) as _),
             3 => assert_eq!(dictrsShrinkIfSparse(d, null_mut()), DICTRS_OK),
             4 => _ = dictRehashMilliseconds(d, i32::MAX),
             // An explicit rehash ignores pauses, and voids the promises of what is under way.
-            _ if model(|m| m.iterator.is_none() && m.scan.cursor != usize::MAX) => {
-                _ = dictRehash(d, below(20) as _)
-            }
+            _ if model(|m| m.iterator.is_none() && !m.must_stay_paused) => _ = dictRehash(d, below(20) as _),
             _ => {}
         }
     }
 }
 
 fn scan_step() {
-    let cursor = model(|m| core::mem::replace(&mut m.scan.cursor, usize::MAX));
+    let cursor = model(|m| m.scan.cursor);
     if cursor == 0 {
         model(|m| m.scan.owed = m.map.keys().copied().collect());
     }
@@ -229,14 +257,15 @@ fn audit() {
     });
     assert_eq!(dict.len(), model(|m| m.map.len()));
     let mut visited = Vec::new();
-    // SAFETY: the dict's type is a static.
+    // SAFETY: the dict's type lives for the whole run.
     let outcome = unsafe { Callbacks::of(dict) }.visit(|entry| {
         visited.push(number_in(entry.key()));
         true
     });
     visited.sort_unstable();
     assert!(outcome.is_ok() && model(|m| m.map.keys().eq(&visited)));
-    assert_eq!(live_objects(), 2 * dict.len());
+    assert_eq!(live_objects(), FORM.get().objects_per_entry() * dict.len());
+    assert_eq!(REHASH_IS_OPEN.get(), cfg!(auto_shrink) && dict.is_rehashing());
 }
 
 pub fn check_raw_dict(bytes: &[u8]) {
@@ -244,16 +273,20 @@ pub fn check_raw_dict(bytes: &[u8]) {
     let _settings = script.configure();
     SPREAD.set(script.pick(&[(256, 0x9e37_79b9_7f4a_7c15), (256, 1), (256, 64), (7, 3), (1, 1)]));
     let dict = Dict::create(0, Need::Fallible).expect("memory");
-    dict.fields().r#type.set((&raw const TYPE).cast_mut());
+    FORM.set(script.pick(Form::ALL));
+    let mut members = FORM.get().dict_type();
+    dict.fields().r#type.set(&raw mut members);
     MODEL.set(Model { dict: Some(dict), nesting: script.below(3), script, ..Model::default() });
     while !model(|m| m.script.is_over()) {
         match below(32) {
             0..12 => single_call(),
             12..15 => batch_call(),
             15..20 => resize(),
-            20..28 => (0..=below(16)).for_each(|_| scan_step()),
+            20..28 => without_forced_rehash(|| (0..=below(16)).for_each(|_| scan_step())),
             28 => iteration_step(),
             29 if model(|m| m.iterator.is_some()) => iteration_step(),
+            #[cfg(opaque_entries)]
+            30 => without_meddling(|| super::opaque::defrag_step(dict.raw(), below(256))),
             31 if below(8) == 1 => without_meddling(empty),
             _ => without_meddling(sample),
         }
@@ -264,5 +297,5 @@ pub fn check_raw_dict(bytes: &[u8]) {
         dictRelease(dict.raw());
         dictReleaseIterator(model(|m| m.iterator).unwrap_or(null_mut()));
     }
-    assert_eq!(live_objects(), 0);
+    assert!(live_objects() == 0 && !REHASH_IS_OPEN.get());
 }
