@@ -86,6 +86,14 @@ TEST(anEmbeddedKeyKeepsItsAddress) {
     dictRelease(d);
 }
 
+TEST(valkeySetsValuesWithoutNamingTheDict) {
+    dictType type = embeddingType();
+    dict *d = numberedStrings(&type, 1);
+    dictSetVal(NULL, dictFind(d, "0"), KEY(5));
+    CHECK(dictFetchValue(d, "0") == KEY(5));
+    dictRelease(d);
+}
+
 static size_t hundredBytes(void *memory) { return (void)memory, 100; }
 
 HOST_TEST(anEmbeddedEntryIsOneAllocationOfStockSize) {

@@ -74,12 +74,22 @@ pub unsafe extern "C" fn dictSetKey(d: *mut dict, entry: *mut dictEntry, key: *m
 }
 
 /// Stores a value in an entry, through valDup. The old value is not destroyed.
+#[cfg(not(valkey80))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetVal(d: *mut dict, entry: *mut dictEntry, val: *mut c_void) {
     // SAFETY: `d` is NULL or a live dict; `entry` is NULL or a live entry.
     let (typed, entry) = unsafe { (typed(d, "dictSetVal"), entry_of(entry, "dictSetVal")) };
     let field = required(entry.value_field(), "dictSetVal", "the entries of a set have no value");
     field.set(dictrsEntryValue::from_pointer(typed.copy_with(typed.optional().value_dup, val)));
+}
+
+/// Stores a value in an entry. The old value is not destroyed. d is not used, and may be NULL.
+#[cfg(valkey80)]
+#[unsafe(no_mangle)]
+#[allow(unused_variables, reason = "the name is for the header")]
+pub unsafe extern "C" fn dictSetVal(d: *mut dict, entry: *mut dictEntry, val: *mut c_void) {
+    // SAFETY: `entry` is NULL or a live entry.
+    unsafe { with_value(entry, "dictSetVal", |value| value.set(dictrsEntryValue::from_pointer(val))) }
 }
 
 /// Calls keyDestructor on an entry's key.
