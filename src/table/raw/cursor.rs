@@ -90,6 +90,13 @@ impl Cursor {
         (self.fingerprint() >> 32) as u32 != dict.epoch().0
     }
 
+    /// Where a safe cursor may keep its dict's epoch. That is never zero, so the cursor stays safe.
+    #[inline(always)]
+    pub(super) fn epoch_field(&self) -> &Cell<u32> {
+        // SAFETY: an `int` and a `u32` have the same layout.
+        unsafe { &*ptr::from_ref(&self.0.safe).cast() }
+    }
+
     fn older(&self) -> *const Cursor {
         ptr::with_exposed_provenance(self.fingerprint() as usize)
     }
@@ -107,13 +114,16 @@ impl<N: Node> Dict<N> {
     #[inline]
     pub unsafe fn register_cursor(self, cursor: &Cursor, call: &str) {
         self.pause(call);
-        cursor.set_older(self.newest_cursor().replace(cursor));
+        cursor.set_older(self.newest_cursor());
+        // SAFETY: the caller keeps it in place.
+        unsafe { self.set_newest_cursor(cursor) }
     }
 
     #[inline]
     pub fn unregister_cursor(self, cursor: &Cursor) {
-        if ptr::eq(self.newest_cursor().get(), cursor) {
-            self.newest_cursor().set(cursor.older());
+        if ptr::eq(self.newest_cursor(), cursor) {
+            // SAFETY: an older cursor is listed, so it stays in place.
+            unsafe { self.set_newest_cursor(cursor.older()) }
         } else if let Some(newer) = self.cursors().find(|other| ptr::eq(other.older(), cursor)) {
             newer.set_older(cursor.older());
         } else {
@@ -125,7 +135,7 @@ impl<N: Node> Dict<N> {
     /// The safe iterators and scans under way.
     #[inline]
     pub fn cursors(&self) -> impl Iterator<Item = &Cursor> {
-        let mut next = self.newest_cursor().get();
+        let mut next = self.newest_cursor();
         core::iter::from_fn(move || {
             // SAFETY: a listed cursor stays in place, as promised to `register_cursor`.
             let cursor = unsafe { next.as_ref() }?;
@@ -144,9 +154,11 @@ impl<N: Node> Dict<N> {
         }
     }
 
-    /// Hands the cursors over to a copy of this dict.
+    /// Hands the epoch and the cursors over to a copy of this dict.
     pub(super) fn move_cursors_to(self, copy: Self) {
-        copy.newest_cursor().set(self.newest_cursor().get());
+        copy.epoch_and_flags().set(self.epoch_and_flags().get());
+        // SAFETY: the cursor is listed, so it stays in place.
+        unsafe { copy.set_newest_cursor(self.newest_cursor()) };
         for cursor in copy.cursors() {
             cursor.0.d.set(copy.raw());
         }

@@ -1,6 +1,6 @@
 //! A dict's fields, public and private.
 
-use super::private::{FLAG_BITS, Private};
+use super::private::{EPOCH_STEP, FLAG_BITS, IS_SHARED, ODD, Private};
 use super::{Buckets, Cursor, Entry, Epoch, Node, RehashFlag};
 use crate::fatal;
 use crate::layout::dict;
@@ -38,6 +38,7 @@ impl<N: Node> Dict<N> {
         unsafe {
             memory.write_bytes(0, bytes);
             private.record(memory.cast());
+            (*private.epoch(memory.cast())).set(ODD);
         }
         lease.keep();
         let dict = Dict(memory.cast(), PhantomData);
@@ -75,15 +76,36 @@ impl<N: Node> Dict<N> {
 
     #[inline(always)]
     pub(super) fn epoch_and_flags(&self) -> &Cell<u32> {
-        // SAFETY: `allocate` made room for this field in every dict.
-        unsafe { &*self.private().epoch(self.0) }
+        // SAFETY: `allocate` made room for this field, and a listed cursor stays in place. A shared
+        // word holds the epoch in its low half, which comes first on these generations' targets.
+        unsafe {
+            match self.newest_cursor().as_ref() {
+                Some(cursor) if IS_SHARED => cursor.epoch_field(),
+                _ => &*self.private().epoch(self.0),
+            }
+        }
     }
 
-    /// The newest of the safe iterators and scans under way.
     #[inline(always)]
-    pub(super) fn newest_cursor(&self) -> &Cell<*const Cursor> {
+    fn cursor_field(&self) -> &Cell<*const Cursor> {
         // SAFETY: `allocate` made room for this field in every dict.
         unsafe { &*self.private().cursors(self.0) }
+    }
+
+    /// The newest of the safe iterators and scans under way, or null.
+    #[inline(always)]
+    pub(super) fn newest_cursor(self) -> *const Cursor {
+        let word = self.cursor_field().get();
+        if IS_SHARED && word.addr() & ODD as usize != 0 { ptr::null() } else { word }
+    }
+
+    /// # Safety
+    /// The cursor is null, or stays in place while it is the newest.
+    #[inline]
+    pub(super) unsafe fn set_newest_cursor(self, cursor: *const Cursor) {
+        let epoch = self.epoch_and_flags().get();
+        self.cursor_field().set(cursor);
+        self.epoch_and_flags().set(epoch);
     }
 
     #[inline(always)]
@@ -93,7 +115,7 @@ impl<N: Node> Dict<N> {
 
     #[inline(always)]
     pub fn advance_epoch(self) {
-        self.epoch_and_flags().update(|word| word.wrapping_add(FLAG_BITS + 1));
+        self.epoch_and_flags().update(|word| word.wrapping_add(EPOCH_STEP));
     }
 
     #[inline]

@@ -1,11 +1,15 @@
 //! The state that we keep behind a dict's public fields.
 //!
 //! ```text
-//! up to Redis 7.0   | public fields | epoch | safe cursors | pool |
+//! up to Redis 7.0   | public fields | epoch | newest cursor | pool |
 //!                                   ^ in the struct's tail padding, where it has some
-//! from Redis 7.2    | public fields, offset | host's metadata | epoch | safe cursors | pool |
+//! from Redis 7.2    | public fields, offset | host's metadata | epoch or newest cursor | pool |
 //!                                    `------------------------^
 //! ```
+//! From Redis 7.2 on there is no padding for the epoch, and a word of its own would take a dict
+//! from 64 bytes to an allocator's 80. So the two share one: the epoch is odd and a cursor's
+//! address is even, and while there is a safe cursor, the newest one keeps the epoch.
+//!
 //! The pool's word is there only without a host allocator. With one, nothing private points at the
 //! dict, its arrays or its entries, so the host may move them.
 
@@ -23,12 +27,18 @@ pub struct Epoch(pub(super) u32);
 #[derive(Clone, Copy)]
 pub enum RehashFlag {
     /// `shrink_if_sparse` started it.
-    FastShrink = 0b01,
+    FastShrink = 0b010,
     /// The host has been told of its end.
-    EndReported = 0b10,
+    EndReported = 0b100,
 }
 
-pub const FLAG_BITS: u32 = 0b11;
+pub const FLAG_BITS: u32 = 0b110;
+/// The bit of that word that is always set, and what the epoch above the flags advances by.
+pub const ODD: u32 = 0b1;
+pub const EPOCH_STEP: u32 = 0b1000;
+
+/// Whether the epoch and the newest cursor share a word.
+pub const IS_SHARED: bool = matches!(RULES.private, PrivatePlace::AfterMetadata);
 
 /// Where the private fields of one dict are, as offsets from its start.
 #[derive(Clone, Copy)]
@@ -54,7 +64,7 @@ impl Private {
                 Private { epoch, cursors: (epoch + size_of::<u32>()).next_multiple_of(WORD) }
             }
             PrivatePlace::AfterMetadata => {
-                Private { epoch: usize::from(words) * WORD, cursors: usize::from(words) * WORD + WORD }
+                Private { epoch: usize::from(words) * WORD, cursors: usize::from(words) * WORD }
             }
         }
     }

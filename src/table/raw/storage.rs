@@ -54,7 +54,6 @@ impl Dict {
             empty.0.cast::<u8>().copy_from_nonoverlapping(self.0.cast(), size_of::<dict>());
             private.record(empty.0);
         }
-        empty.epoch_and_flags().set(self.epoch_and_flags().get());
         self.move_cursors_to(empty);
         if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
             new.set(old.get());
