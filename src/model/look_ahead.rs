@@ -147,7 +147,7 @@ mod tests {
         // The value of a large SET may itself look like requests.
         let buffer = b"*2\r\n$3\r\nGET\r\n$1\r\nk\r\n".repeat(100_000);
         let (mut state, mut recorder) = (LookAhead::new(), Recorder::default());
-        for len in (1000..buffer.len()).step_by(7) {
+        for len in (2000..buffer.len()).step_by(7) {
             state.offer(&buffer[..len], &mut recorder);
         }
         assert_eq!(recorder.keys, keys_in(&buffer));

@@ -67,7 +67,8 @@ pub fn defrag_step(d: *mut dict, cursor: usize) {
 
     // SAFETY: every member is an optional function, for which zero is `None`.
     let mut functions: dictDefragFunctions = unsafe { core::mem::zeroed() };
-    (functions.defragKey, functions.defragAlloc) = (Some(move_key), Some(move_entry));
+    functions.defragKey = Some(move_key);
+    functions.defragAlloc = Some(move_entry);
     // SAFETY: `d` is the model's dict.
     unsafe { dictScanDefrag(d, cursor as _, Some(ignore), &mut functions, null_mut()) };
 }
