@@ -260,7 +260,7 @@ void dictSetDoubleVal(dictEntry *entry, double val);
 /* Stores an equal key in an entry, through keyDup. The old key is not destroyed. */
 void dictSetKey(dict *d, dictEntry *entry, void *key);
 
-/* Stores a value in an entry, through valDup. The old value is not destroyed. */
+/* Stores a value in an entry. The old value is not destroyed. d is not used, and may be NULL. */
 void dictSetVal(dict *d, dictEntry *entry, void *val);
 
 /* Calls keyDestructor on an entry's key. */

@@ -154,6 +154,21 @@ dictrsStatus dictrsHashEncoding(dictrsHash *hash, dictrsEncoding *encoding);
 /* Gets the ziplist's bytes, in Redis's format. Returns DICTRS_WRONG_TYPE for a hash table. */
 dictrsStatus dictrsHashZiplist(dictrsHash *hash, dictrsBytes *ziplist);
 
+/* HSCAN with NOVALUES: as dictrsHashScan, but lists only the fields. */
+dictrsStatus dictrsHashScanFields(dictrsHash *hash, uint64_t *cursor, const dictrsScanOptions *options,
+                                  dictrsList **fields);
+
+/* HSTRLEN. A missing field has length 0. */
+dictrsStatus dictrsHashValueLength(dictrsHash *hash, const void *field, size_t fieldLen, size_t *length);
+
+/* HRANDFIELD: up to count distinct fields, or for a negative count that many with repeats. Each
+ * is followed by its value if withValues is set. A reply of 2^63 items or more is
+ * DICTRS_INVALID_ARGUMENT. */
+dictrsStatus dictrsHashRandomFields(dictrsHash *hash, int64_t count, bool withValues, dictrsList **list);
+
+/* The periodic call: dictrsMapRehash for a hash that has become a table. */
+dictrsStatus dictrsHashRehash(dictrsHash *hash, uint64_t microseconds, bool *unfinished);
+
 /* Creates an empty keyspace. */
 dictrsStatus dictrsKeyspaceCreate(dictrsKeyspace **db);
 
@@ -193,7 +208,7 @@ dictrsStatus dictrsKeyspaceScan(const dictrsKeyspace *db, uint64_t *cursor, cons
 /* FLUSHDB. */
 dictrsStatus dictrsKeyspaceClear(dictrsKeyspace *db);
 
-/* The periodic call: dictrsMapRehash for the table of keys. */
+/* The periodic call: dictrsMapRehash for the table of keys and for every hash's, within one budget. */
 dictrsStatus dictrsKeyspaceRehash(dictrsKeyspace *db, uint64_t microseconds, bool *unfinished);
 
 /* dictrsHashSet on the hash at a key. */
@@ -260,6 +275,19 @@ dictrsStatus dictrsKeyspaceHashEncoding(dictrsKeyspace *db, const void *key, siz
 dictrsStatus dictrsKeyspaceHashZiplist(dictrsKeyspace *db, const void *key, size_t keyLen,
                                        dictrsBytes *ziplist);
 
+/* dictrsHashScanFields on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashScanFields(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                          uint64_t *cursor, const dictrsScanOptions *options,
+                                          dictrsList **fields);
+
+/* dictrsHashValueLength on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashValueLength(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                           const void *field, size_t fieldLen, size_t *length);
+
+/* dictrsHashRandomFields on the hash at a key. */
+dictrsStatus dictrsKeyspaceHashRandomFields(dictrsKeyspace *db, const void *key, size_t keyLen,
+                                            int64_t count, bool withValues, dictrsList **list);
+
 /* Creates an empty map. */
 dictrsStatus dictrsMapCreate(dictrsMap **map);
 
@@ -284,7 +312,7 @@ dictrsStatus dictrsMapClear(dictrsMap *map);
 
 /* Makes the table large enough for this many keys in all, whatever the resize mode. If it has
  * to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
- * holds that back. A later delete may shrink the table again. */
+ * holds that back. The table does not shrink until the map has held that many keys, or is cleared. */
 dictrsStatus dictrsMapReserve(dictrsMap *map, size_t keys);
 
 /* Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
@@ -301,8 +329,8 @@ dictrsStatus dictrsMapScan(const dictrsMap *map, uint64_t *cursor, const dictrsS
 /* Gets a key, evenly at random, and its value. Returns DICTRS_NOT_FOUND if there is none. */
 dictrsStatus dictrsMapRandomKey(const dictrsMap *map, dictrsBytes *key, dictrsBytes *value);
 
-/* Shrinks and rehashes for about this long, as far as the resize mode allows. *unfinished tells
- * whether a rehash is still under way. */
+/* Shrinks, rehashes and gives back the memory of deleted keys for about this long, as far as the
+ * resize mode allows. *unfinished tells whether such work is still under way. */
 dictrsStatus dictrsMapRehash(dictrsMap *map, uint64_t microseconds, bool *unfinished);
 
 /* Gets the bytes allocated for the map, keys and values included, without the allocator's own

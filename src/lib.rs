@@ -12,6 +12,7 @@ mod ffi;
 mod hash;
 mod layout;
 mod long_double;
+mod map;
 mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;

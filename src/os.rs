@@ -14,6 +14,20 @@ pub fn now() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
+/// The time at which a call with a budget should stop.
+#[derive(Clone, Copy)]
+pub struct Deadline(Duration);
+
+impl Deadline {
+    pub fn after(budget: Duration) -> Self {
+        Deadline(now().saturating_add(budget))
+    }
+
+    pub fn has_passed(self) -> bool {
+        now() >= self.0
+    }
+}
+
 /// Old kernels lack the system call and some sandboxes block it, so the device is the fallback.
 pub fn entropy<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];

@@ -77,7 +77,7 @@ HOST_TEST(thePeriodicCallShrinksWhatTheResizeModeHeldBack) {
     CHECK(!unfinished && heap.bytes > 8192 * 10);
     dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
-    CHECK(!unfinished && heap.bytes < 1000);
+    CHECK(!unfinished && heap.bytes < 1200);
     dictrsKeyspaceRelease(db);
 }
 

@@ -134,9 +134,10 @@ TEST(aReservedMapNeedsNoRehash) {
 }
 
 TEST(aShrinkDoesNotTrapNewKeysInATinyTable) {
-    dictrsMap *map = filledMap(0);
-    CHECK_OK(dictrsMapReserve(map, 1 << 20));
-    setRange(map, 0, 4);
+    dictrsMap *map = filledMap(30000);
+    dictSetResizeEnabled(DICT_RESIZE_FORBID);
+    for (uint32_t n = 4; n < 30000; n++) CHECK_OK(dictrsMapDelete(map, RAW(n)));
+    dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsMapDelete(map, RAW((uint32_t){0})));
     setRange(map, 0, 2000);
     CHECK(mapStatistic(map, "table size: ") <= 2048 && mapStatistic(map, "max chain length: ") < 20);

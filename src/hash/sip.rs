@@ -2,7 +2,7 @@
 
 pub type Key = [u8; 16];
 
-#[inline]
+#[inline(always)]
 pub fn siphash(key: &Key, bytes: &[u8]) -> u64 {
     hash_words(key, bytes, |word| word)
 }

@@ -1,4 +1,4 @@
-//! Zeroed blocks whose size the owner remembers: bucket arrays and pool chunks.
+//! Blocks whose size the owner remembers: bucket arrays, pool chunks and slabs.
 //!
 //! Large ones are mapped directly when no host allocator is set. They then really return to the
 //! system, and can be filled and emptied a slice at a time. A process may have only so many
@@ -37,8 +37,17 @@ impl Block {
         Ok(Block { start, bytes })
     }
 
+    /// As `zeroed`, but does not pay for zeros.
+    #[inline]
+    pub fn uninitialised(bytes: usize) -> Result<Self> {
+        if is_large(bytes) {
+            return Self::zeroed(bytes);
+        }
+        Ok(Block { start: heap::allocate(bytes, heap::Need::Fallible)?, bytes })
+    }
+
     /// # Safety
-    /// The block came from `zeroed` and is not used again.
+    /// The block came from one of those two and is not used again.
     pub unsafe fn free(self) {
         // SAFETY: the size and the address tell which source `zeroed` took it from.
         unsafe {

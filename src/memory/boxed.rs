@@ -21,12 +21,22 @@ impl<T> Boxed<T> {
         Ok(Boxed(home))
     }
 
+    pub fn into_raw(self) -> NonNull<T> {
+        ManuallyDrop::new(self).0
+    }
+
+    /// # Safety
+    /// `value` came from `into_raw`, and is not used again but through the result.
+    pub unsafe fn from_raw(value: NonNull<T>) -> Self {
+        Boxed(value)
+    }
+
     /// Makes a value for C to hold. The allocator cannot change until `take_back`.
     pub fn hand_over(need: Need, make: impl FnOnce() -> Result<T>) -> Result<*mut T> {
         let lease = Lease::acquire();
-        let boxed = ManuallyDrop::new(Self::with_need(make()?, need)?);
+        let boxed = Self::with_need(make()?, need)?;
         lease.keep();
-        Ok(boxed.0.as_ptr())
+        Ok(boxed.into_raw().as_ptr())
     }
 
     /// # Safety

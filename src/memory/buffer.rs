@@ -30,10 +30,13 @@ impl<T: Copy> Buffer<T> {
     }
 
     #[inline]
+    pub fn reserve(&mut self, additional: usize) -> Result {
+        if additional > self.capacity - self.len { self.grow(additional) } else { Ok(()) }
+    }
+
+    #[inline]
     pub fn extend(&mut self, items: &[T]) -> Result {
-        if items.len() > self.capacity - self.len {
-            self.grow(items.len())?;
-        }
+        self.reserve(items.len())?;
         // SAFETY: there is room, and `items` cannot borrow from `self`.
         unsafe { self.items.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
         self.len += items.len();
@@ -56,6 +59,16 @@ impl<T: Copy> Buffer<T> {
     pub fn remove(&mut self, index: usize) {
         self.copy_within(index + 1.., index);
         self.len -= 1;
+    }
+
+    /// Gives back room once less than a quarter is in use, if there is memory to move to.
+    pub fn shrink_if_sparse(&mut self) {
+        if self.len < self.capacity / 4
+            && let Ok(mut smaller) = Self::with_capacity(2 * self.len)
+            && smaller.extend(self).is_ok()
+        {
+            *self = smaller;
+        }
     }
 
     #[cold]

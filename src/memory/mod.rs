@@ -1,5 +1,6 @@
 //! Where every byte comes from: the host's allocator if one is set, else libc and the kernel.
 
+mod arena;
 pub mod block;
 mod boxed;
 mod buffer;
@@ -8,15 +9,14 @@ pub mod heap;
 pub mod out_of_memory;
 mod pages;
 mod pool;
-mod record;
 #[allow(dead_code, reason = "only the valkey80 generation asks")]
 pub mod usable_size;
 
+pub use arena::Arena;
 pub use boxed::Boxed;
 pub use buffer::Buffer;
 pub use pages::set_huge_pages;
 pub use pool::Pool;
-pub use record::Record;
 
 /// Hints that `address` will be read soon. Any address will do: nothing is dereferenced.
 #[inline(always)]

@@ -1,14 +1,19 @@
 //! The keyspace, with the byte-string table, the hash object and the ziplist under it.
 
 use super::{Script, Walk};
+use crate::map::Value;
+use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE, Result};
-use crate::store::{Hash, Keyspace, Limits, List, Scan, Value};
+use crate::store::{Edit, Hash, Keyspace, Limits, List, Scan};
+use crate::table::{ResizeMode, resize_mode};
 use core::time::Duration;
 use std::collections::BTreeMap;
 use std::string::{String, ToString};
 use std::vec::Vec;
 
 type Bytes = Vec<u8>;
+/// The first step of a hash command. An increment also leaves its sum.
+type Command<'f> = &'f dyn for<'h> Fn(&'h mut Hash, Limits, &mut Option<i64>) -> Result<Edit<'h>>;
 type Pairs = Vec<(Bytes, Bytes)>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,10 +59,10 @@ fn check_ziplist_frame(bytes: &[u8], entries: usize) {
     assert_eq!((first, link(first)), (10, 0));
 }
 
-fn snapshot(value: Value) -> Held {
+fn snapshot(value: Value<&Hash>) -> Held {
     let hash = match value {
         Value::String(string) => return Held::String(string.into()),
-        Value::Hash(hash) => hash,
+        Value::Object(hash) => hash,
     };
     let mut pairs = Pairs::new();
     let mut collect = |field: &[u8], value: &[u8]| {
@@ -87,23 +92,17 @@ fn set_pair(pairs: &mut Pairs, field: &[u8], value: &[u8]) -> bool {
 
 impl Run {
     /// Applies one command to both sides. `expect` also gets the longest string that it checks.
-    fn edit_hash(
-        &mut self,
-        longest: usize,
-        expect: &dyn Fn(&mut Pairs) -> Result<i64>,
-        edit: &dyn Fn(&mut Hash, Limits) -> Result<i64>,
-    ) {
+    fn edit_hash(&mut self, longest: usize, expect: &dyn Fn(&mut Pairs) -> Result<i64>, edit: Command) {
         let (key, limits) = ([self.script.below(4) as u8], self.db.limits);
-        let mut reply = 0;
-        let outcome =
-            self.db.edit_hash(&key, &mut |hash, limits| edit(hash, limits).map(|number| reply = number));
+        let mut sum = None;
+        let outcome = self.db.edit_hash(&|| &key, &mut |hash, limits| edit(hash, limits, &mut sum));
         let (mut pairs, was_table) = match self.map.get(&key[..]).cloned() {
             Some(Held::String(_)) => return assert_eq!(outcome, Err(DICTRS_WRONG_TYPE)),
             Some(Held::Table(pairs)) => (pairs, true),
             Some(Held::Ziplist(pairs)) => (pairs, false),
             None => (Pairs::new(), false),
         };
-        assert_eq!(outcome.map(|()| reply), expect(&mut pairs));
+        assert_eq!(outcome.map(|fields| sum.unwrap_or(fields as i64)), expect(&mut pairs));
         if pairs.is_empty() {
             self.forget(&key);
         } else if was_table || pairs.len() > limits.pairs || longest > limits.string_bytes {
@@ -122,7 +121,7 @@ impl Run {
             (0, _) => self.edit_hash(
                 0,
                 &|model| Ok(model.extract_if(.., |(field, _)| fields.contains(field)).count() as i64),
-                &|hash, _| hash.remove(&mut fields.iter().map(Vec::as_slice)).map(|count| count as i64),
+                &|hash, _, _| hash.remove(&mut fields.iter().map(Vec::as_slice)),
             ),
             (1, Some((field, value))) => self.edit_hash(
                 longest(1),
@@ -130,7 +129,7 @@ impl Run {
                     Ok((model.iter().all(|(other, _)| other != field) && set_pair(model, field, value))
                         .into())
                 },
-                &|hash, limits| hash.set_if_absent(field, value, limits).map(i64::from),
+                &|hash, limits, _| hash.set_if_absent(field, value, limits),
             ),
             (2, Some((field, _))) => {
                 let by = self.script.pick(&[1, -1, 300, i64::MAX, i64::MIN]);
@@ -146,14 +145,16 @@ impl Run {
                         .ok_or(DICTRS_OVERFLOW)
                         .inspect(|sum| _ = set_pair(model, field, sum.to_string().as_bytes()))
                 };
-                self.edit_hash(0, &expect, &|hash, limits| hash.increment(field, by, limits));
+                self.edit_hash(0, &expect, &|hash, limits, sum| {
+                    hash.increment(field, by, limits, sum.insert(0))
+                });
             }
             _ => self.edit_hash(
                 longest(usize::MAX),
                 &|model| {
                     Ok(pairs.clone().filter(|(field, value)| set_pair(model, field, value)).count() as i64)
                 },
-                &|hash, limits| hash.set(pairs.clone(), limits).map(|count| count as i64),
+                &|hash, limits, _| hash.set(pairs.clone(), limits),
             ),
         }
     }
@@ -169,16 +170,16 @@ impl Run {
         let (mut slices, value) = (keys.iter().map(Vec::as_slice), [self.script.byte()]);
         match self.script.below(8) {
             0 | 1 => {
-                let new = keys
-                    .iter()
-                    .filter(|&key| self.map.insert(key.clone(), Held::String(value.into())).is_none());
-                assert_eq!(self.db.keys.set_many(&mut slices.map(|key| (key, &value[..]))), Ok(new.count()));
+                for key in slices {
+                    let is_new = self.map.insert(key.into(), Held::String(value.into())).is_none();
+                    assert_eq!(self.db.keys.set_string(key, &value).unwrap().apply(), is_new.into());
+                }
             }
             2 => slices.for_each(|key| {
-                assert_eq!(self.db.keys.remove(&mut [key].into_iter()), self.forget(key).into())
+                assert_eq!(self.db.keys.remove(&mut [key].into_iter()).apply(), self.forget(key).into())
             }),
             3 => assert_eq!(
-                self.db.keys.remove(&mut slices.clone()),
+                self.db.keys.remove(&mut slices.clone()).apply(),
                 slices.filter(|key| self.forget(key)).count()
             ),
             4 => {
@@ -189,8 +190,16 @@ impl Run {
                 self.db.keys.get_many(&mut slices, &mut check).unwrap();
             }
             5 => self.script.set_resize_mode(),
-            6 => _ = self.db.keys.reserve(4 * first),
-            _ => _ = self.db.keys.maintain(Duration::ZERO).unwrap(),
+            6 => _ = self.db.maintain(Deadline::after(Duration::ZERO)).unwrap(),
+            _ => {
+                let is_unfinished = self.db.maintain(Deadline::after(Duration::MAX)).unwrap();
+                let is_settled =
+                    |key: &Bytes| !matches!(self.db.hash(key), Ok(Some(hash)) if hash.needs_maintenance());
+                assert!(
+                    resize_mode() != ResizeMode::Enabled
+                        || (!is_unfinished && self.map.keys().all(is_settled))
+                );
+            }
         }
     }
 
@@ -214,11 +223,11 @@ impl Run {
         self.db.keys.audit();
         assert_eq!(self.db.keys.iter().count(), self.map.len());
         assert_eq!(
-            self.db.keys.random().is_some_and(|record| self.map.contains_key(record.key())),
+            self.db.keys.random().is_some_and(|record| self.map.contains_key(record.key)),
             !self.map.is_empty()
         );
         for (key, held) in &self.map {
-            assert_eq!(self.db.get(key).map(snapshot).as_ref(), Some(held));
+            assert_eq!(self.db.keys.value(key).map(snapshot).as_ref(), Some(held));
         }
     }
 }

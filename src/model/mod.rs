@@ -4,6 +4,7 @@
 mod callbacks;
 mod keyspace;
 mod look_ahead;
+mod map;
 #[cfg(opaque_entries)]
 mod opaque;
 mod parsers;
@@ -11,6 +12,7 @@ mod raw_dict;
 
 pub use keyspace::check_keyspace;
 pub use look_ahead::check_look_ahead;
+pub use map::check_map;
 pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
@@ -95,6 +97,11 @@ mod tests {
     #[test]
     fn raw_dict_follows_its_model() {
         run_seeded(300, 6000, super::check_raw_dict);
+    }
+
+    #[test]
+    fn map_follows_its_model() {
+        run_seeded(100, 2000, super::check_map);
     }
 
     #[test]

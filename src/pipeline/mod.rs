@@ -139,6 +139,7 @@ impl LookAhead {
     }
 
     /// A digest of the first bytes, and of the last ones that the first group covers.
+    #[inline(never)]
     fn sample_of(&self, unread: &[u8]) -> u64 {
         let covered = self.group(0).end.wrapping_sub(self.origin).min(unread.len());
         let front = &unread[..unread.len().min(SAMPLE_BYTES)];

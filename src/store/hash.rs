@@ -4,8 +4,9 @@ use super::text::{Digits, Item, Text, parse_integer};
 use super::ziplist::Ziplist;
 use super::{List, Pair, Scan};
 use crate::long_double::{LongDouble, SumText};
+use crate::map::{Change, Map};
+use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, Result};
-use crate::table::Table;
 use core::iter::once;
 
 /// A ziplist's offsets are 32 bits, so whatever the limits it ends at this size, as in Redis.
@@ -40,7 +41,27 @@ impl Limits {
 
 pub enum Hash {
     Ziplist(Ziplist),
-    Table(Table),
+    Table(Map),
+}
+
+/// The second step of a command, which frees what it replaces. As with a map's `Change`, it has
+/// none of the command's strings, which may have pointed into the hash.
+#[must_use]
+pub enum Edit<'h> {
+    Nothing,
+    Replace { old: &'h mut Hash, new: Hash },
+    InTable(Change<'h>),
+}
+
+impl Edit<'_> {
+    /// Returns how many fields came or went.
+    pub fn apply(self) -> usize {
+        match self {
+            Edit::Nothing => 0,
+            Edit::Replace { old, new } => core::mem::replace(old, new).len().abs_diff(old.len()),
+            Edit::InTable(change) => change.apply(),
+        }
+    }
 }
 
 impl Default for Hash {
@@ -49,10 +70,12 @@ impl Default for Hash {
     }
 }
 
-fn to_table(list: &Ziplist) -> Result<Table> {
-    let mut table = Table::new()?;
+fn to_table(list: &Ziplist) -> Result<Map> {
+    let mut table = Map::new()?;
     table.reserve(list.len())?;
-    list.pairs().try_for_each(|(field, value)| table.set(&field.text(), &value.text(), ()).map(drop))?;
+    for (field, value) in list.pairs() {
+        table.set(&field.text(), &value.text())?.apply();
+    }
     Ok(table)
 }
 
@@ -67,7 +90,7 @@ impl Hash {
     pub fn get(&self, field: &[u8]) -> Option<Text<'_>> {
         match self {
             Hash::Ziplist(list) => list.get(field).map(Item::text),
-            Hash::Table(table) => table.get(field).map(|record| Text::Stored(record.value())),
+            Hash::Table(table) => table.get(field).map(|item| Text::Stored(item.value)),
         }
     }
 
@@ -76,30 +99,39 @@ impl Hash {
             Hash::Ziplist(list) => {
                 list.pairs().try_for_each(|(field, value)| visit(&field.text(), &value.text()))
             }
-            Hash::Table(table) => table.iter().try_for_each(|record| visit(record.key(), record.value())),
+            Hash::Table(table) => table.iter().try_for_each(|item| visit(item.key, item.value)),
         }
     }
 
     /// A ziplist is listed whole, whatever the cursor.
-    pub fn scan(&self, scan: &Scan, out: &mut List) -> Result<usize> {
+    pub fn scan(&self, scan: &Scan, with_values: bool, out: &mut List) -> Result<usize> {
+        if let Hash::Table(table) = self {
+            return scan.run(table, with_values, out);
+        }
+        self.for_each(&mut |field, value| scan.offer(field, with_values.then_some(value), out))?;
+        Ok(0)
+    }
+
+    pub fn needs_maintenance(&self) -> bool {
+        matches!(self, Hash::Table(table) if table.needs_maintenance())
+    }
+
+    /// Returns whether work is still under way.
+    pub fn maintain(&mut self, deadline: Deadline) -> Result<bool> {
         match self {
-            Hash::Ziplist(_) => {
-                self.for_each(&mut |field, value| scan.offer(field, Some(value), out)).map(|()| 0)
-            }
-            Hash::Table(table) => scan.run(table, true, out),
+            Hash::Ziplist(_) => Ok(false),
+            Hash::Table(table) => table.maintain(deadline),
         }
     }
 
-    /// Returns how many fields are new.
     pub fn set<'a>(
         &mut self,
-        mut pairs: impl Iterator<Item = Pair<'a>> + Clone,
+        mut pairs: impl ExactSizeIterator<Item = Pair<'a>> + Clone,
         limits: Limits,
-    ) -> Result<usize> {
-        let before = self.len();
+    ) -> Result<Edit<'_>> {
         let original = match self {
             Hash::Ziplist(list) => &*list,
-            Hash::Table(table) => return table.set_many(&mut pairs),
+            Hash::Table(table) => return table.set_many(&mut pairs).map(Edit::InTable),
         };
         let mut draft = None;
         let mut fits = limits.allow(original, pairs.clone());
@@ -108,46 +140,52 @@ impl Hash {
             fits = edited.len() <= limits.pairs;
             draft = Some(edited);
         }
-        if !fits {
-            let mut table = to_table(draft.as_ref().unwrap_or(original))?;
-            table.set_many(&mut pairs)?;
-            *self = Hash::Table(table);
-        } else if let Some(list) = draft {
-            *self = Hash::Ziplist(list);
+        if fits {
+            return Ok(self.replace_ziplist(draft));
         }
-        Ok(self.len() - before)
+        let mut table = to_table(draft.as_ref().unwrap_or(original))?;
+        table.set_many(&mut pairs)?.apply();
+        Ok(Edit::Replace { old: self, new: Hash::Table(table) })
     }
 
-    /// Returns whether the field is new. As in Redis, a long value converts the hash either way.
-    pub fn set_if_absent(&mut self, field: &[u8], value: &[u8], limits: Limits) -> Result<bool> {
+    fn replace_ziplist(&mut self, draft: Option<Ziplist>) -> Edit<'_> {
+        match draft {
+            Some(list) => Edit::Replace { old: self, new: Hash::Ziplist(list) },
+            None => Edit::Nothing,
+        }
+    }
+
+    /// As in Redis, a long value converts the hash even if the field is there.
+    pub fn set_if_absent(&mut self, field: &[u8], value: &[u8], limits: Limits) -> Result<Edit<'_>> {
         if self.get(field).is_none() {
-            return self.set(once((field, value)), limits).map(|_| true);
+            return self.set(once((field, value)), limits);
         }
         if let Hash::Ziplist(list) = self
             && !limits.allow(list, once((field, value)))
         {
-            *self = Hash::Table(to_table(list)?);
+            let new = Hash::Table(to_table(list)?);
+            return Ok(Edit::Replace { old: self, new });
         }
-        Ok(false)
+        Ok(Edit::Nothing)
     }
 
-    /// Returns how many of the fields were there.
-    pub fn remove(&mut self, fields: &mut dyn Iterator<Item = &[u8]>) -> Result<usize> {
+    pub fn remove(&mut self, fields: &mut dyn Iterator<Item = &[u8]>) -> Result<Edit<'_>> {
         let original = match self {
-            Hash::Ziplist(list) => list,
-            Hash::Table(table) => return Ok(table.remove(fields)),
+            Hash::Ziplist(list) => &*list,
+            Hash::Table(table) => return Ok(Edit::InTable(table.remove(fields))),
         };
         let mut draft: Option<Ziplist> = None;
         for field in fields {
             draft = draft.as_ref().unwrap_or(original).without(field)?.or(draft);
         }
-        Ok(draft.map_or(0, |list| core::mem::replace(original, list).len() - original.len()))
+        Ok(self.replace_ziplist(draft))
     }
 
-    pub fn increment(&mut self, field: &[u8], by: i64, limits: Limits) -> Result<i64> {
+    /// Leaves the new value in `sum`.
+    pub fn increment(&mut self, field: &[u8], by: i64, limits: Limits, sum: &mut i64) -> Result<Edit<'_>> {
         let old = self.get(field).map_or(Some(0), |text| parse_integer(&text)).ok_or(DICTRS_NOT_INTEGER)?;
-        let new = old.checked_add(by).ok_or(DICTRS_OVERFLOW)?;
-        self.set(once((field, &*Digits::of(new))), limits.of_any_length()).map(|_| new)
+        *sum = old.checked_add(by).ok_or(DICTRS_OVERFLOW)?;
+        self.set(once((field, &*Digits::of(*sum))), limits.of_any_length())
     }
 
     /// Leaves the new value in `sum`, terminated.
@@ -157,8 +195,8 @@ impl Hash {
         by: &LongDouble,
         limits: Limits,
         sum: &mut SumText,
-    ) -> Result {
+    ) -> Result<Edit<'_>> {
         let old = LongDouble::parse(self.get(field).as_deref().unwrap_or(b"0"))?;
-        self.set(once((field, old.print_sum(by, sum)?)), limits.of_any_length()).map(drop)
+        self.set(once((field, old.print_sum(by, sum)?)), limits.of_any_length())
     }
 }

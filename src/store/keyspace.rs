@@ -1,65 +1,74 @@
 //! Keys that hold strings or hash objects.
 
-use super::{Hash, Limits};
-use crate::memory::Boxed;
+use super::{Edit, Hash, Limits};
+use crate::map::{Attended, ObjectMap, Value};
+use crate::os::Deadline;
 use crate::status::{DICTRS_WRONG_TYPE, Result};
-use crate::table::Table;
 
-pub enum Value<'a> {
-    String(&'a [u8]),
-    Hash(&'a Hash),
-}
+/// The first step of a hash command. It returns the second.
+pub type Prepare<'f> = &'f mut dyn for<'h> FnMut(&'h mut Hash, Limits) -> Result<Edit<'h>>;
 
 pub struct Keyspace {
-    /// A string is the record's value; a hash is its extra.
-    pub keys: Table<Option<Boxed<Hash>>>,
+    /// A hash is listed while its table needs maintenance.
+    pub keys: ObjectMap<Hash>,
     pub limits: Limits,
 }
 
 impl Keyspace {
     pub fn new() -> Result<Self> {
-        Ok(Keyspace { keys: Table::new()?, limits: Limits::default() })
-    }
-
-    pub fn get(&self, key: &[u8]) -> Option<Value<'_>> {
-        let record = self.keys.get(key)?;
-        Some(record.extra().as_deref().map_or(Value::String(record.value()), Value::Hash))
-    }
-
-    /// Replaces whatever the key held.
-    pub fn set_string(&mut self, key: &[u8], value: &[u8]) -> Result {
-        self.keys.set(key, value, None).map(drop)
+        Ok(Keyspace { keys: ObjectMap::new()?, limits: Limits::default() })
     }
 
     pub fn string(&self, key: &[u8]) -> Result<Option<&[u8]>> {
-        match self.get(key) {
+        match self.keys.value(key) {
             Some(Value::String(string)) => Ok(Some(string)),
-            Some(Value::Hash(_)) => Err(DICTRS_WRONG_TYPE),
+            Some(Value::Object(_)) => Err(DICTRS_WRONG_TYPE),
             None => Ok(None),
         }
     }
 
     pub fn hash(&self, key: &[u8]) -> Result<Option<&Hash>> {
-        match self.get(key) {
+        match self.keys.value(key) {
             Some(Value::String(_)) => Err(DICTRS_WRONG_TYPE),
-            Some(Value::Hash(hash)) => Ok(Some(hash)),
+            Some(Value::Object(hash)) => Ok(Some(hash)),
             None => Ok(None),
         }
     }
 
-    /// A key has a hash exactly while that hash has fields.
-    pub fn edit_hash(&mut self, key: &[u8], edit: &mut dyn FnMut(&mut Hash, Limits) -> Result) -> Result {
+    /// Returns how many fields came or went. A key has a hash exactly while that has fields.
+    ///
+    /// The key may point into the keyspace. It comes from a function, because a `&[u8]` parameter
+    /// would have to stay valid until this returns.
+    pub fn edit_hash<'k>(&mut self, key: &dyn Fn() -> &'k [u8], prepare: Prepare) -> Result<usize> {
         let limits = self.limits;
-        let mut edit_and_keep = |hash: &mut Hash| edit(hash, limits).map(|()| hash.len() > 0);
-        let edit_held =
-            |held: &mut Option<Boxed<Hash>>| edit_and_keep(held.as_mut().ok_or(DICTRS_WRONG_TYPE)?);
-        if let Some(outcome) = self.keys.retain_edited(key, edit_held) {
-            return outcome;
+        if let Some(held) = self.keys.object_mut(key()) {
+            let mut hash = held.ok_or(DICTRS_WRONG_TYPE)?;
+            let fields = prepare(&mut hash, limits)?.apply();
+            let needs_maintenance = hash.needs_maintenance();
+            if hash.len() == 0 {
+                hash.remove()
+            } else {
+                hash.set_listed(needs_maintenance)
+            }
+            return Ok(fields);
         }
         let mut hash = Hash::default();
-        if edit_and_keep(&mut hash)? {
-            self.keys.set(key, &[], Some(Boxed::new(hash)?))?;
+        let fields = prepare(&mut hash, limits)?.apply();
+        if hash.len() > 0 {
+            let needs_maintenance = hash.needs_maintenance();
+            self.keys.set_object(key(), hash, needs_maintenance)?.apply();
         }
-        Ok(())
+        Ok(fields)
+    }
+
+    /// Maintains the table of keys and every hash's. Returns whether work is still under way.
+    pub fn maintain(&mut self, deadline: Deadline) -> Result<bool> {
+        self.keys.maintain(deadline, |hash| {
+            Ok(match (hash.maintain(deadline)?, hash.needs_maintenance()) {
+                (true, _) => Attended::Unfinished,
+                (false, true) => Attended::Waiting,
+                (false, false) => Attended::Done,
+            })
+        })
     }
 }

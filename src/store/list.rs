@@ -19,6 +19,16 @@ impl List {
         self.lengths.push(item.map_or(MISSING, <[u8]>::len))
     }
 
+    /// Pushes a key, then its value if one is given.
+    pub fn push_pair(&mut self, key: &[u8], value: Option<&[u8]>) -> Result {
+        self.push(Some(key))?;
+        if value.is_some() { self.push(value) } else { Ok(()) }
+    }
+
+    pub fn reserve(&mut self, items: usize) -> Result {
+        self.lengths.reserve(items)
+    }
+
     pub fn joined(&self) -> &[u8] {
         &self.bytes
     }

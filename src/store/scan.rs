@@ -1,8 +1,8 @@
 //! One call of SCAN or HSCAN.
 
 use super::{List, glob};
+use crate::map::Map;
 use crate::status::Result;
-use crate::table::Table;
 
 pub struct Scan<'a> {
     pub cursor: usize,
@@ -17,14 +17,13 @@ impl Scan<'_> {
         if self.pattern.is_some_and(|pattern| !glob::matches(pattern, key)) {
             return Ok(());
         }
-        out.push(Some(key))?;
-        value.map_or(Ok(()), |value| out.push(Some(value)))
+        out.push_pair(key, value)
     }
 
     /// Returns the next cursor.
-    pub fn run<X>(&self, table: &Table<X>, with_values: bool, out: &mut List) -> Result<usize> {
-        table.scan(self.cursor, self.count, &mut |record| {
-            self.offer(record.key(), with_values.then(|| record.value()), out)
+    pub fn run(&self, map: &Map, with_values: bool, out: &mut List) -> Result<usize> {
+        map.scan(self.cursor, self.count, &mut |item| {
+            self.offer(item.key, with_values.then_some(item.value), out)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::keys::Work;
 use super::lookup::Place;
-use super::{Dict, Keys, Node, prefetch};
+use super::{Dict, Node, OwningKeys, prefetch};
 use crate::layout::RULES;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
@@ -11,7 +11,7 @@ impl<N: Node> Dict<N> {
     /// Destroys all entries in bucket order and frees both tables.
     ///
     /// The dict is whole whenever a destructor or `progress` runs.
-    pub fn clear(self, keys: impl Keys<N>, progress: &dyn Fn()) {
+    pub fn clear(self, keys: impl OwningKeys<N>, progress: &dyn Fn()) {
         self.report_rehash_end(keys);
         // Lookups by destructors must not move entries behind the sweep.
         let pauses = self.fields().pause_count();
@@ -46,7 +46,7 @@ impl<N: Node> Dict<N> {
     }
 
     #[inline(never)]
-    fn clear_table(self, keys: impl Keys<N>, table: usize, progress: &dyn Fn()) {
+    fn clear_table(self, keys: impl OwningKeys<N>, table: usize, progress: &dyn Fn()) {
         let (mut previous, mut index) = (0, 0);
         while self.used(table) > 0 && index < self.size(table) {
             if index > 0 || RULES.quirks.reports_progress_at_start {

@@ -32,13 +32,16 @@ pub trait Hooks: Copy {
     fn free_spare_memory(self) {}
 }
 
-/// How the owner's nodes are hashed, compared and destroyed.
+/// How the owner's nodes are hashed and compared.
 pub trait Keys<N: Node>: Hooks {
     /// A key to look for.
     type Probe: Copy;
 
     fn hash(self, probe: Self::Probe) -> u64;
     fn hash_node(self, node: N) -> u64;
+
+    /// Whether a glance rules out nearly every other key. Runs no host code.
+    fn glance_rules_out(self) -> bool;
 
     /// The answer of `matches`, if the node alone gives it. Runs no host code.
     fn matches_at_a_glance(self, node: N, probe: Self::Probe) -> Option<bool>;
@@ -54,14 +57,17 @@ pub trait Keys<N: Node>: Hooks {
         Some(node)
     }
 
+    /// The parts of a node that `work` will read. Runs no host code.
+    fn reach(self, work: Work) -> Reach;
+}
+
+/// An owner whose nodes the algorithm destroys one by one. The map frees its own in bulk.
+pub trait OwningKeys<N: Node>: Keys<N> {
     /// Destroys a node's key and value, and frees it.
     ///
     /// # Safety
     /// The node is this dict's and is in no chain, and no copy of it is used again.
     unsafe fn destroy(self, node: N);
-
-    /// The parts of a node that `work` will read. Runs no host code.
-    fn reach(self, work: Work) -> Reach;
 }
 
 /// What is about to be done to nodes.

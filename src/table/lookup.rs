@@ -3,6 +3,7 @@
 use super::filter::Filter;
 use super::{Buckets, Dict, Keys, Link, Node};
 use crate::memory::prefetch;
+use core::hint::select_unpredictable;
 
 /// A node and the link that points to it. Valid until the next callback or change.
 #[derive(Clone, Copy)]
@@ -15,65 +16,66 @@ pub struct Place<N> {
 /// A callback took away the node that a search stood on.
 struct Lost;
 
-impl<N: Node> Dict<N> {
+/// How a search recognises its key: the comparisons of `Keys`, bound to one probe.
+pub trait Matcher<N>: Copy {
+    fn glance_rules_out(self) -> bool;
+    fn matches_at_a_glance(self, node: N) -> Option<bool>;
+    fn matches(self, node: N) -> bool;
+}
+
+impl<N: Node, K: Keys<N>> Matcher<N> for (K, K::Probe) {
     #[inline(always)]
-    pub fn find<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<N> {
-        let glance = move |node| keys.matches_at_a_glance(node, probe);
-        self.find_by(keys, hash, glance, move |node| keys.matches(node, probe))
+    fn glance_rules_out(self) -> bool {
+        self.0.glance_rules_out()
     }
 
-    /// As `find`, with the two comparisons of `Keys` given as closures.
     #[inline(always)]
-    pub fn find_by(
-        self,
-        keys: impl Keys<N>,
-        hash: u64,
-        glance: impl Fn(N) -> Option<bool> + Copy,
-        matches: impl Fn(N) -> bool + Copy,
-    ) -> Option<N> {
+    fn matches_at_a_glance(self, node: N) -> Option<bool> {
+        self.0.matches_at_a_glance(node, self.1)
+    }
+
+    #[inline(always)]
+    fn matches(self, node: N) -> bool {
+        self.0.matches(node, self.1)
+    }
+}
+
+impl<N: Node> Dict<N> {
+    /// Finds a key, after the rehash step that a lookup owes.
+    #[inline(always)]
+    pub fn find(self, keys: impl Keys<N>, matcher: impl Matcher<N>, hash: u64) -> Option<N> {
         if self.is_rehashing() {
             if self.len() == 0 {
                 return None;
             }
             self.step_before_lookup(keys, hash);
         }
-        self.locate_by(hash, glance, matches).map(|place| place.node)
+        self.locate_by(matcher, hash).map(|place| place.node)
     }
 
     /// Finds a key without a rehash step, so without writing.
     #[inline(always)]
     pub fn locate<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<N>> {
-        let glance = move |node| keys.matches_at_a_glance(node, probe);
-        self.locate_by(hash, glance, move |node| keys.matches(node, probe))
+        self.locate_by((keys, probe), hash)
     }
 
     #[inline(always)]
-    fn locate_by(
-        self,
-        hash: u64,
-        glance: impl Fn(N) -> Option<bool> + Copy,
-        matches: impl Fn(N) -> bool + Copy,
-    ) -> Option<Place<N>> {
+    fn locate_by(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
         // The usual case gets a loop of its own, short enough for successive lookups to overlap.
         if !self.is_rehashing()
-            && let Ok(place) = self.search_chain(0, hash, glance, matches, |_, _| Err(Lost))
+            && let Ok(place) = self.search_chain(0, matcher, hash, |_, _| Err(Lost))
         {
             return place;
         }
-        self.locate_in_either_table(hash, glance, matches)
+        self.locate_in_either_table(matcher, hash)
     }
 
     #[inline(never)]
-    fn locate_in_either_table(
-        self,
-        hash: u64,
-        glance: impl Fn(N) -> Option<bool> + Copy,
-        matches: impl Fn(N) -> bool + Copy,
-    ) -> Option<Place<N>> {
+    fn locate_in_either_table(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
         let mut table = usize::from(self.is_drained(hash));
         loop {
             let relink = |buckets, node| self.relink(table, buckets, hash as usize, node).ok_or(Lost);
-            match self.search_chain(table, hash, glance, matches, relink) {
+            match self.search_chain(table, matcher, hash, relink) {
                 Ok(None) if table == 0 && self.is_rehashing() => table = 1,
                 Ok(place) => return place,
                 Err(Lost) => table = 0,
@@ -92,9 +94,8 @@ impl<N: Node> Dict<N> {
     fn search_chain(
         self,
         table: usize,
+        matcher: impl Matcher<N>,
         hash: u64,
-        glance: impl Fn(N) -> Option<bool>,
-        matches: impl Fn(N) -> bool,
         relink: impl Fn(Buckets<N>, N) -> Result<Link<N>, Lost>,
     ) -> Result<Option<Place<N>>, Lost> {
         let Some(buckets) = self.table(table) else { return Ok(None) };
@@ -102,13 +103,16 @@ impl<N: Node> Dict<N> {
             return Ok(None);
         }
         let mut link = buckets.head(hash as usize);
+        if matcher.glance_rules_out() {
+            link = pass_if_ruled_out(link, matcher);
+        }
         while let Some(node) = link.get() {
-            let is_match = match glance(node) {
+            let is_match = match matcher.matches_at_a_glance(node) {
                 Some(is_match) => is_match,
                 None => {
                     prefetch(node.next().unwrap_or(node).raw());
                     let epoch = self.epoch();
-                    let is_match = matches(node);
+                    let is_match = matcher.matches(node);
                     if self.epoch() != epoch || link.get() != Some(node) {
                         link = relink(buckets, node)?;
                     }
@@ -146,4 +150,13 @@ impl<N: Node> Dict<N> {
         }
         None
     }
+}
+
+/// The next link if this one's node is surely not the key, else this one. Whether a key is first in
+/// its chain is hard to predict, and a wrong guess would stall the lookups that follow this one.
+#[inline(always)]
+fn pass_if_ruled_out<N: Node>(link: Link<N>, matcher: impl Matcher<N>) -> Link<N> {
+    let Some(node) = link.get() else { return link };
+    let is_ruled_out = matcher.matches_at_a_glance(node) == Some(false);
+    select_unpredictable(is_ruled_out, node.link().unwrap_or(link), link)
 }

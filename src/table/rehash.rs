@@ -3,7 +3,7 @@
 use super::filter::Filter;
 use super::keys::{Hooks, Reach, Work};
 use super::{Buckets, Dict, Keys, Node, RehashFlag, prefetch};
-use crate::os;
+use crate::os::Deadline;
 use core::hint::select_unpredictable;
 use core::time::Duration;
 
@@ -60,11 +60,11 @@ impl<N: Node> Dict<N> {
 
     /// Rehashes for about `budget`, unless paused. Returns the steps of the unfinished rounds.
     pub fn rehash_for(self, keys: impl Keys<N>, budget: Duration) -> usize {
-        let started = os::now();
+        let deadline = Deadline::after(budget);
         let mut steps = 0;
         while !self.is_paused() && self.rehash(keys, STEPS_BETWEEN_CLOCK_READS) {
             steps += STEPS_BETWEEN_CLOCK_READS;
-            if os::now().saturating_sub(started) >= budget {
+            if deadline.has_passed() {
                 break;
             }
         }

@@ -2,7 +2,7 @@
 
 use super::filter::Filter;
 use super::lookup::Place;
-use super::{Buckets, Dict, Keys, Node, chain};
+use super::{Buckets, Dict, Keys, Node, OwningKeys, chain};
 use crate::layout::RULES;
 
 impl<N: Node> Dict<N> {
@@ -37,7 +37,7 @@ impl<N: Node> Dict<N> {
 
     /// Returns whether the key was there.
     #[inline(always)]
-    pub fn delete<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> bool {
+    pub fn delete<K: OwningKeys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> bool {
         let Some(node) = self.unlink(keys, probe, hash) else { return false };
         // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
         unsafe { keys.destroy(node) };

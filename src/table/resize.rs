@@ -168,7 +168,7 @@ impl<N: Node> Dict<N> {
     }
 
     #[inline]
-    fn is_sparse(self) -> bool {
+    pub fn is_sparse(self) -> bool {
         self.size(0) > INITIAL_SIZE && self.len().saturating_mul(10) < self.size(0)
     }
 

@@ -32,6 +32,14 @@ impl<N: Node> Dict<N> {
         self.table(0).is_some_and(is_cold) || self.table(1).is_some_and(is_cold)
     }
 
+    /// Fetches both buckets of one hash at once. An add reads them one after the other.
+    #[inline]
+    pub fn prefetch_buckets(self, hash: u64) {
+        for buckets in [self.table(0), self.table(1)].into_iter().flatten() {
+            buckets.prefetch_bucket(hash as usize);
+        }
+    }
+
     /// Runs all stages for these hashes.
     pub fn warm(self, hashes: &[u64], reach: Reach) {
         for group in hashes.chunks(GROUP) {

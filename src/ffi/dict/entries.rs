@@ -3,7 +3,7 @@
 use super::ok_if;
 use crate::ffi::arguments::typed;
 use crate::layout::{RULES, dict, dictEntry};
-use crate::table::{Added, Callbacks, Entry, Keys, Node};
+use crate::table::{Added, Callbacks, Entry, Keys, Node, OwningKeys};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 

@@ -3,7 +3,7 @@
 use crate::fatal;
 use crate::ffi::arguments::{put, typed};
 use crate::layout::{dict, dictEntry};
-use crate::table::{Entry, Keys, Node};
+use crate::table::{Entry, Keys, Node, OwningKeys};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 

@@ -1,31 +1,34 @@
 //! The hash commands, written once for a hash of its own and for one under a key.
 //!
-//! Every `unsafe fn` here follows the pointer rules.
+//! Every `unsafe fn` here takes C's pointers as the exported function got them: an array holds
+//! `count` live strings, and an output is NULL or writable.
 
-use super::hash::{DICTRS_FLOAT_TEXT_SIZE, dictrsEncoding, dictrsFloatText};
+use super::hash_types::{DICTRS_FLOAT_TEXT_SIZE, dictrsEncoding, dictrsFloatText};
 use super::strings::{
-    dictrsBytes, dictrsList, dictrsScanOptions, pairs, put_bytes, reply, reply_to_scan, strings,
+    Argument, dictrsBytes, dictrsList, dictrsScanOptions, pairs, put_bytes, reply, reply_to_scan, strings,
 };
 use crate::ffi::arguments::put;
 use crate::long_double::LongDouble;
 use crate::status::{DICTRS_NOT_FINITE, DICTRS_NOT_FOUND, DICTRS_WRONG_TYPE, Result};
 use crate::store::text::{Digits, Text};
-use crate::store::{Hash, Keyspace, Limits};
+use crate::store::{Hash, Keyspace, Limits, Prepare};
 use core::cell::Cell;
 use core::iter::once;
-use core::ptr::null_mut;
 
-pub enum Home<'a> {
+/// Where a command's hash is.
+pub(super) enum Home<'a> {
     Alone(&'a mut Hash, Limits),
-    UnderKey(&'a mut Keyspace, &'a [u8]),
+    UnderKey(&'a mut Keyspace, Argument),
 }
 
-pub struct Target<'a> {
+/// The hash that one command works on.
+pub(super) struct Target<'a> {
     pub home: Home<'a>,
     /// Where a value that a ziplist keeps as an integer is printed for C.
     pub printed: &'a Cell<Digits>,
 }
 
+/// What a list holds of each pair.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Parts {
     Fields,
@@ -38,74 +41,91 @@ impl Target<'_> {
     fn hash(&self) -> Result<Option<&Hash>> {
         match &self.home {
             Home::Alone(hash, _) => Ok(Some(hash)),
-            Home::UnderKey(keyspace, key) => keyspace.hash(key),
+            // SAFETY: a command that reads changes nothing.
+            Home::UnderKey(keyspace, key) => keyspace.hash(unsafe { key.read() }),
         }
     }
 
-    fn value(&self, field: &[u8]) -> Result<Option<Text<'_>>> {
-        Ok(self.hash()?.and_then(|hash| hash.get(field)))
+    fn value(&self, field: Argument) -> Result<Option<Text<'_>>> {
+        // SAFETY: a command that reads changes nothing.
+        Ok(self.hash()?.and_then(|hash| hash.get(unsafe { field.read() })))
     }
 
-    /// Writes what `change` returns only once all of the edit has succeeded.
-    unsafe fn edit<R: Default>(
-        &mut self,
-        out: *mut R,
-        mut change: impl FnMut(&mut Hash, Limits) -> Result<R>,
-    ) -> Result {
-        let mut outcome = R::default();
-        let mut edit = |hash: &mut Hash, limits| change(hash, limits).map(|returned| outcome = returned);
-        match &mut self.home {
-            Home::Alone(hash, limits) => edit(hash, *limits),
-            Home::UnderKey(keyspace, key) => keyspace.edit_hash(key, &mut edit),
-        }?;
-        // SAFETY: `out` is NULL or writable.
-        unsafe { put(out, outcome) };
+    /// Returns how many fields came or went. Arguments are read only in `prepare`, before the change.
+    fn edit(self, prepare: Prepare) -> Result<usize> {
+        match self.home {
+            Home::Alone(hash, limits) => Ok(prepare(hash, limits)?.apply()),
+            // SAFETY: `edit_hash` asks for the key only before it changes what is in the keyspace.
+            Home::UnderKey(keyspace, key) => keyspace.edit_hash(&|| unsafe { key.read() }, prepare),
+        }
+    }
+
+    pub unsafe fn set(self, field: Argument, value: Argument, added: *mut bool) -> Result {
+        // SAFETY: the strings are read before the change, and `added` is NULL or writable.
+        unsafe {
+            let new = self.edit(&mut |hash, limits| hash.set(once((field.read(), value.read())), limits))?;
+            put(added, new > 0);
+        }
         Ok(())
     }
 
-    pub unsafe fn set(mut self, field: &[u8], value: &[u8], added: *mut bool) -> Result {
-        // SAFETY: `added` is NULL or writable.
-        unsafe { self.edit(added, |hash, limits| hash.set(once((field, value)), limits).map(|new| new > 0)) }
-    }
-
     pub unsafe fn set_many(
-        mut self,
+        self,
         fields: *const dictrsBytes,
         values: *const dictrsBytes,
         count: usize,
         added: *mut usize,
     ) -> Result {
-        // SAFETY: `fields` and `values` hold `count` items; `added` is NULL or writable.
+        // SAFETY: both arrays hold `count` strings, which are read before the change, and `added`
+        // is NULL or writable.
         unsafe {
             let pairs = pairs(fields, values, count)?;
-            self.edit(added, |hash, limits| hash.set(pairs.clone(), limits))
+            put(added, self.edit(&mut |hash, limits| hash.set(pairs.clone(), limits))?);
         }
+        Ok(())
     }
 
-    pub unsafe fn set_if_absent(mut self, field: &[u8], value: &[u8], added: *mut bool) -> Result {
-        // SAFETY: `added` is NULL or writable.
-        unsafe { self.edit(added, |hash, limits| hash.set_if_absent(field, value, limits)) }
+    pub unsafe fn set_if_absent(self, field: Argument, value: Argument, added: *mut bool) -> Result {
+        // SAFETY: the strings are read before the change, and `added` is NULL or writable.
+        unsafe {
+            let new =
+                self.edit(&mut |hash, limits| hash.set_if_absent(field.read(), value.read(), limits))?;
+            put(added, new > 0);
+        }
+        Ok(())
     }
 
-    pub unsafe fn delete(mut self, fields: *const dictrsBytes, count: usize, deleted: *mut usize) -> Result {
-        // SAFETY: `fields` holds `count` items; `deleted` is NULL or writable.
+    pub unsafe fn delete(self, fields: *const dictrsBytes, count: usize, deleted: *mut usize) -> Result {
+        // SAFETY: `fields` holds `count` strings, which are read before the change, and `deleted`
+        // is NULL or writable.
         unsafe {
             let fields = strings(fields, count)?;
-            self.edit(deleted, |hash, _| hash.remove(&mut fields.clone()))
+            put(deleted, self.edit(&mut |hash, _| hash.remove(&mut fields.clone()))?);
         }
+        Ok(())
     }
 
-    pub unsafe fn increment(mut self, field: &[u8], by: i64, sum: *mut i64) -> Result {
-        // SAFETY: `sum` is NULL or writable.
-        unsafe { self.edit(sum, |hash, limits| hash.increment(field, by, limits)) }
-    }
-
-    pub unsafe fn increment_float(mut self, field: &[u8], by: &[u8], sum: *mut dictrsFloatText) -> Result {
-        let by = Some(LongDouble::parse(by)?).filter(|by| by.is_finite).ok_or(DICTRS_NOT_FINITE)?;
-        let mut text = [0; DICTRS_FLOAT_TEXT_SIZE];
-        // SAFETY: `sum` is NULL or writable; the text is terminated within its size.
+    pub unsafe fn increment(self, field: Argument, by: i64, out: *mut i64) -> Result {
+        let mut sum = 0;
+        // SAFETY: the field is read before the change, and `out` is NULL or writable.
         unsafe {
-            self.edit(null_mut(), |hash, limits| hash.increment_float(field, &by, limits, &mut text))?;
+            self.edit(&mut |hash, limits| hash.increment(field.read(), by, limits, &mut sum))?;
+            put(out, sum);
+        }
+        Ok(())
+    }
+
+    pub unsafe fn increment_float(self, field: Argument, by: Argument, sum: *mut dictrsFloatText) -> Result {
+        // SAFETY: nothing has changed yet.
+        let by = LongDouble::parse(unsafe { by.read() })?;
+        if !by.is_finite {
+            return Err(DICTRS_NOT_FINITE);
+        }
+        let mut text = [0; DICTRS_FLOAT_TEXT_SIZE];
+        // SAFETY: the field is read before the change. `sum` is NULL or writable, and the text is
+        // terminated within its size.
+        unsafe {
+            self.edit(&mut |hash, limits| hash.increment_float(field.read(), &by, limits, &mut text))?;
             if !sum.is_null() {
                 libc::strcpy(sum.cast(), text.as_ptr().cast());
             }
@@ -113,8 +133,8 @@ impl Target<'_> {
         Ok(())
     }
 
-    pub unsafe fn get(self, field: &[u8], value: *mut dictrsBytes) -> Result {
-        // SAFETY: `value` is NULL or writable; `printed` lives as long as the handle.
+    pub unsafe fn get(self, field: Argument, value: *mut dictrsBytes) -> Result {
+        // SAFETY: `value` is NULL or writable, and `printed` lives as long as the handle.
         unsafe {
             match self.value(field)?.ok_or(DICTRS_NOT_FOUND)? {
                 Text::Stored(stored) => put_bytes(value, stored),
@@ -125,6 +145,20 @@ impl Target<'_> {
             }
         }
         Ok(())
+    }
+
+    pub unsafe fn value_length(self, field: Argument, length: *mut usize) -> Result {
+        let value = self.value(field)?;
+        // SAFETY: `length` is NULL or writable.
+        unsafe { put(length, value.map_or(0, |text| text.len())) };
+        Ok(())
+    }
+
+    pub unsafe fn random_fields(self, count: i64, with_values: bool, out: *mut *mut dictrsList) -> Result {
+        let empty = Hash::default();
+        let hash = self.hash()?.unwrap_or(&empty);
+        // SAFETY: `out` is NULL or writable.
+        unsafe { reply(out, &mut |list| hash.sample(count, with_values, list)) }
     }
 
     pub unsafe fn get_many(
@@ -142,14 +176,16 @@ impl Target<'_> {
         }
     }
 
-    pub unsafe fn exists(self, field: &[u8], exists: *mut bool) -> Result {
+    pub unsafe fn exists(self, field: Argument, exists: *mut bool) -> Result {
         // SAFETY: `exists` is NULL or writable.
-        self.value(field).map(|value| unsafe { put(exists, value.is_some()) })
+        unsafe { put(exists, self.value(field)?.is_some()) };
+        Ok(())
     }
 
     pub unsafe fn length(self, length: *mut usize) -> Result {
         // SAFETY: `length` is NULL or writable.
-        self.hash().map(|hash| unsafe { put(length, hash.map_or(0, Hash::len)) })
+        unsafe { put(length, self.hash()?.map_or(0, Hash::len)) };
+        Ok(())
     }
 
     pub unsafe fn list(self, parts: Parts, out: *mut *mut dictrsList) -> Result {
@@ -161,7 +197,7 @@ impl Target<'_> {
                 hash.for_each(&mut |field, value| match parts {
                     Parts::Fields => list.push(Some(field)),
                     Parts::Values => list.push(Some(value)),
-                    Parts::Both => list.push(Some(field)).and_then(|()| list.push(Some(value))),
+                    Parts::Both => list.push_pair(field, Some(value)),
                 })
             })
         }
@@ -169,6 +205,7 @@ impl Target<'_> {
 
     pub unsafe fn scan(
         self,
+        parts: Parts,
         cursor: *mut u64,
         options: *const dictrsScanOptions,
         out: *mut *mut dictrsList,
@@ -177,7 +214,7 @@ impl Target<'_> {
         // SAFETY: `options` is NULL or describes live bytes; `cursor` and `out` are NULL or writable.
         unsafe {
             reply_to_scan(cursor, options, out, &|scan, list| {
-                hash.map_or(Ok(0), |hash| hash.scan(scan, list))
+                hash.map_or(Ok(0), |hash| hash.scan(scan, parts == Parts::Both, list))
             })
         }
     }

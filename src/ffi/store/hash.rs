@@ -1,16 +1,17 @@
 //! The hash object.
 
 use super::commands::{Home, Parts, Target};
-use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions};
+use super::hash_types::{dictrsEncoding, dictrsFloatText};
+use super::strings::{Argument, dictrsBytes, dictrsList, dictrsScanOptions};
 use super::{create, release};
-use crate::ffi::arguments::{not_null, status};
+use crate::ffi::arguments::{not_null, put, status};
+use crate::os::Deadline;
 use crate::status::{Result, dictrsStatus};
 use crate::store::text::Digits;
 use crate::store::{Hash, Limits};
 use core::cell::Cell;
-use core::ffi::{c_char, c_void};
-
-pub const DICTRS_FLOAT_TEXT_SIZE: usize = 5120;
+use core::ffi::c_void;
+use core::time::Duration;
 
 /// Redis's hash object.
 #[derive(Default)]
@@ -18,19 +19,6 @@ pub struct dictrsHash {
     hash: Hash,
     limits: Limits,
     printed: Cell<Digits>,
-}
-
-/// How a hash is stored.
-#[repr(C)]
-pub enum dictrsEncoding {
-    DICTRS_ENCODING_ZIPLIST = 0,
-    DICTRS_ENCODING_HASHTABLE = 1,
-}
-
-/// The sum of a float increment, as a terminated string.
-#[repr(C)]
-pub struct dictrsFloatText {
-    pub text: [c_char; DICTRS_FLOAT_TEXT_SIZE],
 }
 
 /// # Safety
@@ -64,7 +52,8 @@ pub unsafe extern "C" fn dictrsHashSetLimits(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using.
     status(|| unsafe {
-        not_null(hash).map(|hash| (*hash).limits = Limits { pairs, string_bytes: stringBytes })
+        (*not_null(hash)?).limits = Limits { pairs, string_bytes: stringBytes };
+        Ok(())
     })
 }
 
@@ -80,7 +69,9 @@ pub unsafe extern "C" fn dictrsHashSet(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `value` hold
     // their lengths in bytes; `added` is NULL or writable.
-    status(|| unsafe { target(hash)?.set(bytes(field, fieldLen)?, bytes(value, valueLen)?, added) })
+    status(|| unsafe {
+        target(hash)?.set(Argument::new(field, fieldLen)?, Argument::new(value, valueLen)?, added)
+    })
 }
 
 /// HSET and HMSET: sets the pairs in order. *added counts the new fields.
@@ -109,7 +100,9 @@ pub unsafe extern "C" fn dictrsHashSetIfAbsent(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `value` hold
     // their lengths in bytes; `added` is NULL or writable.
-    status(|| unsafe { target(hash)?.set_if_absent(bytes(field, fieldLen)?, bytes(value, valueLen)?, added) })
+    status(|| unsafe {
+        target(hash)?.set_if_absent(Argument::new(field, fieldLen)?, Argument::new(value, valueLen)?, added)
+    })
 }
 
 /// HGET. Returns DICTRS_NOT_FOUND for a missing field.
@@ -122,7 +115,7 @@ pub unsafe extern "C" fn dictrsHashGet(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
     // bytes; `value` is NULL or writable.
-    status(|| unsafe { target(hash)?.get(bytes(field, fieldLen)?, value) })
+    status(|| unsafe { target(hash)?.get(Argument::new(field, fieldLen)?, value) })
 }
 
 /// HMGET. A missing field gives an item with NULL data.
@@ -161,7 +154,7 @@ pub unsafe extern "C" fn dictrsHashExists(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
     // bytes; `exists` is NULL or writable.
-    status(|| unsafe { target(hash)?.exists(bytes(field, fieldLen)?, exists) })
+    status(|| unsafe { target(hash)?.exists(Argument::new(field, fieldLen)?, exists) })
 }
 
 /// HLEN.
@@ -183,7 +176,7 @@ pub unsafe extern "C" fn dictrsHashIncrement(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
     // bytes; `sum` is NULL or writable.
-    status(|| unsafe { target(hash)?.increment(bytes(field, fieldLen)?, by, sum) })
+    status(|| unsafe { target(hash)?.increment(Argument::new(field, fieldLen)?, by, sum) })
 }
 
 /// HINCRBYFLOAT. The increment is text, such as "0.1", so that no digit is lost to a double.
@@ -199,7 +192,9 @@ pub unsafe extern "C" fn dictrsHashIncrementFloat(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` and `by` hold their
     // lengths in bytes; `sum` is NULL or writable.
-    status(|| unsafe { target(hash)?.increment_float(bytes(field, fieldLen)?, bytes(by, byLen)?, sum) })
+    status(|| unsafe {
+        target(hash)?.increment_float(Argument::new(field, fieldLen)?, Argument::new(by, byLen)?, sum)
+    })
 }
 
 /// HKEYS.
@@ -241,7 +236,7 @@ pub unsafe extern "C" fn dictrsHashScan(
 ) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `options` is NULL or
     // describes live bytes; `cursor` and `pairs` are NULL or writable.
-    status(|| unsafe { target(hash)?.scan(cursor, options, pairs) })
+    status(|| unsafe { target(hash)?.scan(Parts::Both, cursor, options, pairs) })
 }
 
 /// OBJECT ENCODING.
@@ -261,4 +256,60 @@ pub unsafe extern "C" fn dictrsHashZiplist(hash: *mut dictrsHash, ziplist: *mut 
     // SAFETY: `hash` is NULL or a live handle that no other call is using; `ziplist` is NULL or
     // writable.
     status(|| unsafe { target(hash)?.ziplist(ziplist) })
+}
+
+/// HSCAN with NOVALUES: as dictrsHashScan, but lists only the fields.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsHashScanFields(
+    hash: *mut dictrsHash,
+    cursor: *mut u64,
+    options: *const dictrsScanOptions,
+    fields: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `options` is NULL or
+    // describes live bytes; `cursor` and `fields` are NULL or writable.
+    status(|| unsafe { target(hash)?.scan(Parts::Fields, cursor, options, fields) })
+}
+
+/// HSTRLEN. A missing field has length 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsHashValueLength(
+    hash: *mut dictrsHash,
+    field: *const c_void,
+    fieldLen: usize,
+    length: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `field` holds its length in
+    // bytes; `length` is NULL or writable.
+    status(|| unsafe { target(hash)?.value_length(Argument::new(field, fieldLen)?, length) })
+}
+
+/// HRANDFIELD: up to count distinct fields, or for a negative count that many with repeats. Each
+/// is followed by its value if withValues is set. A reply of 2^63 items or more is
+/// DICTRS_INVALID_ARGUMENT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsHashRandomFields(
+    hash: *mut dictrsHash,
+    count: i64,
+    withValues: bool,
+    list: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `list` is NULL or writable.
+    status(|| unsafe { target(hash)?.random_fields(count, withValues, list) })
+}
+
+/// The periodic call: dictrsMapRehash for a hash that has become a table.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsHashRehash(
+    hash: *mut dictrsHash,
+    microseconds: u64,
+    unfinished: *mut bool,
+) -> dictrsStatus {
+    let deadline = Deadline::after(Duration::from_micros(microseconds));
+    // SAFETY: `hash` is NULL or a live handle that no other call is using; `unfinished` is NULL or
+    // writable.
+    status(|| unsafe {
+        put(unfinished, (*not_null(hash)?).hash.maintain(deadline)?);
+        Ok(())
+    })
 }

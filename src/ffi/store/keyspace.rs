@@ -3,9 +3,11 @@
 use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_bytes, reply_to_scan, strings};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
+use crate::map::Value;
+use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_FOUND, Result, dictrsStatus};
 use crate::store::text::Digits;
-use crate::store::{Keyspace, Limits, Value};
+use crate::store::{Keyspace, Limits};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::time::Duration;
@@ -61,7 +63,11 @@ pub unsafe extern "C" fn dictrsKeyspaceSetLimits(
     stringBytes: usize,
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using.
-    status(|| unsafe { keyspace_mut(db).map(|db| db.limits = Limits { pairs, string_bytes: stringBytes }) })
+    status(|| unsafe {
+        let db = keyspace_mut(db)?;
+        db.limits = Limits { pairs, string_bytes: stringBytes };
+        Ok(())
+    })
 }
 
 /// SET: replaces whatever the key held with a string.
@@ -75,7 +81,10 @@ pub unsafe extern "C" fn dictrsKeyspaceSet(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `value` hold their
     // lengths in bytes.
-    status(|| unsafe { keyspace_mut(db)?.set_string(bytes(key, keyLen)?, bytes(value, valueLen)?) })
+    status(|| unsafe {
+        keyspace_mut(db)?.keys.set_string(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply();
+        Ok(())
+    })
 }
 
 /// GET. Returns DICTRS_NOT_FOUND for a missing key and DICTRS_WRONG_TYPE for a hash.
@@ -89,10 +98,8 @@ pub unsafe extern "C" fn dictrsKeyspaceGet(
     // SAFETY: `db` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
     // writable.
     status(|| unsafe {
-        keyspace(db)?
-            .string(bytes(key, keyLen)?)?
-            .map(|string| put_bytes(value, string))
-            .ok_or(DICTRS_NOT_FOUND)
+        put_bytes(value, keyspace(db)?.string(bytes(key, keyLen)?)?.ok_or(DICTRS_NOT_FOUND)?);
+        Ok(())
     })
 }
 
@@ -107,7 +114,7 @@ pub unsafe extern "C" fn dictrsKeyspaceDelete(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `keys` holds `count` items;
     // `deleted` is NULL or writable.
     status(|| unsafe {
-        put(deleted, keyspace_mut(db)?.keys.remove(&mut strings(keys, count)?));
+        put(deleted, keyspace_mut(db)?.keys.remove(&mut strings(keys, count)?).apply());
         Ok(())
     })
 }
@@ -124,7 +131,8 @@ pub unsafe extern "C" fn dictrsKeyspaceExists(
     // writable.
     status(|| unsafe {
         let db = keyspace(db)?;
-        strings(keys, count).map(|keys| put(existing, keys.filter(|key| db.get(key).is_some()).count()))
+        put(existing, strings(keys, count)?.filter(|key| db.keys.get(key).is_some()).count());
+        Ok(())
     })
 }
 
@@ -139,10 +147,10 @@ pub unsafe extern "C" fn dictrsKeyspaceType(
     // SAFETY: `db` is NULL or a live handle; `key` holds its length in bytes; `kind` is NULL or
     // writable.
     status(|| unsafe {
-        let held = match keyspace(db)?.get(bytes(key, keyLen)?) {
+        let held = match keyspace(db)?.keys.value(bytes(key, keyLen)?) {
             None => dictrsKind::DICTRS_KIND_NONE,
             Some(Value::String(_)) => dictrsKind::DICTRS_KIND_STRING,
-            Some(Value::Hash(_)) => dictrsKind::DICTRS_KIND_HASH,
+            Some(Value::Object(_)) => dictrsKind::DICTRS_KIND_HASH,
         };
         put(kind, held);
         Ok(())
@@ -153,7 +161,11 @@ pub unsafe extern "C" fn dictrsKeyspaceType(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceLength(db: *const dictrsKeyspace, length: *mut usize) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle; `length` is NULL or writable.
-    status(|| unsafe { keyspace(db).map(|db| put(length, db.keys.len())) })
+    status(|| unsafe {
+        let db = keyspace(db)?;
+        put(length, db.keys.len());
+        Ok(())
+    })
 }
 
 /// RANDOMKEY. Returns DICTRS_NOT_FOUND if there is no key.
@@ -164,7 +176,8 @@ pub unsafe extern "C" fn dictrsKeyspaceRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle; `key` is NULL or writable.
     status(|| unsafe {
-        keyspace(db)?.keys.random().map(|record| put_bytes(key, record.key())).ok_or(DICTRS_NOT_FOUND)
+        put_bytes(key, keyspace(db)?.keys.random().ok_or(DICTRS_NOT_FOUND)?.key);
+        Ok(())
     })
 }
 
@@ -188,10 +201,14 @@ pub unsafe extern "C" fn dictrsKeyspaceScan(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceClear(db: *mut dictrsKeyspace) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using.
-    status(|| unsafe { keyspace_mut(db).map(|db| db.keys.clear()) })
+    status(|| unsafe {
+        let db = keyspace_mut(db)?;
+        db.keys.clear();
+        Ok(())
+    })
 }
 
-/// The periodic call: dictrsMapRehash for the table of keys.
+/// The periodic call: dictrsMapRehash for the table of keys and for every hash's, within one budget.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsKeyspaceRehash(
     db: *mut dictrsKeyspace,
@@ -201,6 +218,7 @@ pub unsafe extern "C" fn dictrsKeyspaceRehash(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        keyspace_mut(db)?.keys.maintain(Duration::from_micros(microseconds)).map(|more| put(unfinished, more))
+        put(unfinished, keyspace_mut(db)?.maintain(Deadline::after(Duration::from_micros(microseconds)))?);
+        Ok(())
     })
 }

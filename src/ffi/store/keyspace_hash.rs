@@ -1,19 +1,19 @@
 //! The hash commands of a keyspace.
 
 use super::commands::{Home, Parts, Target};
-use super::hash::{dictrsEncoding, dictrsFloatText};
+use super::hash_types::{dictrsEncoding, dictrsFloatText};
 use super::keyspace::{dictrsKeyspace, keyspace_mut};
-use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions};
+use super::strings::{Argument, dictrsBytes, dictrsList, dictrsScanOptions};
 use crate::ffi::arguments::status;
 use crate::status::{Result, dictrsStatus};
 use core::ffi::c_void;
 
 /// # Safety
-/// The pointer rules.
+/// `db` is NULL or a live keyspace that no other call is using, and `key` holds `len` bytes.
 unsafe fn target<'a>(db: *mut dictrsKeyspace, key: *const c_void, len: usize) -> Result<Target<'a>> {
     // SAFETY: the caller's promise; `keyspace_mut` refuses NULL and leaves `printed` unborrowed.
     Ok(unsafe {
-        Target { home: Home::UnderKey(keyspace_mut(db)?, bytes(key, len)?), printed: &(*db).printed }
+        Target { home: Home::UnderKey(keyspace_mut(db)?, Argument::new(key, len)?), printed: &(*db).printed }
     })
 }
 
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashSet(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `value`
     // hold their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        target(db, key, keyLen)?.set(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
+        target(db, key, keyLen)?.set(Argument::new(field, fieldLen)?, Argument::new(value, valueLen)?, added)
     })
 }
 
@@ -67,7 +67,11 @@ pub unsafe extern "C" fn dictrsKeyspaceHashSetIfAbsent(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `value`
     // hold their lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        target(db, key, keyLen)?.set_if_absent(bytes(field, fieldLen)?, bytes(value, valueLen)?, added)
+        target(db, key, keyLen)?.set_if_absent(
+            Argument::new(field, fieldLen)?,
+            Argument::new(value, valueLen)?,
+            added,
+        )
     })
 }
 
@@ -83,7 +87,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashGet(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
     // lengths in bytes; `value` is NULL or writable.
-    status(|| unsafe { target(db, key, keyLen)?.get(bytes(field, fieldLen)?, value) })
+    status(|| unsafe { target(db, key, keyLen)?.get(Argument::new(field, fieldLen)?, value) })
 }
 
 /// dictrsHashGetMany on the hash at a key.
@@ -128,7 +132,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashExists(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
     // lengths in bytes; `exists` is NULL or writable.
-    status(|| unsafe { target(db, key, keyLen)?.exists(bytes(field, fieldLen)?, exists) })
+    status(|| unsafe { target(db, key, keyLen)?.exists(Argument::new(field, fieldLen)?, exists) })
 }
 
 /// dictrsHashLength on the hash at a key.
@@ -157,7 +161,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashIncrement(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
     // lengths in bytes; `sum` is NULL or writable.
-    status(|| unsafe { target(db, key, keyLen)?.increment(bytes(field, fieldLen)?, by, sum) })
+    status(|| unsafe { target(db, key, keyLen)?.increment(Argument::new(field, fieldLen)?, by, sum) })
 }
 
 /// dictrsHashIncrementFloat on the hash at a key.
@@ -175,7 +179,11 @@ pub unsafe extern "C" fn dictrsKeyspaceHashIncrementFloat(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key`, `field` and `by` hold
     // their lengths in bytes; `sum` is NULL or writable.
     status(|| unsafe {
-        target(db, key, keyLen)?.increment_float(bytes(field, fieldLen)?, bytes(by, byLen)?, sum)
+        target(db, key, keyLen)?.increment_float(
+            Argument::new(field, fieldLen)?,
+            Argument::new(by, byLen)?,
+            sum,
+        )
     })
 }
 
@@ -230,7 +238,7 @@ pub unsafe extern "C" fn dictrsKeyspaceHashScan(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle that no other call is using; `options` is NULL or describes
     // live bytes; `key` holds its length in bytes; `cursor` and `pairs` are NULL or writable.
-    status(|| unsafe { target(db, key, keyLen)?.scan(cursor, options, pairs) })
+    status(|| unsafe { target(db, key, keyLen)?.scan(Parts::Both, cursor, options, pairs) })
 }
 
 /// dictrsHashEncoding on the hash at a key. Returns DICTRS_NOT_FOUND for a missing key.
@@ -257,4 +265,49 @@ pub unsafe extern "C" fn dictrsKeyspaceHashZiplist(
     // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `ziplist` is NULL or writable.
     status(|| unsafe { target(db, key, keyLen)?.ziplist(ziplist) })
+}
+
+/// dictrsHashScanFields on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashScanFields(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    cursor: *mut u64,
+    options: *const dictrsScanOptions,
+    fields: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `options` is NULL or describes
+    // live bytes; `key` holds its length in bytes; `cursor` and `fields` are NULL or writable.
+    status(|| unsafe { target(db, key, keyLen)?.scan(Parts::Fields, cursor, options, fields) })
+}
+
+/// dictrsHashValueLength on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashValueLength(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    field: *const c_void,
+    fieldLen: usize,
+    length: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` and `field` hold their
+    // lengths in bytes; `length` is NULL or writable.
+    status(|| unsafe { target(db, key, keyLen)?.value_length(Argument::new(field, fieldLen)?, length) })
+}
+
+/// dictrsHashRandomFields on the hash at a key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceHashRandomFields(
+    db: *mut dictrsKeyspace,
+    key: *const c_void,
+    keyLen: usize,
+    count: i64,
+    withValues: bool,
+    list: *mut *mut dictrsList,
+) -> dictrsStatus {
+    // SAFETY: `db` is NULL or a live handle that no other call is using; `key` holds its length in
+    // bytes; `list` is NULL or writable.
+    status(|| unsafe { target(db, key, keyLen)?.random_fields(count, withValues, list) })
 }

@@ -4,15 +4,15 @@ use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_byte
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::ffi::c_text::CText;
-use crate::memory::Record;
+use crate::map::{Item, Map, Position};
+use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
-use crate::table::{Position, Table};
 use core::ffi::{c_char, c_void};
 use core::iter::once;
 use core::time::Duration;
 
 /// A map from byte strings to byte strings.
-pub struct dictrsMap(Table);
+pub struct dictrsMap(Map);
 
 /// A place in an iteration. Set it to all zeros to start; there is nothing to release.
 #[repr(C)]
@@ -22,25 +22,25 @@ pub struct dictrsMapIterator {
 
 /// # Safety
 /// `map` is NULL or a live map.
-pub(super) unsafe fn table<'a>(map: *const dictrsMap) -> Result<&'a Table> {
+pub(super) unsafe fn map_ref<'a>(map: *const dictrsMap) -> Result<&'a Map> {
     // SAFETY: the caller's promise.
     unsafe { map.as_ref() }.map(|map| &map.0).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
 /// # Safety
 /// `map` is NULL or a live map that no other call is using.
-pub(super) unsafe fn table_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut Table> {
+pub(super) unsafe fn map_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut Map> {
     // SAFETY: the caller's promise.
     unsafe { map.as_mut() }.map(|map| &mut map.0).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
 /// # Safety
 /// Each output is NULL or writable.
-unsafe fn put_record(record: Record<()>, key: *mut dictrsBytes, value: *mut dictrsBytes) {
+unsafe fn put_item(item: Item, key: *mut dictrsBytes, value: *mut dictrsBytes) {
     // SAFETY: the caller's promise.
     unsafe {
-        put_bytes(key, record.key());
-        put_bytes(value, record.value());
+        put_bytes(key, item.key);
+        put_bytes(value, item.value);
     }
 }
 
@@ -48,7 +48,7 @@ unsafe fn put_record(record: Record<()>, key: *mut dictrsBytes, value: *mut dict
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or writable.
-    unsafe { create(map, || Table::new().map(dictrsMap)) }
+    unsafe { create(map, || Map::new().map(dictrsMap)) }
 }
 
 /// Frees a map and all it holds.
@@ -71,7 +71,8 @@ pub unsafe extern "C" fn dictrsMapSet(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` and `value` hold their
     // lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        table_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?, ()).map(|is_new| put(added, is_new))
+        put(added, map_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0);
+        Ok(())
     })
 }
 
@@ -86,10 +87,8 @@ pub unsafe extern "C" fn dictrsMapGet(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
     // writable.
     status(|| unsafe {
-        table(map)?
-            .get(bytes(key, keyLen)?)
-            .map(|found| put_bytes(value, found.value()))
-            .ok_or(DICTRS_NOT_FOUND)
+        put_bytes(value, map_ref(map)?.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.value);
+        Ok(())
     })
 }
 
@@ -102,7 +101,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes.
-    status(|| match unsafe { table_mut(map)?.remove(&mut once(bytes(key, keyLen)?)) } {
+    status(|| match unsafe { map_mut(map)?.remove(&mut once(bytes(key, keyLen)?)).apply() } {
         0 => Err(DICTRS_NOT_FOUND),
         _ => Ok(()),
     })
@@ -112,23 +111,27 @@ pub unsafe extern "C" fn dictrsMapDelete(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `length` is NULL or writable.
-    status(|| unsafe { table(map).map(|table| put(length, table.len())) })
+    status(|| unsafe {
+        let table = map_ref(map)?;
+        put(length, table.len());
+        Ok(())
+    })
 }
 
 /// Deletes every key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| unsafe { table_mut(map) }.map(Table::clear))
+    status(|| unsafe { map_mut(map) }.map(Map::clear))
 }
 
 /// Makes the table large enough for this many keys in all, whatever the resize mode. If it has
 /// to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
-/// holds that back. A later delete may shrink the table again.
+/// holds that back. The table does not shrink until the map has held that many keys, or is cleared.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| unsafe { table_mut(map) }?.reserve(keys))
+    status(|| unsafe { map_mut(map) }?.reserve(keys))
 }
 
 /// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
@@ -142,10 +145,10 @@ pub unsafe extern "C" fn dictrsMapNext(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
-        let [fingerprint, bucket, depth] = (*not_null(iterator)?).opaque;
-        let mut position = Position { fingerprint, bucket: bucket as usize, depth: depth as usize };
-        put_record(table(map)?.next(&mut position)?, key, value);
-        (*iterator).opaque = [position.fingerprint, position.bucket as u64, position.depth as u64];
+        let [check, address, slab] = (*not_null(iterator)?).opaque;
+        let mut position = Position { check, address: address as usize, slab: slab as usize };
+        put_item(map_ref(map)?.next(&mut position)?, key, value);
+        (*iterator).opaque = [position.check, position.address as u64, position.slab as u64];
         Ok(())
     })
 }
@@ -164,7 +167,7 @@ pub unsafe extern "C" fn dictrsMapScan(
     // SAFETY: `map` is NULL or a live handle; `options` is NULL or describes live bytes; `cursor` and
     // `list` are NULL or writable.
     status(|| unsafe {
-        let table = table(map)?;
+        let table = map_ref(map)?;
         reply_to_scan(cursor, options, list, &|scan, out| scan.run(table, withValues, out))
     })
 }
@@ -178,12 +181,13 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
-        table(map)?.random().map(|record| put_record(record, key, value)).ok_or(DICTRS_NOT_FOUND)
+        put_item(map_ref(map)?.random().ok_or(DICTRS_NOT_FOUND)?, key, value);
+        Ok(())
     })
 }
 
-/// Shrinks and rehashes for about this long, as far as the resize mode allows. *unfinished tells
-/// whether a rehash is still under way.
+/// Shrinks, rehashes and gives back the memory of deleted keys for about this long, as far as the
+/// resize mode allows. *unfinished tells whether such work is still under way.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapRehash(
     map: *mut dictrsMap,
@@ -193,7 +197,8 @@ pub unsafe extern "C" fn dictrsMapRehash(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        table_mut(map)?.maintain(Duration::from_micros(microseconds)).map(|more| put(unfinished, more))
+        put(unfinished, map_mut(map)?.maintain(Deadline::after(Duration::from_micros(microseconds)))?);
+        Ok(())
     })
 }
 
@@ -202,7 +207,11 @@ pub unsafe extern "C" fn dictrsMapRehash(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `usage` is NULL or writable.
-    status(|| unsafe { table(map).map(|table| put(usage, size_of::<dictrsMap>() + table.memory_usage())) })
+    status(|| unsafe {
+        let table = map_ref(map)?;
+        put(usage, size_of::<dictrsMap>() + table.memory_usage());
+        Ok(())
+    })
 }
 
 /// Writes the report of dictGetStats, cut to fit and terminated.
@@ -214,7 +223,7 @@ pub unsafe extern "C" fn dictrsMapStats(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe {
-        let table = table(map)?;
+        let table = map_ref(map)?;
         CText::fill(buffer, size, &|out| table.write_stats(out));
         Ok(())
     })

@@ -1,9 +1,8 @@
 //! The map's calls on many keys, with the cache misses overlapped.
 
-use super::map::{dictrsMap, table, table_mut};
+use super::map::{dictrsMap, map_mut, map_ref};
 use super::strings::{dictrsBytes, dictrsList, dictrsPacked, pairs, reply, strings, unpack};
 use crate::ffi::arguments::{not_null, put, status};
-use crate::memory::Record;
 use crate::status::{DICTRS_INVALID_ARGUMENT, dictrsStatus};
 
 /// Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys.
@@ -18,7 +17,8 @@ pub unsafe extern "C" fn dictrsMapSetMany(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` and `values` hold
     // `count` items; `added` is NULL or writable.
     status(|| unsafe {
-        table_mut(map)?.set_many(&mut pairs(keys, values, count)?).map(|new| put(added, new))
+        put(added, map_mut(map)?.set_many(&mut pairs(keys, values, count)?)?.apply());
+        Ok(())
     })
 }
 
@@ -33,8 +33,8 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
     // `values` holds `count` items.
     status(|| unsafe {
-        table(map)?.get_many(&mut strings(keys, count)?, &mut |index, record| {
-            not_null(values).map(|values| values.add(index).write(record.map(Record::value).into()))
+        map_ref(map)?.get_many(&mut strings(keys, count)?, &mut |index, item| {
+            not_null(values).map(|values| values.add(index).write(item.map(|item| item.value).into()))
         })
     })
 }
@@ -50,11 +50,12 @@ pub unsafe extern "C" fn dictrsMapSetPacked(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` is NULL or describes
     // live bytes; `values` is NULL or describes live bytes; `added` is NULL or writable.
     status(|| unsafe {
-        let (table, keys, values) = (table_mut(map)?, unpack(keys)?, unpack(values)?);
+        let (table, keys, values) = (map_mut(map)?, unpack(keys)?, unpack(values)?);
         if keys.len() != values.len() {
             return Err(DICTRS_INVALID_ARGUMENT);
         }
-        table.set_many(&mut keys.zip(values)).map(|new| put(added, new))
+        put(added, table.set_many(&mut keys.zip(values))?.apply());
+        Ok(())
     })
 }
 
@@ -68,9 +69,9 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     // SAFETY: `map` is NULL or a live handle; `keys` is NULL or describes live bytes; `values` is NULL
     // or writable.
     status(|| unsafe {
-        let (table, mut keys) = (table(map)?, unpack(keys)?);
+        let (table, mut keys) = (map_ref(map)?, unpack(keys)?);
         reply(values, &mut |list| {
-            table.get_many(&mut keys, &mut |_, record| list.push(record.map(Record::value)))
+            table.get_many(&mut keys, &mut |_, item| list.push(item.map(|item| item.value)))
         })
     })
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 pub mod hash;
+pub mod hash_types;
 pub mod keyspace;
 pub mod keyspace_hash;
 pub mod map;

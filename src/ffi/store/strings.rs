@@ -72,6 +72,27 @@ pub(super) unsafe fn bytes<'a>(data: *const c_void, len: usize) -> Result<&'a [u
     if len > DICTRS_MAX_LENGTH { Err(DICTRS_TOO_LONG) } else { unsafe { array(data.cast(), len) } }
 }
 
+/// A string of the caller's that has been checked, but is not borrowed yet.
+///
+/// It may point into the handle that the call changes. A `&[u8]` parameter would have to stay valid
+/// until its function returns, so the functions that free memory take this instead.
+#[derive(Clone, Copy)]
+pub(super) struct Argument(*const [u8]);
+
+impl Argument {
+    pub unsafe fn new(data: *const c_void, len: usize) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        Ok(Argument(unsafe { bytes(data, len) }?))
+    }
+
+    /// # Safety
+    /// The call has not applied its change yet, and does not use the result once it has.
+    pub unsafe fn read<'a>(self) -> &'a [u8] {
+        // SAFETY: `new` checked it, and nothing has been freed or overwritten since.
+        unsafe { &*self.0 }
+    }
+}
+
 pub(super) unsafe fn put_bytes(out: *mut dictrsBytes, bytes: &[u8]) {
     // SAFETY: the caller's promise.
     unsafe { put(out, Some(bytes).into()) }
@@ -81,7 +102,7 @@ pub(super) unsafe fn put_bytes(out: *mut dictrsBytes, bytes: &[u8]) {
 pub(super) unsafe fn strings<'a>(
     items: *const dictrsBytes,
     count: usize,
-) -> Result<impl Iterator<Item = &'a [u8]> + Clone> {
+) -> Result<impl ExactSizeIterator<Item = &'a [u8]> + Clone> {
     // SAFETY: the caller's promise.
     let checked = unsafe { array(items, count)?.iter().map(|item| bytes(item.data.cast(), item.len)) };
     checked.clone().try_for_each(|item| item.map(drop))?;
@@ -92,7 +113,7 @@ pub(super) unsafe fn pairs<'a>(
     keys: *const dictrsBytes,
     values: *const dictrsBytes,
     count: usize,
-) -> Result<impl Iterator<Item = Pair<'a>> + Clone> {
+) -> Result<impl ExactSizeIterator<Item = Pair<'a>> + Clone> {
     // SAFETY: the caller's promise.
     unsafe { Ok(strings(keys, count)?.zip(strings(values, count)?)) }
 }
@@ -174,6 +195,7 @@ pub unsafe extern "C" fn dictrsParseInteger(
 ) -> dictrsStatus {
     // SAFETY: `text` holds its length in bytes; `number` is NULL or writable.
     status(|| unsafe {
-        parse_integer(bytes(text, len)?).map(|parsed| put(number, parsed)).ok_or(DICTRS_NOT_INTEGER)
+        put(number, parse_integer(bytes(text, len)?).ok_or(DICTRS_NOT_INTEGER)?);
+        Ok(())
     })
 }

@@ -4,12 +4,13 @@ use super::storage::ENTRY_BYTES;
 use super::{Dict, Entry, Node};
 use crate::fatal;
 use crate::layout::{
-    Compare, Destructor, Dup, EmbedKey, Hook, MetadataSize, OptionalMembers, RULES, ResizePolicy, dict,
-    dictType, dictrsContext,
+    Compare, CompareWithLength, Destructor, Dup, EmbedKey, Hook, KeyLength, MetadataSize, OptionalMembers,
+    RULES, ResizePolicy, dict, dictType, dictrsContext,
 };
 use crate::memory::heap::{self, Need};
 use crate::status::Result;
-use crate::table::keys::{Hooks, Keys, Reach, Work};
+use crate::table::keys::{Hooks, Keys, OwningKeys, Reach, Work};
+use crate::table::lookup::Matcher;
 use core::ffi::c_void;
 use core::ptr;
 
@@ -120,19 +121,11 @@ impl Callbacks {
     #[inline(always)]
     pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
         let Some((length_of, compare)) = self.optional().compare_with_length else {
-            return self.0.find(self, key, hash);
+            return self.0.find(self, (self, key), hash);
         };
-        let d = self.0.raw();
-        // SAFETY: the host's callbacks get its dict, its keys, and the lengths that they gave.
-        unsafe {
-            let length = length_of(d, key);
-            let glance = |entry: Entry| ptr::eq(entry.key(), key).then_some(true);
-            let matches = |entry: Entry| {
-                let stored = entry.key();
-                compare(d, key, length, stored, length_of(d, stored)) != 0
-            };
-            self.0.find_by(self, hash, glance, matches)
-        }
+        // SAFETY: the host's callback gets its dict and one of its keys.
+        let length = unsafe { length_of(self.0.raw(), key) };
+        self.0.find(self, ByLength { d: self.0.raw(), key, length, length_of, compare }, hash)
     }
 
     #[inline]
@@ -230,6 +223,35 @@ fn allocate_embedded(embed: EmbedKey, key: *mut c_void, need: Need) -> Result<En
     }
 }
 
+/// A key to find with Redis 8.0's comparison by length.
+#[derive(Clone, Copy)]
+struct ByLength {
+    d: *mut dict,
+    key: *const c_void,
+    length: usize,
+    length_of: KeyLength,
+    compare: CompareWithLength,
+}
+
+impl Matcher<Entry> for ByLength {
+    fn glance_rules_out(self) -> bool {
+        false
+    }
+
+    fn matches_at_a_glance(self, entry: Entry) -> Option<bool> {
+        ptr::eq(entry.key(), self.key).then_some(true)
+    }
+
+    #[inline(always)]
+    fn matches(self, entry: Entry) -> bool {
+        let stored = entry.key();
+        // SAFETY: the host's callbacks get its dict, its keys, and the lengths that they gave.
+        unsafe {
+            (self.compare)(self.d, self.key, self.length, stored, (self.length_of)(self.d, stored)) != 0
+        }
+    }
+}
+
 impl Hooks for Callbacks {
     const POLICY: ResizePolicy = RULES.resize;
 
@@ -275,6 +297,11 @@ impl Keys<Entry> for Callbacks {
     }
 
     #[inline(always)]
+    fn glance_rules_out(self) -> bool {
+        self.comparison().is_none()
+    }
+
+    #[inline(always)]
     fn matches_at_a_glance(self, entry: Entry, key: *const c_void) -> Option<bool> {
         if key == entry.key() { Some(true) } else { self.comparison().is_none().then_some(false) }
     }
@@ -298,13 +325,6 @@ impl Keys<Entry> for Callbacks {
         Some(bare)
     }
 
-    #[inline(always)]
-    unsafe fn destroy(self, entry: Entry) {
-        self.destroy_contents(entry);
-        // SAFETY: the caller took the entry out of this dict, and does not use it again.
-        unsafe { self.0.free_entry(entry) }
-    }
-
     #[inline]
     fn reach(self, work: Work) -> Reach {
         let members = self.members();
@@ -315,5 +335,14 @@ impl Keys<Entry> for Callbacks {
             Work::Hash | Work::Compare if members.keyCompare.is_some() => Reach::Key,
             _ => Reach::Entry,
         }
+    }
+}
+
+impl OwningKeys<Entry> for Callbacks {
+    #[inline(always)]
+    unsafe fn destroy(self, entry: Entry) {
+        self.destroy_contents(entry);
+        // SAFETY: the caller took the entry out of this dict, and does not use it again.
+        unsafe { self.0.free_entry(entry) }
     }
 }

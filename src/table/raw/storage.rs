@@ -205,7 +205,7 @@ impl Dict {
         }
     }
 
-    pub fn trim_pool(self) {
+    pub(super) fn trim_pool(self) {
         // SAFETY: the pool is borrowed for this one call, which runs no callback.
         if unsafe { self.pool_mut() }.is_some_and(Pool::trim) {
             self.drop_pool();

@@ -1,0 +1,129 @@
+//! The byte-string map, with values of every size class, against a plain one.
+
+use super::Script;
+use crate::map::{Map, Position};
+use crate::os::Deadline;
+use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND};
+use crate::table::{ResizeMode, resize_mode};
+use core::time::Duration;
+use std::collections::{BTreeMap, BTreeSet};
+use std::vec::Vec;
+
+type Bytes = Vec<u8>;
+
+struct Run {
+    script: Script,
+    map: Map,
+    model: BTreeMap<Bytes, Bytes>,
+    /// An iteration under way, the keys that it has yet to report, and whether it may have ended.
+    position: Position,
+    owed: BTreeSet<Bytes>,
+    may_have_moved: bool,
+}
+
+impl Run {
+    /// A run of keys that may repeat. A few are too long to be inline.
+    fn keys(&mut self) -> Vec<Bytes> {
+        let (first, stride) = (self.script.below(256), self.script.below(4));
+        let key = |index: usize| (first + index * stride / 2) as u8;
+        let count = self.script.pick(&[1, 1, 1, 3, 40, 200]);
+        (0..count).map(key).map(|key| std::vec![key; if key % 64 == 63 { 256 } else { 1 }]).collect()
+    }
+
+    fn value(&mut self) -> Bytes {
+        std::vec![self.script.byte(); self.script.pick(&[0, 7, 8, 16, 64, 65, 255, 256, 1100, 3000])]
+    }
+
+    fn set(&mut self, keys: &[Bytes]) {
+        let values = [self.value(), self.value(), self.value()];
+        let pairs: Vec<_> =
+            keys.iter().zip(values.iter().cycle()).map(|(key, value)| (&key[..], &value[..])).collect();
+        let before = self.model.len();
+        self.model.extend(pairs.iter().map(|&(key, value)| (key.into(), value.into())));
+        let added = if self.script.below(2) == 0 {
+            self.map.set_many(&mut pairs.into_iter()).unwrap().apply()
+        } else {
+            pairs.iter().map(|(key, value)| self.map.set(key, value).unwrap().apply()).sum()
+        };
+        assert_eq!(added, self.model.len() - before);
+        self.may_have_moved |= added > 0;
+    }
+
+    fn remove(&mut self, keys: &[Bytes]) {
+        let before = self.model.len();
+        self.model.retain(|key, _| !keys.contains(key));
+        let removed = self.map.remove(&mut keys.iter().map(Vec::as_slice)).apply();
+        assert_eq!(removed, before - self.model.len());
+        self.may_have_moved |= removed > 0;
+    }
+
+    fn maintain(&mut self) {
+        self.may_have_moved = true;
+        let budget = self.script.pick(&[Duration::ZERO, Duration::MAX]);
+        let is_unfinished = self.map.maintain(Deadline::after(budget)).unwrap();
+        if resize_mode() == ResizeMode::Enabled {
+            assert_eq!(is_unfinished, self.map.needs_maintenance());
+            assert!(budget.is_zero() || !is_unfinished);
+        }
+    }
+
+    /// Each key comes once, with its present value, whatever is overwritten meanwhile.
+    fn iterate(&mut self) {
+        if self.position.check == 0 {
+            (self.owed, self.may_have_moved) = (self.model.keys().cloned().collect(), false);
+        }
+        for _ in 0..=self.script.below(40) {
+            match self.map.next(&mut self.position) {
+                Ok(item) => assert!(self.owed.remove(item.key) && self.model[item.key] == item.value),
+                Err(status) => {
+                    assert!(
+                        (status == DICTRS_NOT_FOUND && self.owed.is_empty())
+                            || (status == DICTRS_CHANGED && self.may_have_moved)
+                    );
+                    self.position = Position::default();
+                    return;
+                }
+            }
+        }
+    }
+
+    fn step(&mut self) {
+        let mut keys = self.keys();
+        match self.script.below(16) {
+            0..3 => self.set(&keys),
+            3..7 => {
+                keys.retain(|key| self.model.contains_key(key));
+                self.set(&keys);
+            }
+            7..9 => self.remove(&keys),
+            9 => self.maintain(),
+            10 => self.script.set_resize_mode(),
+            11 if self.script.below(4) == 0 => {
+                self.map.clear();
+                self.model.clear();
+                self.may_have_moved = true;
+            }
+            12 if self.script.below(4) == 0 => {
+                _ = self.map.reserve(keys.len());
+                self.may_have_moved = true;
+            }
+            _ => self.iterate(),
+        }
+    }
+}
+
+pub fn check_map(bytes: &[u8]) {
+    let mut script = Script::new(bytes);
+    let _settings = script.configure();
+    let (map, position) = (Map::new().expect("memory"), Position::default());
+    let mut run =
+        Run { script, map, model: BTreeMap::new(), position, owed: BTreeSet::new(), may_have_moved: false };
+    while !run.script.is_over() {
+        run.step();
+        run.map.audit();
+        assert_eq!(run.map.len(), run.model.len());
+        for (key, value) in &run.model {
+            assert_eq!(run.map.get(key).map(|item| item.value), Some(&value[..]));
+        }
+    }
+}
