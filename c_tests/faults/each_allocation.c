@@ -121,6 +121,10 @@ static void workOnMap(void) {
     STEP(dictrsMapSetPacked(map, &packed, &packed, NULL));
     LIST_STEP(dictrsMapGetPacked(map, &packed, &list));
     LIST_STEP(dictrsMapScan(map, &(uint64_t){0}, &(dictrsScanOptions){.count = 1000}, true, &list));
+    /* Values too long to be inline, then short again, which leaves bodies and records to compact. */
+    for (int i = 0; i < 40; i++) STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, sizeof texts, NULL));
+    STEP(dictrsMapSetMany(map, (dictrsBytes[]){words[0], {*texts, sizeof texts}}, words, 2, NULL));
+    for (int i = 0; i < 40; i += 2) STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, 100, NULL));
     STEP(dictrsMapReserve(map, 1 << 14));
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));
@@ -138,6 +142,8 @@ static void workOnHash(void) {
     LIST_STEP(dictrsHashGetMany(hash, words, 4, &list));
     LIST_STEP(dictrsHashScan(hash, &(uint64_t){0}, NULL, &list));
     STEP(dictrsHashSetMany(hash, words, words + 1, 20, NULL));
+    LIST_STEP(dictrsHashRandomFields(hash, -30, true, &list));
+    STEP(dictrsHashRehash(hash, UINT64_MAX, NULL));
     LIST_STEP(dictrsHashKeys(hash, &list));
 }
 
@@ -180,9 +186,9 @@ TEST(everyAllocationMayFail) {
             untilFailure = nth++;
             CHECK_EQ(runWorkload(), expected);
         } while (hasFailed);
-        /* The rest were resizes, which a call can do without. */
+        /* The rest were resizes and compactions, which a call can do without. */
         printf("%ld allocations failed%s; %ld were reported\n", nth - 1, mode ? " with all after them" : "",
                reported);
-        CHECK(reported > 500 && reported > nth - 40);
+        CHECK(reported > 400 && reported > nth - 80);
     }
 }
