@@ -22,7 +22,7 @@ bench-server:
 	$(if $(SERVERS),,$(error name the binaries, the baseline first: make bench-server SERVERS="stock ours"))
 	$(PYTHON) benches/servers/compare.py $(BENCH_OPTIONS) $(SERVERS)
 
-bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale
+bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale $(BENCH)/maps
 
 bench-peers:
 	scripts/install-packages g++ pkg-config libabsl-dev libboost1.81-dev libglib2.0-dev libhts-dev uthash-dev
@@ -46,3 +46,7 @@ $(BENCH)/tables.so: $(TABLE_OBJECTS)
 $(BENCH)/%: benches/%.c $(BENCH_HEADERS) $(STATIC)
 	@mkdir -p $(@D)
 	$(COMPILE) -Ic_tests/support $< $(STATIC) -o $@
+
+$(BENCH)/maps: benches/maps.cpp $(BENCH_HEADERS) $(STATIC) | bench-peers
+	$(CXX) -std=c++17 $(STRICT) -O2 -DNDEBUG $(DEFINE) -Iinclude -Ic_tests/support $< $(STATIC) \
+	    $$(pkg-config --cflags --libs glib-2.0 absl_flat_hash_map) -o $@

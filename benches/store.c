@@ -1,4 +1,4 @@
-/* The map's memory, pages copied after a fork, and keys prepared to collide. */
+/* Pages copied after a fork, and keys prepared to collide. */
 #include "dictrs_store.h"
 #include "generation.h"
 #include "measure.h"
@@ -13,17 +13,6 @@ static Key keyNumber(unsigned long number) {
     Key key = {""};
     for (int i = 0; i < KEY_BYTES; i++) key.text[i] = "0123456789abcdef"[number >> 4 * i & 15];
     return key;
-}
-
-static void measureMapMemory(void) {
-    enum { ENTRIES = 3000000 };
-    dictrsMap *map;
-    double empty = residentBytes();
-    REQUIRE(!dictrsMapCreate(&map));
-    for (int n = 0; n < ENTRIES; n++)
-        REQUIRE(!dictrsMapSet(map, BYTES(keyNumber(n)), BYTES(keyNumber(n)), NULL));
-    printf("Map of 3 million 16-byte keys and values: %.1f resident bytes an entry\n",
-           (residentBytes() - empty) / ENTRIES);
 }
 
 /* A page that the parent changes becomes the child's alone. The writes cross a growth. */
@@ -87,7 +76,6 @@ static void measureFlooding(void) {
 }
 
 int main(void) {
-    IN_FRESH_PROCESS(measureMapMemory());
     IN_FRESH_PROCESS(measureFork("DICT_RESIZE_ENABLE", DICT_RESIZE_ENABLE));
     IN_FRESH_PROCESS(measureFork("DICT_RESIZE_AVOID", DICT_RESIZE_AVOID));
     IN_FRESH_PROCESS(measureFork("DICT_RESIZE_FORBID", DICT_RESIZE_FORBID));
