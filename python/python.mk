@@ -1,13 +1,23 @@
-# make python  puts the library beside the package, so that PYTHONPATH=python works.
+# make python  puts the library and the extension module in the package, so that PYTHONPATH=python works.
+# make wheel   builds a manylinux wheel into dist/.
 
 PYTHON ?= python3
 VENV := build/venv
 
-.PHONY: python test-python check-python
+.PHONY: python python-extension wheel test-python check-python
 
-python: $(if $(FEATURE),,all)
+# `install` replaces the file. Writing over a library that a process has loaded would crash it.
+python: $(if $(FEATURE),,all) python-extension
 	$(MAKE) GENERATION=default all
 	install build/default/libdictrs.$(SUFFIX) python/dictrs
+
+python-extension:
+	+CARGO='$(CARGO)' scripts/build-extension
+
+wheel: $(VENV)/ready
+	rm -rf build/wheel
+	+$(VENV)/bin/python -m build --wheel --outdir build/wheel .
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 $(VENV)/ready: python/requirements-dev.txt
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,139 @@
+//! Owning the library's handles and lists.
+
+use crate::errors::check;
+use crate::library::{Bytes, List, Raw, library};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::ptr::null_mut;
+
+pub type Create = unsafe extern "C" fn(*mut Raw) -> c_int;
+pub type Release = unsafe extern "C" fn(Raw) -> c_int;
+
+/// A handle that may have been closed. All zeros is a closed one.
+#[derive(Default)]
+pub struct Handle {
+    raw: Cell<Raw>,
+    release: Cell<Option<Release>>,
+    is_in_use: Cell<bool>,
+}
+
+// SAFETY: it is only used under the interpreter's lock, and the library does not mind which thread calls.
+unsafe impl Send for Handle {}
+// SAFETY: as above.
+unsafe impl Sync for Handle {}
+
+/// The sole use of a live handle. What a call returns by reference is borrowed from this.
+///
+/// While it exists, make no Python object but bytes and str. Any other may start the garbage
+/// collector, whose finalizers let other threads in.
+pub struct InUse<'h>(&'h Handle);
+
+impl Handle {
+    /// Replaces whatever it held with a new handle.
+    ///
+    /// # Safety
+    /// The two functions are the library's, for the same kind of handle.
+    pub unsafe fn open(&self, create: Create, release: Release) -> PyResult<()> {
+        let mut raw = null_mut();
+        // SAFETY: the output is writable.
+        check(unsafe { create(&mut raw) })?;
+        self.replace(Handle { raw: raw.into(), release: Some(release).into(), is_in_use: false.into() })
+    }
+
+    pub fn close(&self) -> PyResult<()> {
+        self.replace(Handle::default())
+    }
+
+    fn replace(&self, other: Handle) -> PyResult<()> {
+        if self.is_in_use.get() {
+            return Err(self.refusal());
+        }
+        self.raw.swap(&other.raw);
+        self.release.swap(&other.release);
+        Ok(())
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.raw.get().is_null()
+    }
+
+    #[inline(always)]
+    pub fn enter(&self) -> PyResult<InUse<'_>> {
+        if self.is_closed() || self.is_in_use.get() {
+            return Err(self.refusal());
+        }
+        self.is_in_use.set(true);
+        Ok(InUse(self))
+    }
+
+    #[cold]
+    fn refusal(&self) -> PyErr {
+        if self.is_in_use.get() {
+            // An allocator written in Python and set through `capi` runs in the middle of a call.
+            return PyRuntimeError::new_err("reentrant call into a dictrs object");
+        }
+        PyValueError::new_err("operation on a closed dictrs object")
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        if let Some(release) = self.release.get() {
+            // SAFETY: `open` stored the two together, and nothing else owns the handle.
+            unsafe { release(self.raw.get()) };
+        }
+    }
+}
+
+impl InUse<'_> {
+    #[inline(always)]
+    pub fn raw(&self) -> Raw {
+        self.0.raw.get()
+    }
+}
+
+impl Drop for InUse<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.0.is_in_use.set(false);
+    }
+}
+
+/// A `dictrsList`. It is a copy, so it outlives the use of its handle.
+pub struct OwnedList(*mut List);
+
+impl OwnedList {
+    /// # Safety
+    /// `call` stores a new list through its argument, or fails and leaves it alone.
+    pub unsafe fn from_call(call: impl FnOnce(*mut *mut List) -> c_int) -> PyResult<Self> {
+        let mut list = OwnedList(null_mut());
+        check(call(&mut list.0))?;
+        Ok(list)
+    }
+
+    pub fn items(&self) -> &[Bytes<'_>] {
+        // SAFETY: the list is NULL or live, and has that many items.
+        unsafe {
+            match self.0.as_ref() {
+                Some(list) if list.count > 0 => std::slice::from_raw_parts(list.items.cast(), list.count),
+                _ => &[],
+            }
+        }
+    }
+
+    /// The items of a list in which none is missing.
+    pub fn strings(&self) -> impl Iterator<Item = &[u8]> {
+        self.items().iter().map(|item| item.get().unwrap_or_default())
+    }
+}
+
+impl Drop for OwnedList {
+    fn drop(&mut self) {
+        if !self.0.is_null() {
+            // SAFETY: this is the list's only owner.
+            unsafe { (library().dictrsListRelease)(self.0) };
+        }
+    }
+}
