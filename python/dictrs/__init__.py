@@ -1,5 +1,7 @@
 """Redis's dict, hash object and keyspace as a library. `dictrs.capi` is the raw C interface."""
 
+import os as _os
+
 from . import capi
 from ._dict import Dict
 from ._errors import DataError, Error, ResponseError
@@ -12,3 +14,11 @@ __version__: str = capi.dictrsVersion().decode()
 # Pickles and tracebacks then hold only public names.
 for _public in (DataError, Dict, Error, Hash, Keyspace, ResponseError):
     _public.__module__ = __name__
+
+
+def _reseed() -> None:
+    """Otherwise every forked worker would draw the same random keys."""
+    capi.dictrsSeedSampler(int.from_bytes(_os.urandom(8), "little"))
+
+
+_os.register_at_fork(after_in_child=_reseed)

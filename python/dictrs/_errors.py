@@ -11,3 +11,7 @@ class ResponseError(Error):
 
 class DataError(Error, TypeError, ValueError):
     """An argument that redis-py would refuse to send."""
+
+
+class ScanError(ResponseError, TypeError, ValueError):
+    """A bad cursor or count. Redis refuses it, and it is also a bad argument in Python's terms."""

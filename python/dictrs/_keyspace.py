@@ -4,113 +4,97 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from ctypes import c_bool, c_int, c_size_t
-from typing import Any
+from typing import Any, Literal, overload
 
-from . import _marshal
-from ._commands import Encodable, HashCommands, RedisLike, array_argument, encode, string_argument
-from ._errors import ResponseError
-from ._store import KEYSPACE, KEYSPACE_HASH
-
-# Indexed by dictrsKind.
-_KINDS = (b"none", b"string", b"hash")
-
-
-class _HashAtKey(HashCommands):
-    _commands = KEYSPACE_HASH
-
-    def __init__(self, owner: RedisLike, name: Encodable) -> None:
-        self._owner, self._key = owner, string_argument(name)
+from ._errors import DataError
+from ._redis_like import Encodable, RedisLike, as_many, whole_scan
 
 
 class Keyspace(RedisLike):
     """One Redis database of strings and hashes, with redis-py's methods."""
 
-    _functions = KEYSPACE
+    _is_keyspace = True
+    # Python would otherwise iterate by asking for the keys 0, 1, 2 and so on.
+    __iter__: Any = None
 
-    def set(self, name: Encodable, value: Encodable, *, nx: bool = False, xx: bool = False) -> bool | None:
-        """Returns True, or None if `nx` found the key or `xx` did not."""
-        key, string = string_argument(name), string_argument(value)
-        if nx and xx:
-            raise ResponseError("syntax error")
-        with self._handle.lock:
-            if (nx or xx) and bool(self.exists(key[0])) == bool(nx):
-                return None
-            self._handle.call(KEYSPACE["Set"], *key, *string)
-        return True
-
-    def _raw_string(self, name: Encodable) -> bytes | None:
-        return self._handle.string(KEYSPACE["Get"], *string_argument(name))
+    def set(
+        self,
+        name: Encodable,
+        value: Encodable,
+        ex: None = None,
+        px: None = None,
+        nx: bool = False,
+        xx: bool = False,
+        keepttl: bool = False,
+        get: bool = False,
+        exat: None = None,
+        pxat: None = None,
+    ) -> Any:
+        """Returns True, or None if `nx` found the key or `xx` did not. With `get`, the old value."""
+        if not (ex is None and px is None and exat is None and pxat is None):
+            raise DataError("keys in a Keyspace do not expire: ex, px, exat and pxat must be None")
+        was_set, old = self._dictrs_store.set(name, value, bool(nx), bool(xx), bool(get))
+        return old if get else was_set or None
 
     def get(self, name: Encodable) -> Any:
-        return self._decode(self._raw_string(name))
+        return self._dictrs_store.get(name)
 
     def delete(self, *names: Encodable) -> int:
-        return int(self._handle.number(c_size_t, KEYSPACE["Delete"], *array_argument("del", names)))
+        return self._dictrs_store.delete(names)
 
     def exists(self, *names: Encodable) -> int:
-        return int(self._handle.number(c_size_t, KEYSPACE["Exists"], *array_argument("exists", names)))
+        return self._dictrs_store.exists(names)
 
-    def _kind(self, name: Encodable) -> bytes:
-        return _KINDS[int(self._handle.number(c_int, KEYSPACE["Type"], *string_argument(name)))]
+    def __getitem__(self, name: Encodable) -> Any:
+        value = self.get(name)
+        if value is None:
+            raise KeyError(name)
+        return value
+
+    def __setitem__(self, name: Encodable, value: Encodable) -> None:
+        self.set(name, value)
+
+    def __delitem__(self, name: Encodable) -> None:
+        """As in redis-py, a missing key is no error."""
+        self.delete(name)
+
+    def __contains__(self, name: Encodable) -> bool:
+        return self.exists(name) > 0
 
     def type(self, name: Encodable) -> Any:
-        return self._decode(self._kind(name))
+        return self._dictrs_store.kind(name)
 
     def object(self, infotype: str, key: Encodable) -> Any:
         """Only `object("encoding", key)`, and only for a hash. None for a missing key."""
-        if encode(infotype).lower() != b"encoding":
-            raise ResponseError(f"unknown subcommand {infotype!r}: only 'encoding' is supported")
-        with self._handle.lock:
-            return _HashAtKey(self, key).encoding() if self.exists(key) else None
-
-    def ziplist(self, name: Encodable) -> bytes | None:
-        """A hash's ziplist in Redis's byte format, or None if there is none."""
-        return _HashAtKey(self, name).ziplist()
+        return self._dictrs_store.object(infotype, key)
 
     def dbsize(self) -> int:
-        return int(self._handle.number(c_size_t, KEYSPACE["Length"]))
+        return self._dictrs_store.dbsize()
 
     def randomkey(self) -> Any:
-        return self._decode(self._handle.string(KEYSPACE["RandomKey"]))
-
-    def _raw_scan(self, cursor: int, match: Encodable | None, count: int | None) -> tuple[int, list[Any]]:
-        return self._handle.scan(
-            KEYSPACE["Scan"], (), cursor, None if match is None else encode(match), count
-        )
+        return self._dictrs_store.randomkey()
 
     def scan(
         self,
-        cursor: int = 0,
+        cursor: Encodable = 0,
         match: Encodable | None = None,
         count: int | None = None,
         _type: str | None = None,
     ) -> tuple[int, list[Any]]:
-        with self._handle.lock:
-            cursor, keys = self._raw_scan(cursor, match, count)
-            if _type is not None:
-                keys = [key for key in keys if self._kind(key) == encode(_type).lower()]
-        return cursor, list(map(self._decode, keys))
+        return self._dictrs_store.scan(cursor, match, count, _type)
 
     def scan_iter(
         self, match: Encodable | None = None, count: int | None = None, _type: str | None = None
     ) -> Iterator[Any]:
-        cursor = None
-        while cursor != 0:
-            cursor, keys = self.scan(cursor or 0, match, count, _type)
-            yield from keys
+        return whole_scan(lambda cursor: self.scan(cursor, match, count, _type))
 
     def keys(self, pattern: Encodable = "*") -> list[Any]:
         return self.scan(0, pattern, sys.maxsize)[1]
 
     def flushdb(self, asynchronous: bool = False) -> bool:
         """`asynchronous` is accepted as in redis-py; the memory is freed at once either way."""
-        self._handle.call(KEYSPACE["Clear"])
+        self._dictrs_store.flushdb()
         return True
-
-    def rehash(self, ms: float = 1) -> bool:
-        """Shrinks and rehashes for about this long. Returns whether work remains."""
-        return bool(self._handle.number(c_bool, KEYSPACE["Rehash"], _marshal.microseconds(ms)))
 
     def hset(
         self,
@@ -120,69 +104,96 @@ class Keyspace(RedisLike):
         mapping: Mapping[Any, Encodable] | None = None,
         items: Sequence[Encodable] | None = None,
     ) -> int:
-        return _HashAtKey(self, name).hset(key, value, mapping, items)
+        """Sets one field, a mapping, or a flat list of fields and values. Returns how many are new."""
+        return self._dictrs_store.hset(name, key, value, mapping, items)
 
     def hmset(self, name: Encodable, mapping: Mapping[Any, Encodable]) -> bool:
-        return _HashAtKey(self, name).hmset(mapping)
+        self._dictrs_store.hset(name, None, None, mapping, None)
+        return True
 
     def hsetnx(self, name: Encodable, key: Encodable, value: Encodable) -> int:
-        return _HashAtKey(self, name).hsetnx(key, value)
+        return self._dictrs_store.hsetnx(name, key, value)
 
     def hget(self, name: Encodable, key: Encodable) -> Any:
-        return _HashAtKey(self, name).hget(key)
+        return self._dictrs_store.hget(name, key)
 
     def hmget(self, name: Encodable, keys: Encodable | Iterable[Encodable], *args: Encodable) -> list[Any]:
-        return _HashAtKey(self, name).hmget(keys, *args)
+        return self._dictrs_store.hmget(name, as_many(keys), args)
 
     def hdel(self, name: Encodable, *keys: Encodable) -> int:
-        return _HashAtKey(self, name).hdel(*keys)
+        return self._dictrs_store.hdel(name, keys)
 
     def hexists(self, name: Encodable, key: Encodable) -> bool:
-        return _HashAtKey(self, name).hexists(key)
+        return self._dictrs_store.hexists(name, key)
 
     def hlen(self, name: Encodable) -> int:
-        return _HashAtKey(self, name).hlen()
+        return self._dictrs_store.hlen(name)
+
+    def hstrlen(self, name: Encodable, key: Encodable) -> int:
+        return self._dictrs_store.hstrlen(name, key)
 
     def hincrby(self, name: Encodable, key: Encodable, amount: Encodable = 1) -> int:
-        return _HashAtKey(self, name).hincrby(key, amount)
+        return self._dictrs_store.hincrby(name, key, amount)
 
     def hincrbyfloat(self, name: Encodable, key: Encodable, amount: Encodable = 1.0) -> float:
-        return _HashAtKey(self, name).hincrbyfloat(key, amount)
+        return self._dictrs_store.hincrbyfloat(name, key, amount)
 
     def hkeys(self, name: Encodable) -> list[Any]:
-        return _HashAtKey(self, name).hkeys()
+        return self._dictrs_store.hkeys(name)
 
     def hvals(self, name: Encodable) -> list[Any]:
-        return _HashAtKey(self, name).hvals()
+        return self._dictrs_store.hvals(name)
 
     def hgetall(self, name: Encodable) -> dict[Any, Any]:
-        return _HashAtKey(self, name).hgetall()
+        return self._dictrs_store.hgetall(name)
+
+    def hrandfield(self, key: Encodable, count: int | None = None, withvalues: bool = False) -> Any:
+        """One field or None; with a count, a list of distinct ones, or with a negative count of any."""
+        return self._dictrs_store.hrandfield(key, count, bool(withvalues))
+
+    @overload
+    def hscan(
+        self,
+        name: Encodable,
+        cursor: Encodable = ...,
+        match: Encodable | None = ...,
+        count: int | None = ...,
+        no_values: Literal[False] | None = ...,
+    ) -> tuple[int, dict[Any, Any]]: ...
+
+    @overload
+    def hscan(
+        self,
+        name: Encodable,
+        cursor: Encodable = ...,
+        match: Encodable | None = ...,
+        count: int | None = ...,
+        no_values: bool | None = ...,
+    ) -> tuple[int, Any]: ...
 
     def hscan(
-        self, name: Encodable, cursor: int = 0, match: Encodable | None = None, count: int | None = None
-    ) -> tuple[int, dict[Any, Any]]:
-        return _HashAtKey(self, name).hscan(cursor, match, count)
+        self,
+        name: Encodable,
+        cursor: Encodable = 0,
+        match: Encodable | None = None,
+        count: int | None = None,
+        no_values: bool | None = None,
+    ) -> tuple[int, Any]:
+        """The next cursor, and a dict of some pairs, or with `no_values` a list of their fields."""
+        return self._dictrs_store.hscan(name, cursor, match, count, not no_values)
 
     def hscan_iter(
-        self, name: Encodable, match: Encodable | None = None, count: int | None = None
-    ) -> Iterator[tuple[Any, Any]]:
-        return _HashAtKey(self, name).hscan_iter(match, count)
+        self,
+        name: Encodable,
+        match: Encodable | None = None,
+        count: int | None = None,
+        no_values: bool | None = None,
+    ) -> Iterator[Any]:
+        return whole_scan(lambda cursor: self._dictrs_store.hscan(name, cursor, match, count, not no_values))
+
+    def ziplist(self, name: Encodable) -> bytes | None:
+        """The ziplist in Redis's byte format, or None if there is none."""
+        return self._dictrs_store.ziplist(name)
 
     def _describe(self) -> str:
         return f"<{type(self).__name__}: {self.dbsize()} keys>"
-
-    def __getstate__(self) -> dict[str, Any]:
-        with self._handle.lock:
-            items = [
-                (key, _HashAtKey(self, key)._save() if self._kind(key) == b"hash" else self._raw_string(key))
-                for key in self._raw_scan(0, None, sys.maxsize)[1]
-            ]
-        return {"options": self._options, "items": items}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        Keyspace.__init__(self, **state["options"])
-        for key, held in state["items"]:
-            if isinstance(held, bytes):
-                self.set(key, held)
-            else:
-                _HashAtKey(self, key)._restore(held)

@@ -9,7 +9,9 @@ from typing import Any, Callable
 
 Function = Callable[..., Any]
 
-library_path = str(Path(__file__).with_name("libdictrs.dylib" if sys.platform == "darwin" else "libdictrs.so"))
+library_path = str(
+    Path(__file__).with_name("libdictrs.dylib" if sys.platform == "darwin" else "libdictrs.so")
+)
 try:
     library = ctypes.CDLL(library_path)
 except OSError as error:

@@ -1,4 +1,4 @@
-"""Holds the ctypes declarations against the C headers."""
+"""Holds the declarations of `capi` and of the extension module against the C headers."""
 
 import ctypes
 import re
@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 from pycparser import c_ast, c_parser
 
-from dictrs import _keyspace, _store, capi
+from dictrs import capi
 
 INCLUDE = Path(__file__).parents[2] / "include"
+STORE_HEADER = (INCLUDE / "dictrs_store.h").read_text()
+EXTENSION = (Path(__file__).parents[1] / "native" / "src" / "library.rs").read_text()
 STANDARD = {"bool": "bool", "size_t": "size_t", "int64_t": "int64", "uint64_t": "uint64", "uint8_t": "uint8"}
 BUILT_IN = {
     "int": "int",
@@ -78,12 +80,7 @@ def signature(function):
     return ("function", *map(from_ctypes, (function.restype, *function.argtypes)))
 
 
-NAMES = list(DECLARED)
-DICT_NAMES = [
-    name
-    for name in NAMES
-    if name not in set(re.findall(r"\b(\w+)\(", (INCLUDE / "dictrs_store.h").read_text()))
-]
+DICT_NAMES = [name for name in DECLARED if f"{name}(" not in STORE_HEADER]
 
 
 @pytest.mark.parametrize("name", [name for name in DICT_NAMES if "NeedsLibrary" not in name])
@@ -92,30 +89,57 @@ def test_capi_has_everything_in_dict_h_and_dictrs_h(name):
     assert (signature(found) if callable(found) else type(found).__name__) == from_header(DECLARED[name])
 
 
-def test_the_store_functions_match():
-    families = (_store.MAP, _store.HASH, _store.KEYSPACE, _store.KEYSPACE_HASH)
-    functions = [function for family in families for function in family.values()]
-    for function in [*functions, _store.dictrsListRelease, _store.dictrsParseInteger]:
-        expected = from_header(DECLARED[function.__name__])
-        if function.__name__.endswith("Create"):
-            expected = (*expected[:2], expected[2][1])
-        assert signature(function) == expected, function.__name__
-
-
-@pytest.mark.parametrize("name", sorted(set(RECORDS) - {"dictrsMapIterator"}))
+@pytest.mark.parametrize("name", sorted(name for name in RECORDS if name not in STORE_HEADER))
 def test_structures_match(name):
-    fields = (getattr(capi, name, None) or getattr(_store, name))._fields_
     expected = [(member.name, from_header(member.type)) for member in RECORDS[name]]
-    assert [(field, from_ctypes(kind)) for field, kind in fields] == expected
+    assert [(field, from_ctypes(kind)) for field, kind in getattr(capi, name)._fields_] == expected
+
+
+def numbers_in(pattern, text):
+    return {name: int(value) for name, value in re.findall(pattern, text)}
 
 
 def test_constants_match():
-    constants = {
-        name: int(value) for name, value in re.findall(r"#define (DICT\w+) (\d+)\n", preprocess("-dM"))
-    }
+    constants = numbers_in(r"#define (DICT\w+) (\d+)\n", preprocess("-dM"))
     constants.update((item.name, int(item.value.value)) for enum in ENUMS for item in enum)
-    for index, kind in enumerate(_keyspace._KINDS):
-        assert constants.pop("DICTRS_KIND_" + kind.decode().upper()) == index
-    del constants["DICTRS_MAX_LENGTH"], constants["DICTRS_ENCODING_HASHTABLE"]
-    ours = {name: value for name, value in {**vars(capi), **vars(_store)}.items() if name.startswith("DICT")}
-    assert ours == constants
+    in_capi = {name: value for name, value in vars(capi).items() if name.startswith("DICT")}
+    in_extension = numbers_in(r"const (\w+): \w+ = (\d+);", EXTENSION)
+    assert in_extension and in_extension.items() <= constants.items()
+    assert in_capi.items() <= constants.items()
+    assert all(name in STORE_HEADER for name in constants.keys() - in_capi.keys())
+
+
+RUST_SCALARS = {
+    "c_int": ctypes.c_int,
+    "usize": ctypes.c_size_t,
+    "u64": ctypes.c_uint64,
+    "i64": ctypes.c_int64,
+    "bool": ctypes.c_bool,
+}
+
+
+def from_rust(text):
+    if text in RUST_SCALARS:
+        return RUST_SCALARS[text]
+    if pointer := re.match(r"\*(?:mut|const) (.*)", text):
+        target = from_rust(pointer[1])
+        return ("pointer", target if isinstance(target, tuple) or target in RECORDS else None)
+    if array := re.match(r"\[(\w+); (\d+)]", text):
+        return ("array", from_rust(array[1]), int(array[2]))
+    return ("pointer", None) if text == "Raw" else "dictrs" + text.split("<")[0]
+
+
+def test_the_extensions_functions_match():
+    functions = re.findall(r"(dictrs\w+)\((.*)\) -> (.*);", EXTENSION)
+    assert len(functions) > 60
+    for name, arguments, result in functions:
+        assert ("function", *map(from_rust, [result, *arguments.split(", ")])) == from_header(
+            DECLARED[name]
+        ), name
+
+
+@pytest.mark.parametrize("name", ["Bytes", "List", "ScanOptions", "MapIterator"])
+def test_the_extensions_structures_match(name):
+    body = re.search(rf"struct {name}\b.*?\{{(.*?)}}", EXTENSION, re.DOTALL)[1]
+    ours = [(field, from_rust(kind)) for field, kind in re.findall(r"pub (\w+): (.*),", body)]
+    assert ours == [(member.name, from_header(member.type)) for member in RECORDS["dictrs" + name]]

@@ -44,6 +44,10 @@ ODD = [
 ]
 
 
+def run_in_fresh_process(source):
+    subprocess.run([sys.executable, "-c", source], cwd=Path(dictrs.__file__).parents[1], check=True)
+
+
 def methods(thing):
     special = {"__getitem__", "__setitem__", "__delitem__", "__contains__", "__len__"}
     names = [name for name in dir(thing) if (not name.startswith("_") or name in special) and name != "close"]
@@ -122,29 +126,35 @@ def test_an_iterator_outlives_its_dict_but_not_its_close():
         next(keys)
 
 
-def test_code_that_interrupts_a_call_cannot_free_its_result():
-    d, refusals = Dict({b"key": b"value" * 100_000}), []
+WITH_AN_ALLOCATOR_IN_PYTHON = """
+import ctypes, dictrs
+from dictrs import capi
+libc, d, refusals = ctypes.CDLL(None), None, []
+libc.malloc.restype, libc.malloc.argtypes = ctypes.c_void_p, [ctypes.c_size_t]
 
-    def interrupt(frame, event, argument):
-        if frame.f_code.co_name == "call" and "status" in frame.f_locals:
-            for attack in (d.clear, d.close):
-                with pytest.raises(RuntimeError, match="reentrant") as refusal:
-                    attack()
-                refusals.append(refusal)
-            return None
-        return interrupt
+def allocate(size):
+    for misuse in (d.clear, d.close) if d is not None else ():
+        try:
+            misuse()
+        except RuntimeError as error:
+            refusals.append(str(error))
+    return libc.malloc(size)
 
-    def once(frame, event, argument):
-        if not refusals:
-            interrupt(frame, event, argument)
-        return once
+def allocate_zeroed(size):
+    return ctypes.memset(allocate(size), 0, size)
 
-    sys.settrace(once)
-    try:
-        value = d[b"key"]
-    finally:
-        sys.settrace(None)
-    assert value == b"value" * 100_000 and len(refusals) == 2
+Allocate, _, _, Free = capi.dictrsSetAllocator.argtypes
+functions = Allocate(allocate), Allocate(allocate_zeroed), Allocate(), ctypes.cast(libc.free, Free)
+assert capi.dictrsSetAllocator(*functions) == capi.DICTRS_OK
+d = dictrs.Dict()
+d[b"key"] = b"value"
+assert d == {b"key": b"value"} and refusals and all("reentrant" in text for text in refusals)
+d.close()
+"""
+
+
+def test_the_classes_use_the_allocator_set_through_capi_and_it_cannot_disturb_them():
+    run_in_fresh_process(WITH_AN_ALLOCATOR_IN_PYTHON)
 
 
 def test_threads_share_one_object():
@@ -200,6 +210,4 @@ for add, size, clear in [
 
 
 def test_a_real_memory_limit_raises_memory_error_and_loses_nothing():
-    subprocess.run(
-        [sys.executable, "-c", UNDER_A_MEMORY_LIMIT], cwd=Path(dictrs.__file__).parents[1], check=True
-    )
+    run_in_fresh_process(UNDER_A_MEMORY_LIMIT)
