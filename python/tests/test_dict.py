@@ -1,7 +1,10 @@
 """What Dict adds to a mapping."""
 
 import array
+import weakref
+from collections.abc import MutableMapping
 
+import awkward
 import pytest
 
 from dictrs import Dict
@@ -37,6 +40,45 @@ def test_text_is_utf8():
     assert d == {"é\0": "", "named": "✓"}
     assert d.get_many(["é\0", "x"]) == ["", None]
     assert d.scan(match="n*") == (0, ["named"])
+
+
+@pytest.mark.parametrize("source", [awkward.pairs_in_reused_buffers, awkward.pairs_in_one_list])
+def test_a_source_that_reuses_its_memory_loses_nothing(source):
+    pairs = [(b"k1", b"v1"), (b"k2", b"v2"), (b"k3", b"v3")]
+    d = Dict(source(pairs, None))
+    assert d == dict(pairs)
+    assert d.get_many(awkward.reusing_one_buffer([b"k1", b"k2", b"k3"])) == [b"v1", b"v2", b"v3"]
+
+
+def test_every_str_is_a_key_of_its_own():
+    # The second and third are the same under surrogateescape, the last two in UTF-16.
+    texts = ["caf\udce9", "\udcc3\udca9", "é", "\ud800", "\ud83d\ude00", "\U0001f600"]
+    assert not any(text in Dict(text=True) for text in texts)
+    d = Dict(zip(texts, texts), text=True)
+    assert d == d.copy() == dict(zip(texts, texts)) == dict(d.items())
+    assert d.get_many(texts) == [d[text] for text in texts] == texts
+    assert d.scan(match="caf*", count=100) == (0, ["caf\udce9"])
+
+
+def test_it_is_an_ordinary_python_class():
+    d = Dict[bytes]({b"a": b"1"})
+    d.note = "an attribute"
+    assert isinstance(d, MutableMapping) and weakref.ref(d)() is d and d.note == "an attribute"
+    assert (d.get(key=b"x", default=1), d.pop(key=b"x", default=None)) == (1, None)
+    with pytest.raises(TypeError, match="unhashable"):
+        hash(d)
+
+
+def test_a_subclass_sees_the_mapping_methods_through_its_own_access():
+    class Lower(Dict):
+        def __getitem__(self, key):
+            return super().__getitem__(key.lower())
+
+        def __delitem__(self, key):
+            super().__delitem__(key.lower())
+
+    d = Lower({b"a": b"1"})
+    assert (d.get(b"A"), d.setdefault(b"A", b"2"), d.pop(b"A"), len(d)) == (b"1", b"1", b"1", 0)
 
 
 def test_a_scan_survives_growth_and_shrinking():

@@ -1,5 +1,8 @@
 """Dict against the built-in dict."""
 
+import contextlib
+
+import awkward
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
@@ -29,6 +32,14 @@ class Twins(RuleBasedStateMachine):
         self.ours.update(pairs)
         self.model.update(pairs)
 
+    @rule(pairs=st.lists(st.tuples(keys, values)), source=st.sampled_from(awkward.SOURCES))
+    def update_awkwardly(self, pairs, source):
+        with contextlib.suppress(ValueError):
+            self.ours.update(source(pairs, self.ours))
+        # A built-in dict would keep the views themselves, so the model takes their bytes.
+        with contextlib.suppress(ValueError):
+            self.model.update(map(bytes, pair) for pair in source(pairs, self.model))
+
     @rule(listed=st.lists(keys), run=st.integers(0, 200))
     def pop(self, listed, run):
         for key in listed + [b"%d" % n for n in range(run)]:
@@ -43,7 +54,10 @@ class Twins(RuleBasedStateMachine):
 
     @rule(listed=st.lists(keys))
     def get_many(self, listed):
-        assert self.ours.get_many(listed) == [self.model.get(key) for key in listed]
+        expected = [self.model.get(key) for key in listed]
+        assert (
+            self.ours.get_many(listed) == self.ours.get_many(awkward.reusing_one_buffer(listed)) == expected
+        )
 
     @rule(size=st.integers(0, 5000), ms=st.sampled_from([0, 100]))
     def resize(self, size, ms):

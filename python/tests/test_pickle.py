@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -43,5 +44,88 @@ def test_copies_outlive_their_originals(duplicate):
     check(*copies)
 
 
-def test_the_pickle_of_version_1_loads():
-    check(*pickle.loads((Path(__file__).parent / "stored" / "version_1.pickle").read_bytes()))
+@pytest.mark.parametrize("name", ["version_1", "version_1_protocol_0", "version_2"])
+def test_stored_pickles_load(name):
+    check(*pickle.loads((Path(__file__).parent / "stored" / f"{name}.pickle").read_bytes()))
+
+
+class NamedDict(Dict[bytes]):
+    __slots__ = ("in_slot",)
+
+    def __init__(self, name):
+        super().__init__({b"a": b"b"})
+        self.name = name
+
+
+class NamedHash(Hash):
+    __slots__ = ("in_slot",)
+
+    def __init__(self, name):
+        super().__init__()
+        self.name = name
+
+
+class NamedKeyspace(Keyspace):
+    __slots__ = ("in_slot",)
+
+    def __init__(self, name):
+        super().__init__()
+        self.name = name
+
+
+@pytest.mark.parametrize("kind", [NamedDict, NamedHash, NamedKeyspace])
+@pytest.mark.parametrize(
+    "duplicate, is_deep",
+    [
+        (lambda thing: thing.copy(), False),
+        (copy.deepcopy, True),
+        (lambda t: pickle.loads(pickle.dumps(t)), True),
+    ],
+)
+def test_a_subclass_keeps_its_attributes(kind, duplicate, is_deep):
+    original = kind(["name"])
+    original.in_slot, original.itself = 7, original
+    twin = duplicate(original)
+    assert (type(twin), twin.name, twin.in_slot, repr(twin)) == (kind, ["name"], 7, repr(original))
+    assert (twin.name is not original.name, twin.itself is twin) == (is_deep, is_deep)
+
+
+@pytest.mark.parametrize("thing", samples())
+def test_damaged_and_newer_pickles_are_refused(thing):
+    state = thing.__getstate__()
+    for change, message in [
+        ({"chunks": [state["chunks"][0][:-1]]}, "damaged"),
+        ({"dictrs_version": 3}, "newer"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            type(thing).__new__(type(thing)).__setstate__({**state, **change})
+
+
+def test_contents_of_many_chunks_survive():
+    pairs = {b"%d" % n: b"x" * (n % 300) for n in range(20_000)} | {b"large": bytes(1 << 20)}
+    db = Keyspace()
+    db.hset("hash", mapping=pairs)
+    for key, value in pairs.items():
+        db.set(key, value)
+    d, db = pickle.loads(pickle.dumps((Dict(pairs), db)))
+    assert d == db.hgetall("hash") == {key: db.get(key) for key in pairs} == pairs
+
+
+def python_peak(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_pickles_copies_and_comparisons_make_no_object_for_each_item(tmp_path):
+    d = Dict((b"%016d" % n, bytes(16)) for n in range(100_000))
+    twin, path, packed = d.copy(), tmp_path / "pickle", 100_000 * 40
+    with path.open("wb") as file:
+        assert python_peak(lambda: pickle.dump(d, file)) < 1.25 * packed
+    with path.open("rb") as file:
+        assert python_peak(lambda: pickle.load(file)) < 1.25 * packed
+    assert python_peak(d.copy) < 1.25 * packed
+    assert python_peak(lambda: d == twin) < 10_000

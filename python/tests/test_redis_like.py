@@ -1,6 +1,10 @@
 """Hash and Keyspace. `make check` also compares them with redis-py on a Redis server."""
 
+import inspect
+
+import awkward
 import pytest
+import redis
 
 from dictrs import DataError, Hash, Keyspace, ResponseError
 
@@ -40,11 +44,86 @@ def test_keyspace_methods():
     assert (db.flushdb(), db.dbsize(), db.randomkey()) == (True, 0, None)
 
 
+def test_the_rest_of_redis_pys_forms():
+    db = Keyspace()
+    db["s"] = "old"
+    assert (db.set("s", "new", ex=None, get=True), db["s"], "s" in db, "x" in db) == (
+        b"old",
+        b"new",
+        True,
+        False,
+    )
+    assert db.scan("0") == db.scan(b"0") == (0, [b"s"])
+    del db["s"]
+    with pytest.raises(KeyError):
+        db["s"]
+    db.hset("h", "field", "value")
+    assert db.hscan("h", no_values=True) == (0, list(db.hscan_iter("h", no_values=True))) == (0, [b"field"])
+    assert (db.hstrlen("h", "field"), db.hrandfield("h"), db.hrandfield("x")) == (5, b"field", None)
+    assert (db.hrandfield("h", 2), db.hrandfield("h", -2, True)) == ([b"field"], [b"field", b"value"] * 2)
+
+
+def parameters(method):
+    found = inspect.signature(method).parameters.values()
+    return [(each.name, each.kind, each.default) for each in found if each.kind is not each.VAR_KEYWORD]
+
+
+def commands_of(kind):
+    return [name for name in dir(kind) if not name.startswith("_") and name not in NOT_COMMANDS]
+
+
+NOT_COMMANDS = {"close", "closed", "copy", "encoding", "rehash", "ziplist"}
+
+
+@pytest.mark.parametrize("name", commands_of(Keyspace))
+def test_keyspace_has_redis_pys_signatures(name):
+    assert parameters(getattr(Keyspace, name)) == parameters(getattr(redis.Redis, name))
+
+
+@pytest.mark.parametrize("name", commands_of(Hash))
+def test_hash_has_them_without_the_key(name):
+    this, _, *rest = parameters(getattr(redis.Redis, name))
+    assert parameters(getattr(Hash, name)) == [this, *rest]
+
+
+def test_a_source_that_reuses_its_memory_loses_nothing():
+    flat, fields = [b"k1", b"v1", b"k2", b"v2"], [b"k1", b"k2"]
+
+    class Source:
+        def items(self):
+            return awkward.pairs_in_one_list([(b"k3", b"v3"), (b"k4", b"v4")], None)
+
+    for thing, name in [(Hash(), ()), (Keyspace(), ("h",))]:
+        assert thing.hset(*name, items=awkward.reusing_one_buffer(flat), mapping=Source()) == 4
+        assert thing.hmget(*name, awkward.reusing_one_buffer(fields), b"k3") == [b"v1", b"v2", b"v3"]
+
+
+def test_any_str_is_read_back():
+    db = Keyspace(decode_responses=True)
+    db.set("caf\udce9", "\ud800")
+    db.hset("h", "caf\udce9", "\ud800")
+    assert (db.get("caf\udce9"), db.keys("c*"), db.hgetall("h")) == (
+        "\ud800",
+        ["caf\udce9"],
+        {"caf\udce9": "\ud800"},
+    )
+
+
 @pytest.mark.parametrize(
     "call, error, message",
     [
-        (lambda db: db.hget("s", "f"), ResponseError, "^WRONGTYPE"),
-        (lambda db: db.hincrby("h", "f", 2**63), ResponseError, "not an integer"),
+        (
+            lambda db: db.hget("s", "f"),
+            ResponseError,
+            "^WRONGTYPE Operation against a key holding the wrong kind",
+        ),
+        (lambda db: db.hincrbyfloat("h", "f", "x"), ResponseError, "^value is not a valid float$"),
+        (lambda db: db.scan(count=0), ResponseError, "^syntax error$"),
+        (lambda db: db.hscan("h", count=0), ResponseError, "^syntax error$"),
+        (lambda db: db.scan("x"), ResponseError, "^invalid cursor$"),
+        (lambda db: db.set("h", 1, ex=10), DataError, "do not expire"),
+        (lambda db: db.set("h", 1, pxat=10), DataError, "do not expire"),
+        (lambda db: db.hincrby("h", "f", 2**63), ResponseError, "^value is not an integer or out of range$"),
         (lambda db: db.hincrbyfloat("h", "f", float("inf")), ResponseError, "Infinity"),
         (lambda db: db.hset("h", items=["odd"]), ResponseError, "wrong number"),
         (lambda db: db.delete(), ResponseError, "wrong number"),

@@ -1,0 +1,31 @@
+"""The Python examples, and the Python blocks of the manual."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import dictrs
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCKS = [
+    block for page in PAGES for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+]
+
+
+def output_of(*arguments):
+    environment = {**os.environ, "PYTHONPATH": str(Path(dictrs.__file__).parents[1])}
+    return subprocess.check_output([sys.executable, *arguments], env=environment, text=True)
+
+
+@pytest.mark.parametrize("block", BLOCKS, ids=range(len(BLOCKS)))
+def test_a_block_prints_what_its_comments_say(block):
+    assert output_of("-c", block).splitlines() == re.findall(r"print\(.*  # (.*)", block)
+
+
+def test_the_typed_example():
+    assert output_of(ROOT / "examples" / "typed_python.py") == "['2', None] 1\n"
