@@ -4,6 +4,7 @@
 """
 
 import collections
+import functools
 import os
 import random
 import subprocess
@@ -16,6 +17,7 @@ import redis
 import dictrs
 
 COMMANDS = 60_000
+PIPELINE = 500
 INTEGERS = [
     0,
     1,
@@ -60,6 +62,8 @@ LENGTHS = [0, 1, 2, 3, 63, 64, 65, *range(246, 256), 300, 16383, 16384]
 PATTERN_PARTS = ["*", "*", "?", "k", "f", "1", "2", "[0-4]", "[^1]", "[9-5]", "[", "]", "\\", "\\1", "-", "^"]
 ERROR_KINDS = ["WRONGTYPE", "not an integer", "float", "overflow", "NaN or Infinity"]
 RDB_HASH_ZIPLIST = 13
+# Cursors depend on the hash seed, so scans are compared as one step.
+WHOLE_TABLE = 100_000
 
 
 @pytest.fixture(scope="module")
@@ -96,17 +100,48 @@ def ziplist_in(dump):
     return dump[{0: 2, 1: 3, 2: 6}[dump[1] >> 6] : -10]
 
 
-def outcome(client, name, arguments, is_ordered):
-    try:
-        reply = getattr(client, name)(*arguments)
-        if name.endswith("_iter"):
-            return set(reply)
-    except (redis.ResponseError, dictrs.ResponseError) as error:
-        return "error", next(kind for kind in ERROR_KINDS if kind in str(error))
+def comparable(name, reply, is_ordered):
+    """What must be equal in our reply and the server's."""
+    if isinstance(reply, Exception):
+        return "error", str(reply)
+    if name in ("scan", "hscan"):
+        cursor, found = reply
+        return cursor, set(found.items() if isinstance(found, dict) else found)
+    if name == "hrandfield":
+        return type(reply), len(reply) if isinstance(reply, list) else None
     if name in ("hkeys", "hvals", "hgetall", "keys"):
         items = list(reply.items() if name == "hgetall" else reply)
         return type(reply), items if is_ordered else sorted(items)
     return type(reply), reply
+
+
+class Comparison:
+    """Runs each command on our keyspace at once, and on the server in pipelines."""
+
+    def __init__(self, ours, server):
+        self.ours, self.pipeline, self.waiting = ours, server.pipeline(transaction=False), []
+
+    def expect(self, expected, read, name, *arguments):
+        getattr(self.pipeline, name)(*arguments)
+        self.waiting.append((expected, read, name, arguments))
+        if len(self.waiting) == PIPELINE:
+            self.flush()
+
+    def run(self, name, *arguments, is_ordered=False):
+        try:
+            reply = getattr(self.ours, name)(*arguments)
+        except dictrs.ResponseError as error:
+            reply = error
+        read = functools.partial(comparable, name, is_ordered=is_ordered)
+        self.expect(read(reply), read, name, *arguments)
+        return reply
+
+    def flush(self):
+        for reply, (expected, read, *command) in zip(
+            self.pipeline.execute(raise_on_error=False), self.waiting
+        ):
+            assert read(reply) == expected, command
+        self.waiting.clear()
 
 
 class Commands:
@@ -161,19 +196,30 @@ class Commands:
             (80, lambda: ("hdel", key, *self.several(self.field))),
             (100, lambda: ("hincrby", key, field, self.number())),
             (60, lambda: ("hincrbyfloat", key, field, self.number())),
-            (80, lambda: (self.dice.choice(["hget", "hexists"]), key, field)),
+            (80, lambda: (self.dice.choice(["hget", "hexists", "hstrlen"]), key, field)),
             (30, lambda: ("hmget", key, self.several(self.field))),
             (15, lambda: (self.dice.choice(["hkeys", "hvals", "hgetall"]), key)),
-            (8, lambda: ("hscan_iter", key, self.pattern(), 200)),
+            (8, lambda: ("hscan", key, 0, self.pattern(), WHOLE_TABLE)),
+            (5, lambda: ("hrandfield", key)),
+            (20, lambda: ("hrandfield", key, self.dice.randrange(-30, 70), self.dice.random() < 0.5)),
             (40, lambda: (self.dice.choice(["hlen", "get", "type"]), key)),
             (10, lambda: ("exists", *self.several(self.key))),
-            (10, lambda: (self.dice.choice(["scan_iter", "keys"]), self.pattern())),
+            (5, lambda: ("scan", 0, self.pattern(), WHOLE_TABLE)),
+            (5, lambda: ("keys", self.pattern())),
             (5, lambda: ("dbsize",)),
             (3, lambda: ("set", f"k{self.dice.randrange(40)}", self.value())),
             (600 / self.fields, lambda: ("delete", key)),
             (0.05, lambda: ("flushdb",)),
         ]
         return self.dice.choices([make for _, make in choices], [weight for weight, _ in choices])[0]()
+
+
+def check_picks(both, reply, key, count=None, with_values=False):
+    """HRANDFIELD's fields are in the server's hash, with those values, and distinct if they must be."""
+    fields = [reply] if count is None else reply[:: 1 + with_values]
+    values = both.run("hmget", key, fields)
+    assert None not in values and (not with_values or values == reply[1::2])
+    assert count is None or count < 0 or len(set(fields)) == len(fields)
 
 
 @pytest.mark.parametrize(
@@ -185,24 +231,26 @@ def test_same_replies_encodings_and_ziplists(server, entries, value, fields):
     server.config_set("hash-max-ziplist-value", value)
     ours = dictrs.Keyspace(hash_max_ziplist_entries=entries, hash_max_ziplist_value=value)
     commands, seen = Commands(int(os.environ.get("SEED", 1)) + fields, fields, value), collections.Counter()
+    both = Comparison(ours, server)
     for index in range(COMMANDS):
         name, *arguments = commands.next()
         is_hash = name[0] == "h" and ours.type(arguments[0]) != b"string"
-        is_ordered = is_hash and ours.ziplist(arguments[0]) is not None
-        expected = outcome(server, name, arguments, is_ordered)
-        assert outcome(ours, name, arguments, is_ordered) == expected, (index, name, arguments)
-        if isinstance(expected, tuple) and expected[0] == "error":
-            seen[expected[1]] += 1
+        reply = both.run(name, *arguments, is_ordered=is_hash and ours.ziplist(arguments[0]) is not None)
+        if isinstance(reply, Exception):
+            seen[next(kind for kind in ERROR_KINDS if kind in str(reply))] += 1
+        elif name == "hrandfield" and reply:
+            check_picks(both, reply, *arguments)
+        elif name == "hscan":
+            assert set(ours.hscan_iter(arguments[0], arguments[2], 7, no_values=True)) == reply[1].keys()
         if is_hash and name in ("hset", "hsetnx", "hdel", "hincrby", "hincrbyfloat"):
             key = arguments[0]
-            encoding = server.object("encoding", key)
-            assert ours.object("encoding", key) == encoding, (index, name, arguments)
+            encoding = both.run("object", "encoding", key)
             if encoding == b"ziplist":
-                assert ours.ziplist(key) == ziplist_in(server.dump(key)), (index, name, arguments)
+                both.expect(ours.ziplist(key), ziplist_in, "dump", key)
             seen[encoding] += 1
             seen["over the entry limit"] += ours.hlen(key) == entries + 1
-        if index % 100 == 0:
-            picked = ours.randomkey()
-            assert server.dbsize() == 0 if picked is None else server.exists(picked)
+        if index % 100 == 0 and (picked := ours.randomkey()) is not None:
+            both.expect(1, int, "exists", picked)
+    both.flush()
     print(f"\nlimits {entries}/{value}: {COMMANDS} commands, {dict(seen)}")
     assert all(seen[kind] for kind in [*ERROR_KINDS, b"ziplist", b"hashtable", "over the entry limit"])
