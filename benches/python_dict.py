@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import gc
 import multiprocessing
+import pickle
 import random
 import re
 import sys
+import tempfile
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -15,12 +18,17 @@ from typing import Any, Callable
 
 from dictrs import Dict
 
-KINDS: list[Callable[[], Any]] = [dict, Dict]
+Figures = dict[str, float]
+Kind = Callable[..., Any]
+
 ROUNDS = 3
+SMALL = 1000
+PICKLED = 500_000
 
 
-def resident_bytes() -> int:
-    return int(re.findall(r"Anonymous: +(\d+)", Path("/proc/self/smaps_rollup").read_text())[0]) * 1024
+def memory(label: str) -> int:
+    """A line of the process's status, in bytes: VmRSS is now, and VmHWM the peak."""
+    return int(re.findall(rf"{label}:\s+(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
 
 
 def strings(numbers: Iterable[int]) -> list[bytes]:
@@ -28,58 +36,101 @@ def strings(numbers: Iterable[int]) -> list[bytes]:
     return [b"%016x" % number for number in numbers]
 
 
-def grow(kind: int, count: int) -> dict[str, float]:
-    table, longest, empty = KINDS[kind](), 0.0, resident_bytes()
-    for number in range(count):
-        key, value = b"%016x" % number, b"%016d" % number
-        started = perf_counter()
-        table[key] = value
-        longest = max(longest, perf_counter() - started)
-    return {
-        "resident bytes an entry": (resident_bytes() - empty) / count,
-        "longest insert, ms": longest * 1e3,
-    }
+def nanoseconds(work: Callable[..., object], *arguments: Any) -> float:
+    started = perf_counter()
+    work(*arguments)
+    return (perf_counter() - started) * 1e9
 
 
-def time_calls(kind: int, count: int) -> dict[str, float]:
-    figures = {}
+def get_each(table: Any, keys: list[bytes]) -> None:
+    for key in keys:
+        table[key]
 
-    def timed(name: str, calls: int, work: Callable[[], Any]) -> Any:
-        started = perf_counter()
-        result = work()
-        figures[f"{name}, ns a key"] = (perf_counter() - started) / calls * 1e9
-        return result
 
-    table, other = KINDS[kind](), KINDS[kind]()
-    pairs = list(zip(strings(range(count)), strings(range(count))))
-    timed("`update` from pairs", count, lambda: table.update(pairs))
-    source = dict(pairs)
-    timed("`update` from a built-in dict", count, lambda: other.update(source))
-    order = random.Random(1).sample(range(count), count)
-    keys = strings(order)
-    found = timed("`get_many`", count, lambda: table.get_many(keys) if kind else list(map(table.get, keys)))
-    assert found == keys and len(other) == count
-    few = strings(order[: count // 10])
-    assert timed("`d[key]`", len(few), lambda: [table[key] for key in few]) == few
-    new = strings(range(count, count + len(few)))
-    timed("`d[key] = value`", len(new), lambda: [table.__setitem__(key, key) for key in new])
-    assert timed("iterating", len(table), lambda: sum(1 for _ in table)) == count + len(new)
+def set_each(table: Any, keys: list[bytes]) -> None:
+    for key in keys:
+        table[key] = key
+
+
+def iterate(table: Any) -> None:
+    for _ in table:
+        pass
+
+
+def filled(kind: Kind, count: int) -> Any:
+    return kind((b"%016x" % number, b"%016d" % number) for number in range(count))
+
+
+def large_table(count: int, kind: Kind) -> Figures:
+    empty = memory("VmRSS")
+    table = filled(kind, count)
+    figures = {"resident bytes an entry": (memory("VmRSS") - empty) / count}
+    order = random.Random(1).sample(range(count), count // 5)
+    get_many = table.get_many if kind is Dict else lambda keys: list(map(table.get, keys))
+    figures["`d[key]`, ns"] = nanoseconds(get_each, table, strings(order)) / len(order)
+    figures["`get_many`, ns a key"] = nanoseconds(get_many, strings(order)) / len(order)
+    assert get_many(strings(order)) == [b"%016d" % number for number in order]
+    figures["iterating, ns a key"] = nanoseconds(iterate, table) / count
+    figures["`d[key] = value`, present key, ns"] = nanoseconds(set_each, table, strings(order)) / len(order)
+    table = kind()
+    figures["`d[key] = value`, filling, ns"] = nanoseconds(set_each, table, strings(range(count))) / count
+    assert len(table) == count
+    pairs, table = [(key, key) for key in strings(range(count))], kind()
+    figures["`update` from a list of pairs, ns a key"] = nanoseconds(table.update, pairs) / count
+    assert len(table) == count
     return figures
 
 
-def in_fresh_process(kind: int, count: int) -> dict[str, float]:
-    with multiprocessing.get_context("fork").Pool(1, gc.disable, maxtasksperchild=1) as pool:
-        return {**pool.apply(grow, (kind, count)), **pool.apply(time_calls, (kind, count))}
+def small_table(kind: Kind) -> Figures:
+    table, figures = filled(kind, SMALL), {}
+    for name, work in [("`d[key]`", get_each), ("`d[key] = value`", set_each)]:
+        times = [nanoseconds(work, table, strings(range(SMALL))) for _ in range(300)]
+        figures[f"{SMALL:,} keys: {name}, ns"] = median(times) / SMALL
+        same = strings(range(SMALL))
+        times = [nanoseconds(work, table, same) for _ in range(300)]
+        figures[f"{SMALL:,} keys: {name}, the same key objects again, ns"] = median(times) / SMALL
+    return figures
+
+
+def peak(operation: str, directory: str, kind: Kind) -> Figures:
+    """The most memory that the process takes, the table included. `load` reads what `dump` wrote."""
+    path, empty = Path(directory, kind.__name__), memory("VmRSS")
+    if operation == "pickle.dump":
+        with path.open("wb") as file:
+            pickle.dump(filled(kind, PICKLED), file)
+    elif operation == "pickle.load":
+        with path.open("rb") as file:
+            assert len(pickle.load(file)) == PICKLED
+    elif operation == "copy":
+        assert len(filled(kind, PICKLED).copy()) == PICKLED
+    else:
+        table = filled(kind, PICKLED)
+        assert table == table.copy()
+    return {f"{PICKLED:,} pairs: peak of `{operation}`, MB": (memory("VmHWM") - empty) / 1e6}
+
+
+def one_round(count: int, kind: Kind) -> Figures:
+    """Each part runs in a fresh process."""
+    figures: Figures = {}
+    with tempfile.TemporaryDirectory() as directory:
+        parts: list[Callable[[Kind], Figures]] = [partial(large_table, count), small_table]
+        parts += [
+            partial(peak, name, directory) for name in ("pickle.dump", "pickle.load", "copy", "== copy")
+        ]
+        for part in parts:
+            with multiprocessing.get_context("fork").Pool(1, gc.disable) as pool:
+                figures.update(pool.apply(part, (kind,)))
+    return figures
 
 
 def main() -> None:
     count = int(sys.argv[1])
-    rounds = [[in_fresh_process(kind, count) for kind in range(len(KINDS))] for _ in range(ROUNDS)]
+    rounds = [(one_round(count, dict), one_round(count, Dict)) for _ in range(ROUNDS)]
     print(f"| Python {sys.version.split()[0]}, {count:,} entries | dict | Dict | Dict / dict |")
     print("|---|--:|--:|--:|")
     for name in rounds[0][0]:
-        built_in, ours = (median(figures[kind][name] for figures in rounds) for kind in range(len(KINDS)))
-        print(f"| {name} | {built_in:.1f} | {ours:.1f} | {ours / built_in:.3g} |")
+        built_in, ours = (median(figures[side][name] for figures in rounds) for side in (0, 1))
+        print(f"| {name} | {built_in:.0f} | {ours:.0f} | {ours / built_in:.2f} |")
 
 
 if __name__ == "__main__":
