@@ -17,7 +17,7 @@ pub(super) trait ObjectOwner {
     unsafe fn release(&mut self, item: Item);
 }
 
-/// An object on the heap, whose address is the value of one record.
+/// An object on the heap, whose address ends the value of one record.
 struct Object<X> {
     value: X,
     /// Its neighbours, while it is in the list.
@@ -29,7 +29,7 @@ fn object_in<X>(item: Item) -> Option<NonNull<Object<X>>> {
     if !item.is_object {
         return None;
     }
-    NonNull::new(ptr::with_exposed_provenance_mut(usize::from_ne_bytes(item.value.try_into().ok()?)))
+    NonNull::new(ptr::with_exposed_provenance_mut(usize::from_ne_bytes(*item.value.last_chunk()?)))
 }
 
 /// The objects that need attention, linked through themselves so that listing one cannot fail.
@@ -123,10 +123,13 @@ impl<X> ObjectMap<X> {
 
     pub fn set_object(&mut self, key: &[u8], value: X, is_listed: bool) -> Result<Change<'_>> {
         let object = Boxed::new(Object { value, previous: None, next: None })?.into_raw();
-        let address = object.as_ptr().expose_provenance().to_ne_bytes();
+        // Leak checkers see only aligned pointers. Keys start on a word, so zeros fill the key's last one.
+        let words = [[0; size_of::<usize>()], object.as_ptr().expose_provenance().to_ne_bytes()];
+        let padding = key.len().next_multiple_of(size_of::<usize>()) - key.len();
+        let address = &words.as_flattened()[size_of::<usize>() - padding..];
         // SAFETY: the object is new. It is freed if no record takes it, and is this map's otherwise.
         unsafe {
-            match self.map.set_item(Item { key, value: &address, is_object: true }) {
+            match self.map.set_item(Item { key, value: address, is_object: true }) {
                 Ok(change) => {
                     self.listed.set_listed(object, is_listed);
                     Ok(change.with_owner(&mut self.listed))
