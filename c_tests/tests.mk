@@ -36,6 +36,7 @@ $(OUT)/faults: $(call objects_in,faults) $(STATIC)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap -pthread -o $@
 
 check: check-tools
+	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70
 	$(MAKE) $(GENERATIONS:%=check-for-%)
 	$(MAKE) GENERATION=redis70 check-fairness
 	$(MAKE) GENERATION=default check-threads check-locale check-sanitizers check-python
@@ -97,8 +98,8 @@ check-locale: $(OUT)/suite-static
 	localedef -i de_DE -f UTF-8 $(OUT)/comma
 	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
-check-linking: all $(SERVER)
-	+SERVER=$(SERVER) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
+check-linking: all build/servers/redis70
+	+SERVER=build/servers/redis70 COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
 
 check-sanitizers: all
 	c_tests/linking/check-sanitizers $(OUT)

@@ -1,4 +1,5 @@
 /* The allocator of a host that does not use Redis's names. */
+#include <malloc.h>
 #include <stddef.h>
 
 void *hostAllocate(size_t size);

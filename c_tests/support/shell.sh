@@ -4,6 +4,13 @@ server=
 trap '[ -z "$server" ] || kill "$server"; rm -rf "$scratch"' EXIT
 strict="-Wall -Wextra -Werror"
 
+generations=$(sed -n 's/^GENERATIONS := //p' Makefile)
+
+# The compiler flag that selects a generation in our headers.
+define_for() {
+    [ "$1" = default ] || echo "-DDICT_$1" | tr '[:lower:]' '[:upper:]'
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
     "$@" >"$scratch/log" 2>&1 || { cat "$scratch/log" >&2; echo "failed: $*" >&2; exit 1; }
