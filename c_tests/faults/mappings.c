@@ -1,4 +1,5 @@
 /* A process may have only so many mappings, 65,530 on Linux, and threads need some too. */
+#include <malloc.h>
 #include <pthread.h>
 
 #include "fixtures.h"
@@ -18,6 +19,10 @@ static void *doNothing(void *unused) { return unused; }
 POOL_TEST(manyLargeDictsLeaveMappingsForTheProgram) {
     static dict *dicts[DICTS];
     pthread_t thread;
+#ifdef M_TOP_PAD
+    /* glibc's calloc writes zeros over the padding of its heap, which here would touch 10 GB. */
+    mallopt(M_TOP_PAD, 0);
+#endif
     for (int i = 0; i < DICTS; i++) CHECK_EQ(dictExpand(dicts[i] = newDict(&scrambledType), 10000), DICT_OK);
     for (int i = 0; i < DICTS; i += 2) dictRelease(dicts[i]);
     /* glibc's calloc leaves up to 32,768 of its own. */
