@@ -16,11 +16,13 @@ test: test-rust test-c test-python
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'
 
-test-c: $(addprefix $(OUT)/,suite-static suite-shared faults) $(OUT)/examples/word_count $(OUT)/examples/keyspace
+EXAMPLES := word_count keyspace $(if $(FEATURE),,own_type)
+
+test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=examples/%))
 	$(OUT)/suite-static
 	$(OUT)/suite-shared
 	$(OUT)/faults
-	c_tests/check-examples $(OUT)/examples
+	c_tests/check-examples $(OUT)/examples $(GENERATION)
 
 $(OUT)/c_tests/%.o: c_tests/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
