@@ -95,7 +95,9 @@ static void rehashCompleted(dict *of) { noteRehash(of, 8); }
 
 #if HAS_STORED_KEYS
 static uint64_t hashStored(const void *key) { return hashId(~idOf(key)); }
-static int sameStored(dict *of, const void *key1, const void *key2) { return (void)of, idOf(key1) == idOf(key2); }
+static int sameStored(dict *of, const void *key1, const void *key2) {
+    return (void)of, idOf(key1) == idOf(key2);
+}
 static size_t someMetadata(dict *of) { return (void)of, 20; }
 static void noteRelease(dict *of) { note(9, dictSize(of)); }
 #endif
@@ -123,7 +125,8 @@ static void defineType(void) {
     if (!type.no_value) type.valDup = copyVal;
 #endif
 #if SHRINKS_BY_ITSELF
-    type.resizeAllowed = mayResize, type.rehashingStarted = rehashStarted, type.rehashingCompleted = rehashCompleted;
+    type.resizeAllowed = mayResize, type.rehashingStarted = rehashStarted,
+    type.rehashingCompleted = rehashCompleted;
 #else
     type.expandAllowed = mayResize;
     if (kind == SPECIAL) type.dictEntryMetadataBytes = someEntryMetadata;
@@ -136,7 +139,8 @@ static void defineType(void) {
     type.force_full_rehash = kind == FULL_REHASH;
 #elif defined(DICT_VALKEY80)
     type.no_incremental_rehash = kind == FULL_REHASH;
-    if (kind == SPECIAL) type.embedded_entry = 1, type.embedKey = embedKey, type.keyDup = NULL, type.keyDestructor = NULL;
+    if (kind == SPECIAL)
+        type.embedded_entry = 1, type.embedKey = embedKey, type.keyDup = NULL, type.keyDestructor = NULL;
 #endif
 }
 
@@ -273,7 +277,8 @@ static void printStats(void) {
 static void maintainSomehow(void) {
     unsigned long choice = roll(40), mode = roll(6);
     if (choice < 18) resizeSomehow();
-    else if (choice < 23) dictSetResizeEnabled(mode > 2 ? DICT_RESIZE_ENABLE : mode), resizeIsVetoed = !roll(4);
+    else if (choice < 23)
+        dictSetResizeEnabled(mode > 2 ? DICT_RESIZE_ENABLE : mode), resizeIsVetoed = !roll(4);
     else if (choice < 28) printStats();
     else if (isIterating) return; /* Under one, the rest is where dictrs does better. */
     else if (choice < 37) SHOW("dictRehash", dictRehash(d, (int)roll(20)));

@@ -122,7 +122,8 @@ static void workOnMap(void) {
     LIST_STEP(dictrsMapGetPacked(map, &packed, &list));
     LIST_STEP(dictrsMapScan(map, &(uint64_t){0}, &(dictrsScanOptions){.count = 1000}, true, &list));
     /* Values too long to be inline, then short again, which leaves bodies and records to compact. */
-    for (int i = 0; i < 40; i++) STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, sizeof texts, NULL));
+    for (int i = 0; i < 40; i++)
+        STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, sizeof texts, NULL));
     STEP(dictrsMapSetMany(map, (dictrsBytes[]){words[0], {*texts, sizeof texts}}, words, 2, NULL));
     for (int i = 0; i < 40; i += 2) STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, 100, NULL));
     STEP(dictrsMapReserve(map, 1 << 14));

@@ -8,13 +8,18 @@ static dict *subject;
 
 /* A key's "address" changes, and it stays the same key. */
 static dictrsHashValue hashLowBits(const void *key) { return scramble(NUMBER(key) % MOVE); }
-static int sameLowBits(dict *d, const void *a, const void *b) { return (void)d, NUMBER(a) % MOVE == NUMBER(b) % MOVE; }
+static int sameLowBits(dict *d, const void *a, const void *b) {
+    return (void)d, NUMBER(a) % MOVE == NUMBER(b) % MOVE;
+}
 static void *moveUp(void *pointer) { return KEY(NUMBER(pointer) + MOVE); }
-static void countMoved(void *count, const dictEntry *entry) { *(int *)count += NUMBER(dictGetKey(entry)) >= MOVE; }
+static void countMoved(void *count, const dictEntry *entry) {
+    *(int *)count += NUMBER(dictGetKey(entry)) >= MOVE;
+}
 
 static int defragAll(dict *d, dictDefragFunctions functions) {
     int moved = 0;
-    for (unsigned long cursor = 0; (cursor = dictScanDefrag(d, cursor, countMoved, &functions, &moved));) continue;
+    for (unsigned long cursor = 0; (cursor = dictScanDefrag(d, cursor, countMoved, &functions, &moved));)
+        continue;
     return moved;
 }
 
@@ -25,10 +30,12 @@ HOST_TEST(keysValuesAndEntriesOfEveryFormAreMoved) {
         dict *d = halfRehashedDict(&type, KEYS);
         dictIterator *iter = dictGetSafeIterator(d);
         int seen = dictNext(iter) != NULL;
-        dictDefragFunctions functions = {.defragAlloc = moveAllocation, .defragKey = moveUp, .defragVal = moveUp};
+        dictDefragFunctions functions = {
+            .defragAlloc = moveAllocation, .defragKey = moveUp, .defragVal = moveUp};
         CHECK_EQ(defragAll(d, functions), KEYS);
         for (dictEntry *entry; (entry = dictNext(iter)); seen++)
-            CHECK(NUMBER(dictGetKey(entry)) >= MOVE && (type.no_value || dictGetVal(entry) == dictGetKey(entry)));
+            CHECK(NUMBER(dictGetKey(entry)) >= MOVE &&
+                  (type.no_value || dictGetVal(entry) == dictGetKey(entry)));
         CHECK_EQ(seen, KEYS);
         dictReleaseIterator(iter);
         checkSound(d);
@@ -81,7 +88,9 @@ TEST(metadataFollowsTheDictAndStartsZeroed) {
 
 #ifdef DICT_REDIS72
 static size_t pointerBytes(dict *d) { return (void)d, sizeof(void *); }
-static void pointAtItself(dict *d, dictEntry *entry) { (void)d, *(dictEntry **)dictEntryMetadata(entry) = entry; }
+static void pointAtItself(dict *d, dictEntry *entry) {
+    (void)d, *(dictEntry **)dictEntryMetadata(entry) = entry;
+}
 
 HOST_TEST(theHostHearsOfEachEntryThatMoved) {
     dictType type = {.hashFunction = scrambledHash, .dictEntryMetadataBytes = pointerBytes};

@@ -153,7 +153,8 @@ TEST(metadataStartsZeroedAndIsKept) {
         CHECK(!memcmp(metadata, (char[40]){0}, 40));
         memset(metadata, n, 40);
     }
-    EACH_ENTRY(d, t, bucket, entry) CHECK_EQ(((unsigned char *)dictMetadata(entry))[39], NUMBER(dictGetKey(entry)));
+    EACH_ENTRY(d, t, bucket, entry)
+        CHECK_EQ(((unsigned char *)dictMetadata(entry))[39], NUMBER(dictGetKey(entry)));
     CHECK_EQ((dictMetadataSize)(d), 40);
     dictRelease(d);
 }

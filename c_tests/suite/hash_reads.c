@@ -44,7 +44,8 @@ TEST(randomFieldsAreDistinctUnlessTheCountIsNegative) {
         dictrsList *list;
         for (size_t i = 0; i < COUNT_OF(counts); i++) {
             uint32_t seen = 0;
-            for (int draw = 0; draw < 2000 && seen != (1u << FIELDS) - 1; draw++) seen |= sampleOnce(hash, counts[i]);
+            for (int draw = 0; draw < 2000 && seen != (1u << FIELDS) - 1; draw++)
+                seen |= sampleOnce(hash, counts[i]);
             CHECK_EQ(seen, (1u << FIELDS) - 1);
         }
         CHECK_EQ(sampleOnce(hash, 0), 0);

@@ -6,14 +6,17 @@
 
 static void *store(dict *d, const void *key) { return (void)d, STORED(key); }
 static uint64_t hashStored(const void *key) { return scrambledHash(STORED(key)); }
-static int matchesStored(dict *d, const void *key, const void *stored) { return (void)d, STORED(key) == stored; }
+static int matchesStored(dict *d, const void *key, const void *stored) {
+    return (void)d, STORED(key) == stored;
+}
 
 static unsigned long releasedWith;
 static void noteRelease(dict *d) { releasedWith = dictSize(d); }
 
 TEST(keysAreFoundInEitherFormAcrossRehashes) {
     dictType type = {.hashFunction = scrambledHash, .keyDup = store, .keyCompare = matchesStored};
-    type.storedHashFunction = hashStored, type.storedKeyCompare = equalNumbers, type.onDictRelease = noteRelease;
+    type.storedHashFunction = hashStored, type.storedKeyCompare = equalNumbers,
+    type.onDictRelease = noteRelease;
     dict *d = halfRehashedDict(&type, 300);
     for (unsigned long n = 0; n < 300; n++) {
         dictEntry *entry = dictFind(d, KEY(n));
@@ -122,7 +125,8 @@ HOST_TEST(twoCallbacksBracketTheMoveOfAnEmbeddedKey) {
     dictDefragFunctions functions = {moveAllocation, NULL, NULL, startMove, finishMove};
     dict *d = numberedStrings(&type, 100);
     int moves = 0;
-    for (unsigned long cursor = 0; (cursor = dictScanDefrag(d, cursor, ignoreEntry, &functions, &moves));) continue;
+    for (unsigned long cursor = 0; (cursor = dictScanDefrag(d, cursor, ignoreEntry, &functions, &moves));)
+        continue;
     CHECK(moves == 100 && dictFetchValue(d, "42") == KEY(42));
     dictRelease(d);
 }

@@ -38,7 +38,8 @@ TEST(recordsArePackedAndComeBackAfterRandomDeletes) {
         if (scramble(n) % 100) CHECK_OK(dictrsMapDelete(map, WIDE(n)));
     settle(map);
     CHECK(usageOf(map) <= full / 25);
-    for (unsigned long n = 0; n < count; n++) CHECK_EQ(!dictrsMapGet(map, WIDE(n), NULL), scramble(n) % 100 == 0);
+    for (unsigned long n = 0; n < count; n++)
+        CHECK_EQ(!dictrsMapGet(map, WIDE(n), NULL), scramble(n) % 100 == 0);
     dictrsMapRelease(map);
 }
 
@@ -59,7 +60,8 @@ static void checkHoldsLittleMoreThanItsBytes(dictrsMap *map) {
     size_t live = 0;
     dictrsBytes key, value;
     settle(map);
-    for (dictrsMapIterator iter = {{0}}; !dictrsMapNext(map, &iter, &key, &value);) live += key.len + value.len;
+    for (dictrsMapIterator iter = {{0}}; !dictrsMapNext(map, &iter, &key, &value);)
+        live += key.len + value.len;
     CHECK(bytesBesideTheTable(map) <= live + live / 2);
 }
 
@@ -67,7 +69,8 @@ TEST(growingAndShrinkingValuesLeaveLittleWaste) {
     size_t sizes[] = {0, 80, 120, 250, 260, 900, 1100, 5000, 300, 100};
     dictrsMap *map = filledMap(0);
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        for (int n = 0; n < 1000; n++) CHECK_OK(dictrsMapSet(map, WIDE(n * 7 % 1000), filler, sizes[i], NULL));
+        for (int n = 0; n < 1000; n++)
+            CHECK_OK(dictrsMapSet(map, WIDE(n * 7 % 1000), filler, sizes[i], NULL));
         if (i > 0) checkHoldsLittleMoreThanItsBytes(map);
     }
     dictrsMapRelease(map);
@@ -124,7 +127,8 @@ HOST_TEST(thePeriodicCallsReachEveryHash) {
     CHECK_OK(dictrsHashCreate(&hash));
     for (uint32_t n = 0; n < FIELDS; n++) {
         CHECK_OK(dictrsHashSet(hash, RAW(n), S("v"), NULL));
-        for (char key = 'a'; key <= 'd'; key++) CHECK_OK(dictrsKeyspaceHashSet(db, &key, 1, RAW(n), S("v"), NULL));
+        for (char key = 'a'; key <= 'd'; key++)
+            CHECK_OK(dictrsKeyspaceHashSet(db, &key, 1, RAW(n), S("v"), NULL));
     }
     CHECK_OK(dictrsKeyspaceSet(db, S("b"), S("no longer a hash")));
     long before = heap.bytes, calls = 0;

@@ -62,7 +62,8 @@ TEST(callsMayBringTheirHash) {
     CHECK(!dictFindByHash(d, KEY(7), hash) && !dictFindByHashAndPtr(d, KEY(7), hash));
     dictEntry *entry = dictAddNonExistsByHash(d, KEY(7), hash);
     CHECK(dictFind(d, KEY(7)) == entry && dictFindByHash(d, KEY(7), hash) == entry);
-    CHECK(dictFindByHashAndPtr(d, KEY(7), hash) == entry && dictFindEntryByPtrAndHash(d, KEY(7), hash) == entry);
+    CHECK(dictFindByHashAndPtr(d, KEY(7), hash) == entry &&
+          dictFindEntryByPtrAndHash(d, KEY(7), hash) == entry);
     dictRelease(d);
 }
 

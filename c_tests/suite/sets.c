@@ -94,7 +94,9 @@ TEST(aSafeIteratorFollowsAKeyThatLosesItsEntry) {
     dictRelease(d);
 }
 
-static bool sumKey(void *sum, dictEntry *entry) { return *(unsigned long *)sum += NUMBER(dictGetKey(entry)), true; }
+static bool sumKey(void *sum, dictEntry *entry) {
+    return *(unsigned long *)sum += NUMBER(dictGetKey(entry)), true;
+}
 
 TEST(ourAdditionsWorkOnSets) {
     unsigned long sum = 0;

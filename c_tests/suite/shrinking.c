@@ -84,7 +84,8 @@ static void completed(dict *d) {
 }
 
 TEST(rehashCallbacksComeInExactPairs) {
-    dictType type = {.hashFunction = scrambledHash, .rehashingStarted = started, .rehashingCompleted = completed};
+    dictType type = {
+        .hashFunction = scrambledHash, .rehashingStarted = started, .rehashingCompleted = completed};
     for (int meddles = 0; meddles < 2; meddles++) {
         hooksMeddle = meddles, buckets = 0;
         dict *d = newDict(&type);
