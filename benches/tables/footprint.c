@@ -1,4 +1,4 @@
-/* Resident memory and the longest call, for one table alone in its process. */
+/* Resident memory, for one table alone in its process. */
 #include "measure.h"
 #include "workloads.h"
 
@@ -6,29 +6,23 @@ static void report(const Contender *c, const char *workload, double figure) {
     printf("%s\t%s\t%g\n", c->name, workload, figure);
 }
 
-static void *grow(const Contender *c, const KeySet *keys, double *longest) {
+static void *grow(const Contender *c, const KeySet *keys) {
     void *table = c->create(c);
-    double before = nanoseconds();
-    for (size_t i = 0; i < keys->count; i++) {
+    for (size_t i = 0; i < keys->count; i++)
         REQUIRE(!c->add(table, keys->stored[i], VALUE_OF(keys->stored[i])));
-        double after = nanoseconds();
-        if (after - before > *longest) *longest = after - before;
-        before = after;
-    }
     if (c->finishRehash) c->finishRehash(c, table);
     return table;
 }
 
 void measureGrowth(const Contender *c, const KeySet *keys) {
-    double longest = 0, empty = residentBytes();
-    grow(c, keys, &longest);
+    double empty = residentBytes();
+    grow(c, keys);
     report(c, "bytes an entry", (residentBytes() - empty) / keys->count);
-    report(c, "longest add, ms", longest / 1e6);
 }
 
 void measureShrinking(const Contender *c, const KeySet *keys, bool inRandomOrder) {
-    double longest = 0, empty = residentBytes();
-    void *table = grow(c, keys, &longest);
+    double empty = residentBytes();
+    void *table = grow(c, keys);
     double full = residentBytes();
     for (size_t i = 0; i < keys->count / 100 * 99; i++)
         REQUIRE(!c->remove(table, (inRandomOrder ? keys->probes : keys->stored)[i]));

@@ -27,21 +27,25 @@ static size_t pickContenders(Contender *picked) {
 }
 
 STANDALONE {
-    enum { MOST_PROBES = 3000000 };
+    enum { MOST_PROBES = 1000000 };
     Contender contenders[MOST_CONTENDERS];
     size_t count = pickContenders(contenders), size = strtoul(requiredSetting("BENCH_SIZE"), NULL, 10);
     size_t probes = size < MOST_PROBES ? size : MOST_PROBES;
     bool areStrings = !strcmp(requiredSetting("BENCH_KEYS"), "string");
     const char *part = requiredSetting("BENCH_PART");
-    KeySet keys = makeKeys(areStrings, 0, size, probes);
+    /* The memory part deletes nearly every key, in the order of the probes. */
+    KeySet keys = makeKeys(areStrings, 0, size, strcmp(part, "memory") ? probes : size);
     if (!strcmp(part, "speed")) {
         KeySet spare = makeKeys(areStrings, 1, probes, probes);
         timeWorkloads(contenders, count, &keys, &spare);
         return 0;
     }
     for (Contender *c = contenders; c < contenders + count; c++) {
+        if (!strcmp(part, "latency")) {
+            measureLatency(c, &keys);
+            continue;
+        }
         IN_FRESH_PROCESS(measureGrowth(c, &keys));
-        if (size > MOST_PROBES) continue;
         IN_FRESH_PROCESS(measureTinyDicts(c, &keys));
         for (int atRandom = 0; atRandom < 2 && c->startShrink; atRandom++)
             IN_FRESH_PROCESS(measureShrinking(c, &keys, atRandom));

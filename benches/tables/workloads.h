@@ -10,6 +10,9 @@ enum { MOST_CONTENDERS = 16 };
 /* Nanoseconds a call or an entry. `spare` holds as many other keys as `keys` has probes. */
 void timeWorkloads(const Contender *contenders, size_t count, const KeySet *keys, const KeySet *spare);
 
+/* The longest add in milliseconds: of all, and of each slice of the fill. */
+void measureLatency(const Contender *contender, const KeySet *keys);
+
 /* These want a process to themselves. */
 void measureGrowth(const Contender *contender, const KeySet *keys);
 void measureShrinking(const Contender *contender, const KeySet *keys, bool inRandomOrder);
