@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "dictrs.h"
 #include "dictrs_store.h"
 #include "measure.h"
 #include "random.h"
@@ -27,7 +28,9 @@ struct Text {
 struct Ours {
     dictrsMap *map;
     Ours() { REQUIRE(!dictrsMapCreate(&map)); }
-    void set(const char *key, const char *value) { REQUIRE(!dictrsMapSet(map, key, BYTES, value, BYTES, NULL)); }
+    void set(const char *key, const char *value) {
+        REQUIRE(!dictrsMapSet(map, key, BYTES, value, BYTES, NULL));
+    }
     char get(const char *key) {
         dictrsBytes value;
         REQUIRE(!dictrsMapGet(map, key, BYTES, &value));
@@ -36,7 +39,8 @@ struct Ours {
     long sum() {
         long sum = 0;
         dictrsBytes key, value;
-        for (dictrsMapIterator iter = {}; !dictrsMapNext(map, &iter, &key, &value);) sum += value.data[BYTES - 1];
+        for (dictrsMapIterator iter = {}; !dictrsMapNext(map, &iter, &key, &value);)
+            sum += value.data[BYTES - 1];
         return sum;
     }
     void remove(const char *key) { REQUIRE(!dictrsMapDelete(map, key, BYTES)); }
@@ -48,7 +52,9 @@ struct Ours {
 
 struct Absl {
     absl::flat_hash_map<std::string, std::string> map;
-    void set(const char *key, const char *value) { map.insert_or_assign(std::string(key, BYTES), std::string(value, BYTES)); }
+    void set(const char *key, const char *value) {
+        map.insert_or_assign(std::string(key, BYTES), std::string(value, BYTES));
+    }
     char get(const char *key) { return map.at(absl::string_view(key, BYTES))[BYTES - 1]; }
     long sum() {
         long sum = 0;
@@ -92,7 +98,9 @@ struct Khash {
         kh_foreach_value(map, value, sum += value[BYTES - 1]);
         return sum;
     }
-    void removeAt(khint_t slot) { free((void *)kh_key(map, slot)), free(kh_val(map, slot)), kh_del(strings, map, slot); }
+    void removeAt(khint_t slot) {
+        free((void *)kh_key(map, slot)), free(kh_val(map, slot)), kh_del(strings, map, slot);
+    }
     void remove(const char *key) { removeAt(kh_get(strings, map, key)); }
     void settle() { kh_resize(strings, map, 2 * kh_size(map)); }
     void clear() {
@@ -105,7 +113,9 @@ struct Khash {
 static std::vector<Text> keys, shuffled;
 
 template <typename Table> static void measure(const char *name) {
-    auto report = [&](const char *workload, double figure) { printf("%s\t%s\t%g\n", name, workload, figure); };
+    auto report = [&](const char *workload, double figure) {
+        printf("%s\t%s\t%g\n", name, workload, figure);
+    };
     auto timed = [&](const char *workload, size_t calls, auto work) {
         double started = nanoseconds();
         work();
@@ -116,13 +126,20 @@ template <typename Table> static void measure(const char *name) {
     for (const Text &key : keys) expected += key.bytes[BYTES - 1];
     double empty = residentBytes();
     Table table;
-    timed("insert, ns", count, [&] { for (const Text &key : keys) table.set(key.bytes, key.bytes); });
+    timed("insert, ns", count, [&] {
+        for (const Text &key : keys) table.set(key.bytes, key.bytes);
+    });
     double full = residentBytes() - empty;
     report("resident bytes an entry", full / count);
-    timed("hit, ns", count, [&] { for (const Text &key : shuffled) found += table.get(key.bytes); });
+    timed("hit, ns", count, [&] {
+        for (const Text &key : shuffled) found += table.get(key.bytes);
+    });
     timed("iterate, ns", count, [&] { REQUIRE(table.sum() == expected && found == expected); });
-    IN_FRESH_PROCESS(table.clear(); report("% resident after clearing", 100 * std::max(0.0, residentBytes() - empty) / full));
-    timed("delete, ns", deletes, [&] { for (size_t i = 0; i < deletes; i++) table.remove(shuffled[i].bytes); });
+    IN_FRESH_PROCESS(table.clear(); report("% resident after clearing",
+                                           100 * std::max(0.0, residentBytes() - empty) / full));
+    timed("delete, ns", deletes, [&] {
+        for (size_t i = 0; i < deletes; i++) table.remove(shuffled[i].bytes);
+    });
     table.settle();
     report("% resident after 99% deleted at random", 100 * (residentBytes() - empty) / full);
 }
@@ -141,7 +158,8 @@ template <typename Table> static void measureLongestCall(const char *name) {
             before = after;
         }
     }
-    printf("%s\tlongest insert or delete, ms\t%g\n", name, *std::max_element(least.begin(), least.end()) / 1e6);
+    printf("%s\tlongest insert or delete, ms\t%g\n", name,
+           *std::max_element(least.begin(), least.end()) / 1e6);
 }
 
 /* Overwrites every key in each round, with values of the sizes that `size` gives. */
@@ -152,7 +170,8 @@ template <typename Size> static void measureWaste(const char *workload, size_t c
     for (int round = 0; round < rounds; round++)
         for (size_t i = live = 0; i < count; i++) {
             size_t bytes = size(round);
-            REQUIRE(!dictrsMapSet(table.map, keys[(i * 7919 + round) % count].bytes, BYTES, filler.data(), bytes, NULL));
+            REQUIRE(!dictrsMapSet(table.map, keys[(i * 7919 + round) % count].bytes, BYTES, filler.data(),
+                                  bytes, NULL));
             live += BYTES + bytes;
         }
     table.settle();
@@ -167,6 +186,7 @@ int main(int argc, char **argv) {
     for (size_t i = shuffled.size(); i > 1; i--) std::swap(shuffled[i - 1], shuffled[randomBelow(&dice, i)]);
     if (argc == 2) {
         IN_FRESH_PROCESS(measure<Ours>("dictrs"));
+        IN_FRESH_PROCESS(dictrsSetHugePages(true); measure<Ours>("dictrs-huge"));
         IN_FRESH_PROCESS(measure<Absl>("absl"));
         IN_FRESH_PROCESS(measure<Glib>("glib"));
         IN_FRESH_PROCESS(measure<Khash>("khash"));
@@ -174,7 +194,8 @@ int main(int argc, char **argv) {
     }
     IN_FRESH_PROCESS(measureLongestCall<Ours>("dictrs"));
     IN_FRESH_PROCESS(measureLongestCall<Absl>("absl"));
-    IN_FRESH_PROCESS(measureWaste("values that grow to 1 KB", 100000, 20, [](int round) { return 50 * (round + 1); }));
+    IN_FRESH_PROCESS(
+        measureWaste("values that grow to 1 KB", 100000, 20, [](int round) { return 50 * (round + 1); }));
     auto mixed = [&](int) { return randomBelow(&dice, uint64_t{1} << randomBelow(&dice, 23)); };
     IN_FRESH_PROCESS(measureWaste("values from 0 to 4 MB", 2000, 3, mixed));
 }

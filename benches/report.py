@@ -1,9 +1,8 @@
-"""Turns rounds of the table benchmark into tables and a chart."""
+"""Turns rounds of the benchmarks into Markdown tables."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
 # A figure for each contender and workload.
@@ -12,26 +11,13 @@ Round = dict[tuple[str, str], float]
 BASELINE = "dict.c"
 # dict.c has no such calls, so they are compared with its plain ones.
 COMPARED_WITH = {"batched hit": "hit", "visit": "iterate"}
-CONTENDERS = [
-    "dictrs",
-    "dictrs-host",
-    "dictrs-huge",
-    "valkey",
-    "valkey-set",
-    "absl",
-    "boost",
-    "khash",
-    "glib",
-    "uthash",
-]
-CHARTED = {
-    "dictrs": "#b7410e",
-    "dictrs-host": "#e8a07a",
-    "valkey": "#6983ff",
-    "absl": "#777777",
-    "boost": "#bbbbbb",
-}
-CHARTED_WORKLOADS = ["insert", "hit", "miss", "delete", "churn", "scan", "batched hit"]
+# The workloads that start with this are the points of the latency chart.
+SLICE = "longest add before "
+
+
+def parse(output: str) -> Round:
+    rows = (line.split("\t") for line in output.splitlines())
+    return {(contender, workload): float(figure) for contender, workload, figure in rows}
 
 
 @dataclass
@@ -41,14 +27,17 @@ class Case:
     size: int
     rounds: list[Round]
 
-    def add_round(self, in_redis: Round, in_valkey: Round) -> None:
+    def add_round(self, in_redis: Round, in_valkey: Round | None = None) -> None:
         """Scales Valkey's times by how dictrs fared in the two processes."""
-        for (contender, workload), figure in in_valkey.items():
-            scale = (
-                in_redis["dictrs", workload] / in_valkey["dictrs", workload] if self.part == "speed" else 1
-            )
-            in_redis.setdefault((contender, workload), figure * scale)
+        if in_valkey is not None:
+            for (contender, workload), figure in in_valkey.items():
+                if self.part == "speed":
+                    figure *= in_redis["dictrs", workload] / in_valkey["dictrs", workload]
+                in_redis.setdefault((contender, workload), figure)
         self.rounds.append(in_redis)
+
+    def contenders(self) -> list[str]:
+        return list(dict.fromkeys(contender for contender, _ in self.rounds[0]))
 
     def workloads(self) -> list[str]:
         return [workload for contender, workload in self.rounds[0] if contender == "dictrs"]
@@ -63,66 +52,49 @@ class Case:
         return [base / time for base, time in zip(self.baseline(workload), self.figures(contender, workload))]
 
 
-def short(number: float) -> str:
-    return f"{number:.0f}" if number >= 100 else f"{number:.1f}" if number >= 10 else f"{number:.2f}"
+def short(figures: list[float]) -> str:
+    """The median, to three digits. Nothing if there are no figures."""
+    if not figures:
+        return ""
+    number = median(figures)
+    return f"{number:,.0f}" if number >= 100 else f"{number:.1f}" if number >= 10 else f"{number:.2f}"
 
 
 def with_spread(ratios: list[float]) -> str:
     if len(ratios) < 2:
-        return "".join(map(short, ratios))
-    return f"{short(median(ratios))} ±{50 * (max(ratios) - min(ratios)) / median(ratios):.0f}%"
+        return short(ratios)
+    return f"{short(ratios)} ±{50 * (max(ratios) - min(ratios)) / median(ratios):.0f}%"
 
 
-def tables(cases: list[Case]) -> str:
-    lines = []
-    for part, title in [("speed", "dict.c, ns"), ("memory", "dict.c")]:
-        lines += [
-            f"| Keys | Workload | {title} | {' | '.join(CONTENDERS)} |",
-            "|---|---|" + "--:|" * (1 + len(CONTENDERS)),
-        ]
-        for case in (case for case in cases if case.part == part):
-            for workload in case.workloads():
-                if part == "speed":
-                    cells = [with_spread(case.speedups(name, workload)) for name in CONTENDERS]
-                else:
-                    cells = [
-                        short(median(found)) if (found := case.figures(name, workload)) else ""
-                        for name in CONTENDERS
-                    ]
-                row = [f"{case.size:,} {case.keys}", workload, short(median(case.baseline(workload))), *cells]
-                lines.append(f"| {' | '.join(row)} |")
-        lines.append("")
-    return "\n".join(lines)
+def markdown(titles: list[str], rows: list[list[str]]) -> str:
+    rule = ["---", *["--:"] * (len(titles) - 1)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [titles, rule, *rows])
 
 
-def draw_chart(cases: list[Case], path: Path) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
+def speedups_of_all(case: Case) -> str:
+    others = [name for name in case.contenders() if name != BASELINE]
+    rows = [
+        [work, short(case.baseline(work)), *(with_spread(case.speedups(name, work)) for name in others)]
+        for work in case.workloads()
+    ]
+    return markdown([f"{case.size:,} {case.keys} keys", f"{BASELINE}, ns", *others], rows)
 
-    case = max(
-        (c for c in cases if (c.part, c.keys) == ("speed", "string") and c.size <= 3_000_000),
-        key=lambda c: c.size,
-    )
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "dictrs"})
-    figure = Figure(figsize=(9, 3.2), layout="constrained")
-    axes = figure.subplots()
-    for slot, (name, colour) in enumerate(CHARTED.items()):
-        found = {
-            x: ratios
-            for x, workload in enumerate(CHARTED_WORKLOADS)
-            if (ratios := case.speedups(name, workload))
-        }
-        bars = axes.bar(
-            [x + (slot - 2) * 0.17 for x in found],
-            [median(r) for r in found.values()],
-            0.16,
-            color=colour,
-            label=name,
-        )
-        axes.bar_label(bars, fmt="%.1f", fontsize=7)
-    axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label=BASELINE)
-    axes.set_xticks(range(len(CHARTED_WORKLOADS)), CHARTED_WORKLOADS)
-    axes.set_title(f"Speed-up over Redis 6.2's dict.c, {case.size:,} 16-byte string keys", fontsize=10)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(ncols=3, frameon=False, fontsize=8, loc="upper left")
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+def speedups_by_size(cases: list[Case]) -> str:
+    cases = sorted(cases[1:], key=lambda case: (case.keys != "string", case.size))
+
+    def cell(case: Case, workload: str) -> str:
+        return " / ".join(short(case.speedups(name, workload)) for name in ("dictrs", "dictrs-host"))
+
+    rows = [[workload, *(cell(case, workload) for case in cases)] for workload in cases[0].workloads()]
+    return markdown(["dictrs / dictrs-host", *(f"{case.size:,} {case.keys}s" for case in cases)], rows)
+
+
+def plain_table(case: Case) -> str:
+    names = case.contenders()
+    rows = [
+        [workload, *(short(case.figures(name, workload)) for name in names)]
+        for workload in case.workloads()
+        if not workload.startswith(SLICE)
+    ]
+    return markdown([f"{case.size:,} keys", *names], rows)

@@ -1,4 +1,4 @@
-"""Runs every benchmark and writes build/bench/report.md and speedup.svg. `make bench` calls it."""
+"""Runs every benchmark, and writes report.md and two charts to build/bench. `make bench` calls it."""
 
 from __future__ import annotations
 
@@ -9,73 +9,93 @@ import sys
 import time
 from pathlib import Path
 
+import charts
 import report
 
 DIRECTORY = Path("build/bench").resolve()
-# Valkey's table lives in another binary. dictrs runs in both, and links the two.
-SERVERS = {
-    "redis62": "dict.c dictrs dictrs-host dictrs-huge absl boost khash glib uthash",
+STARTED = time.monotonic()
+MILLION = 1_000_000
+
+# For each packaged server, the tables that run inside it. Valkey's table lives in another binary
+# than dict.c. dictrs runs in both, and links the two.
+DICTS = {"redis62": "dict.c dictrs dictrs-host"}
+WITH_SWISS = {"redis62": DICTS["redis62"] + " absl"}
+ALL = {
+    "redis62": DICTS["redis62"] + " dictrs-huge absl boost khash glib uthash",
     "valkey": "dictrs valkey valkey-set",
 }
-MILLION = 1_000_000
-# One round at 30 million takes minutes, and is itself 150 alternating blocks or more.
-ROUNDS = {1000: 5, 100_000: 5, 3 * MILLION: 5, 30 * MILLION: 1}
-# Part, keys, entries, rounds.
+
+# Part, keys, entries, rounds, tables. One round at 30 million is itself 50 alternating blocks or more.
 FULL = [
-    *(("speed", keys, size, rounds) for keys in ("string", "integer") for size, rounds in ROUNDS.items()),
-    ("memory", "string", 3 * MILLION, 3),
-    ("memory", "string", 30 * MILLION, 1),
+    ("speed", "string", 3 * MILLION, 3, ALL),
+    *(("speed", keys, size, 5, DICTS) for keys in ("string", "integer") for size in (1000, 100_000)),
+    ("speed", "integer", 3 * MILLION, 3, DICTS),
+    *(("speed", keys, 30 * MILLION, 1, DICTS) for keys in ("string", "integer")),
+    ("memory", "string", 3 * MILLION, 1, ALL),
+    ("latency", "string", 30 * MILLION, 1, WITH_SWISS),
 ]
 QUICK = [
-    ("speed", "string", 1000, 3),
-    ("speed", "integer", 1000, 3),
-    ("speed", "string", 250_000, 3),
-    ("memory", "string", 250_000, 1),
+    ("speed", "string", 250_000, 3, ALL),
+    *(("speed", keys, 1000, 3, DICTS) for keys in ("string", "integer")),
+    ("memory", "string", 250_000, 1, ALL),
+    ("latency", "string", MILLION, 1, WITH_SWISS),
 ]
 
 
-def run_round(part: str, keys: str, size: int, server: str) -> report.Round:
+def run(label: str, command: list[str], settings: dict[str, str] | None = None) -> str:
+    """Returns what the command prints, and keeps that in raw.txt."""
+    print(f"[{time.monotonic() - STARTED:4.0f} s] {label}", file=sys.stderr)
+    output = subprocess.check_output(command, env={**os.environ, **(settings or {})}, text=True)
+    with (DIRECTORY / "raw.txt").open("a") as raw:
+        raw.write(f"# {label}\n{output}")
+    return output
+
+
+def run_tables(case: report.Case, server: str, contenders: str) -> report.Round:
     settings = {
         "LD_PRELOAD": str(DIRECTORY / "tables.so"),
         "BENCH_DIR": str(DIRECTORY),
-        "BENCH_PART": part,
-        "BENCH_KEYS": keys,
-        "BENCH_SIZE": str(size),
-        "BENCH_CONTENDERS": SERVERS[server],
+        "BENCH_PART": case.part,
+        "BENCH_KEYS": case.keys,
+        "BENCH_SIZE": str(case.size),
+        "BENCH_CONTENDERS": contenders,
     }
+    label = f"{case.part}, {case.size:,} {case.keys} keys, round {len(case.rounds) + 1}, in {server}"
     # Should the preload fail, --version keeps the server from starting.
-    output = subprocess.check_output(
-        [f"build/servers/{server}", "--version"], env={**os.environ, **settings}, text=True
-    )
-    rows = (line.split("\t") for line in output.splitlines())
-    return {(contender, workload): float(figure) for contender, workload, figure in rows}
+    return report.parse(run(label, [f"build/servers/{server}", "--version"], settings))
+
+
+def run_maps(size: int) -> str:
+    program = [str(DIRECTORY / "maps"), str(size)]
+    rounds = [report.parse(run("the map", program)) for _ in range(3)]
+    rounds[0].update(report.parse(run("the map's worst cases", [*program, "extremes"])))
+    return report.plain_table(report.Case("map", "string", size, rounds))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer sizes and rounds")
     is_quick = parser.parse_args().quick
-    started = time.monotonic()
+    (DIRECTORY / "raw.txt").unlink(missing_ok=True)
     cases = []
-    plan = QUICK if is_quick else FULL
-    for index, (part, keys, size, rounds) in enumerate(plan, 1):
-        case = report.Case(part, keys, size, [])
-        for number in range(1, rounds + 1):
-            elapsed = time.monotonic() - started
-            label = f"{part}, {size:,} {keys} keys, round {number}/{rounds}"
-            print(f"[{elapsed:4.0f} s] {index}/{len(plan)}: {label}", file=sys.stderr)
-            case.add_round(*(run_round(part, keys, size, server) for server in SERVERS))
-        cases.append(case)
-        (DIRECTORY / "report.md").write_text(report.tables(cases))
-    report.draw_chart(cases, DIRECTORY / "speedup.svg")
-    print("the store, then Python", file=sys.stderr)
-    store = subprocess.check_output([DIRECTORY / "store"], text=True)
-    python = subprocess.check_output(
-        [sys.executable, "benches/python_dict.py", "200000" if is_quick else "3000000"], text=True
-    )
-    text = "\n".join([report.tables(cases), store, python])
-    (DIRECTORY / "report.md").write_text(text)
-    print(text)
+    for part, keys, size, rounds, servers in QUICK if is_quick else FULL:
+        cases.append(case := report.Case(part, keys, size, []))
+        for _ in range(rounds):
+            case.add_round(*(run_tables(case, *server) for server in servers.items()))
+    size = 200_000 if is_quick else 3 * MILLION
+    sections = [
+        report.speedups_of_all(cases[0]),
+        report.speedups_by_size([case for case in cases if case.part == "speed"]),
+        *(report.plain_table(case) for case in cases if case.part != "speed"),
+        run_maps(size),
+        run("fork and flooding", [str(DIRECTORY / "store")]),
+        run("Python", [sys.executable, "benches/python_dict.py", str(size)]),
+        f"This run took {(time.monotonic() - STARTED) / 60:.1f} minutes.\n",
+    ]
+    (DIRECTORY / "report.md").write_text("\n".join(sections))
+    print("\n".join(sections))
+    charts.draw_speedups(cases[0], DIRECTORY / "speedup.svg")
+    charts.draw_latency(cases[-1], DIRECTORY / "latency.svg")
 
 
 if __name__ == "__main__":
