@@ -119,4 +119,18 @@ POOL_TEST(aSetHasNoValues) {
     CHECK_ABORTS("dictReplace: a set has no values", dictReplace(d, ODD(0), NULL));
     dictRelease(d);
 }
+
+TEST(everyResultOfABatchOutlivesTheRehashThatItDrove) {
+    enum { KEYS = 1000 };
+    const void *keys[KEYS];
+    dictEntry *found[KEYS];
+    dict *d = oddSet(KEYS);
+    finishRehash(d);
+    CHECK_EQ(dictExpand(d, 16 * KEYS), DICT_OK);
+    for (int n = 0; n < KEYS; n++) keys[n] = ODD(n);
+    CHECK_EQ(dictrsFindMany(d, keys, KEYS, found), DICTRS_OK);
+    CHECK(!dictIsRehashing(d));
+    for (int n = 0; n < KEYS; n++) CHECK(found[n] == dictFind(d, keys[n]));
+    dictRelease(d);
+}
 #endif

@@ -94,10 +94,11 @@ fn without_meddling(call: impl FnOnce()) {
     model(|m| m.nesting = nesting);
 }
 
-pub fn without_forced_rehash(call: impl FnOnce()) {
+pub fn without_forced_rehash<T>(call: impl FnOnce() -> T) -> T {
     let before = model(|m| core::mem::replace(&mut m.must_stay_paused, true));
-    call();
+    let result = call();
     model(|m| m.must_stay_paused = before);
+    result
 }
 
 pub fn meddle() {
@@ -155,7 +156,7 @@ fn batch_call() {
         let status = match kind {
             0 => dictrsAddMany(d, keys, values.as_ptr(), count, changed.as_mut_ptr()),
             1 => dictrsDeleteMany(d, keys.cast(), count, changed.as_mut_ptr()),
-            2 => dictrsFindMany(d, keys.cast(), count, found.as_mut_ptr()),
+            2 => without_forced_rehash(|| dictrsFindMany(d, keys.cast(), count, found.as_mut_ptr())),
             _ => dictrsPrefetch(d, keys.cast(), count),
         };
         assert_eq!(status, DICTRS_OK);
