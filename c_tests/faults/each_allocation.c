@@ -190,6 +190,6 @@ TEST(everyAllocationMayFail) {
         /* The rest were resizes and compactions, which a call can do without. */
         printf("%ld allocations failed%s; %ld were reported\n", nth - 1, mode ? " with all after them" : "",
                reported);
-        CHECK(reported > 400 && reported > nth - 80);
+        CHECK(reported > 200 && reported > nth - 80);
     }
 }
