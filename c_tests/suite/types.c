@@ -19,7 +19,8 @@ TEST(caseBlindKeysKeepTheirFirstSpelling) {
     CHECK_EQ(dictAdd(d, "Content-Length", NULL), DICT_OK);
     CHECK_EQ(dictAdd(d, "CONTENT-LENGTH", NULL), DICT_ERR);
     CHECK_TEXT(dictGetKey(dictFind(d, "content-length")), "Content-Length");
-    CHECK(!dictCompareKeys(d, "\xc9", "\xe9") && !dictCompareKeys(d, "[", "{"));
+    const char *unlike[] = {"\xc9", "\xe9", "[", "{"};
+    CHECK(!dictCompareKeys(d, unlike[0], unlike[1]) && !dictCompareKeys(d, unlike[2], unlike[3]));
     dictRelease(d);
 }
 
