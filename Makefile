@@ -50,6 +50,7 @@ $(OUT)/checked: $(SOURCES) $(if $(filter-out install,$(or $(MAKECMDGOALS),all)),
 	@touch $@
 
 $(STATIC): $(OUT)/dictrs.o
+	rm -f $@
 	$(AR) rcs $@ $<
 
 $(SHARED): $(OUT)/dictrs.o
