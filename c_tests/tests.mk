@@ -9,7 +9,7 @@ VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-ki
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
 .PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
-    check-fairness check-threads check-locale check-sanitizers check-cross
+    check-fairness check-threads check-locale check-sanitizers check-cross check-builds
 
 test: test-rust test-c test-python
 
@@ -41,13 +41,15 @@ check: check-tools
 	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70
 	$(MAKE) $(GENERATIONS:%=check-for-%)
 	$(MAKE) GENERATION=redis70 check-fairness
-	$(MAKE) GENERATION=default check-threads check-locale check-sanitizers check-python
+	$(MAKE) GENERATION=default check-threads check-locale check-sanitizers check-cross check-builds
 	+c_tests/linking/check-headers
 	+c_tests/linking/check-generations
 	+c_tests/linking/check-shim
 	+c_tests/install/check-install
+	$(MAKE) GENERATION=default check-python
+
+check-builds:
 	+c_tests/install/check-builds
-	$(MAKE) check-cross
 
 check-tools:
 	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip \
