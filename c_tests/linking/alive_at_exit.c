@@ -1,21 +1,25 @@
 /* Ends with large structures alive, for LeakSanitizer. With an argument it really loses them. */
 #include <pthread.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "dictrs_store.h"
 #include "generation.h"
 
-dict *words;
+/* There are several, because a filter word may by chance look like a pointer to one of them. */
+enum { DICTS = 8 };
+dict *words[DICTS];
 dictrsKeyspace *db;
 
 /* Returns NULL on success. */
 static void *fill(void *failure) {
     char key[16];
-    words = newDict(&dictrsTypeString);
+    for (int i = 0; i < DICTS; i++) words[i] = newDict(&dictrsTypeString);
     if (dictrsKeyspaceCreate(&db)) return failure;
     for (int n = 0; n < 200000; n++) {
         size_t len = (size_t)snprintf(key, sizeof key, "%d", n);
-        if (dictAdd(words, key, NULL) || dictrsKeyspaceHashSet(db, key, len, "f", 1, "v", 1, NULL)) return failure;
+        if (dictAdd(words[n % DICTS], key, NULL)) return failure;
+        if (dictrsKeyspaceHashSet(db, key, len, "f", 1, "v", 1, NULL)) return failure;
     }
     return NULL;
 }
@@ -25,6 +29,6 @@ int main(int argc, char **argv) {
     pthread_t thread;
     void *failure;
     if (pthread_create(&thread, NULL, fill, argv) || pthread_join(thread, &failure) || failure) return 2;
-    if (argc > 1) words = NULL, db = NULL;
+    if (argc > 1) memset(words, 0, sizeof words), db = NULL;
     return 0;
 }
