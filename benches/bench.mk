@@ -1,5 +1,5 @@
-# make bench        the tables, the map and Python, in under 30 minutes; needs 10 GB of memory
-# make bench-quick  fewer sizes and rounds, in under two minutes
+# make bench        the tables, the map and Python; docs/performance.md says how long it takes
+# make bench-quick  smaller sizes and fewer rounds
 # make bench-scale  200 million entries, 2^33 buckets and 500 million calls; needs 10 GB
 # make bench-server SERVERS="stock ours ..."  CPU time a command inside server binaries
 
