@@ -190,6 +190,7 @@ TEST(everyAllocationMayFail) {
         /* The rest were resizes and compactions, which a call can do without. */
         printf("%ld allocations failed%s; %ld were reported\n", nth - 1, mode ? " with all after them" : "",
                reported);
-        CHECK(reported > 200 && reported > nth - 80);
+        /* A type without valDup copies no values, and so allocates less. */
+        CHECK(reported > (HAS_VALUE_DUP ? 400 : 200) && reported > nth - 80);
     }
 }
