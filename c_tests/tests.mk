@@ -102,8 +102,8 @@ check-locale: $(OUT)/suite-static
 	localedef -i de_DE -f UTF-8 $(OUT)/comma
 	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
-check-linking: all build/servers/redis70
-	+SERVER=build/servers/redis70 COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
+check-linking: all $(or $(SERVER),build/servers/redis70)
+	+SERVER=$(SERVER) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
 
 check-sanitizers: all
 	c_tests/linking/check-sanitizers $(OUT)
