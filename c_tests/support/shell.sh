@@ -1,7 +1,15 @@
 # What the check scripts share. Sourcing it makes $scratch, which is removed at exit.
 scratch=$(mktemp -d)
 server=
-trap '[ -z "$server" ] || kill "$server"; rm -rf "$scratch"' EXIT
+
+# Under `set -e` a failed comparison ends a script without a word, so this names the script.
+clean_up() {
+    [ "$1" = 0 ] || echo "$0 failed; sh -x shows at which line" >&2
+    [ -z "$server" ] || kill "$server"
+    rm -rf "$scratch"
+}
+trap 'clean_up $?' EXIT
+
 strict="-Wall -Wextra -Werror"
 
 generations=$(sed -n 's/^GENERATIONS := //p' Makefile)
