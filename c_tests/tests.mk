@@ -35,7 +35,8 @@ $(OUT)/suite-shared: $(SUITE_OBJECTS) $(SHARED)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,-rpath,'$(ORIGIN)' -pthread -lm -o $@
 
 $(OUT)/faults: $(call objects_in,faults) $(STATIC)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap -pthread -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=madvise \
+	    -pthread -o $@
 
 check: check-tools
 	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70

@@ -1,6 +1,6 @@
 //! One block of a pool, cut into slots that each hold an entry.
 
-use super::block::Block;
+use super::block::{Block, SLICE};
 use crate::layout::dictEntry;
 use crate::status::Result;
 use core::cell::Cell;
@@ -65,7 +65,7 @@ impl Chunk {
         };
         // SAFETY: the block is new, aligned by its allocator and larger than a header.
         unsafe {
-            block.populate(0, bytes);
+            block.populate(0, SLICE);
             block.start.cast().write(header);
         }
         Ok(Chunk(block.start.cast()))
@@ -101,14 +101,28 @@ impl Chunk {
             return slot;
         }
         let offset = header.fresh.replace(header.fresh.get() + SLOT as u32);
+        if offset as usize % SLICE >= SLICE - SLOT {
+            self.populate_slice_after(offset as usize);
+        }
         // SAFETY: with no free list, a chunk that is not full has a fresh slot.
         unsafe { self.0.cast::<u8>().add(offset as usize) }
+    }
+
+    /// Pages are faulted in a slice at a time, because a whole chunk would stall one add.
+    #[cold]
+    fn populate_slice_after(self, offset: usize) {
+        // SAFETY: the handle is live.
+        unsafe { self.block().populate(offset.next_multiple_of(SLICE), SLICE) }
+    }
+
+    fn block(self) -> Block {
+        Block { start: self.0.cast(), bytes: self.header().bytes }
     }
 
     /// # Safety
     /// No copy of this handle, and none of its slots, is used again.
     pub unsafe fn free(self) {
         // SAFETY: this is the block that `new` made, and the caller is done with it.
-        unsafe { Block { start: self.0.cast(), bytes: self.header().bytes }.free() }
+        unsafe { self.block().free() }
     }
 }
