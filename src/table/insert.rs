@@ -73,7 +73,11 @@ impl Callbacks {
     /// Takes over a key that is not in the dict.
     #[inline(always)]
     pub fn insert(self, key: *mut c_void, hash: u64) -> Entry {
-        retry_or_abort(|| self.entry_bytes(), || self.try_insert(key, hash, Need::Vital))
+        retry_or_abort(
+            || self.entry_bytes(),
+            #[inline(always)]
+            || self.try_insert(key, hash, Need::Vital),
+        )
     }
 
     #[inline(always)]

@@ -62,14 +62,24 @@ impl<N: Node> Dict<N> {
     #[inline(always)]
     fn locate_by(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
         // The usual case gets a loop of its own, short enough for successive lookups to overlap.
-        if !self.is_rehashing()
-            && let Ok(place) = self.search_chain(0, matcher, hash, |_, _| Err(Lost))
-        {
-            return place;
+        let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
+        match self.search_chain(table, matcher, hash, |_, _| Err(Lost)) {
+            Ok(None) if table == 0 && self.is_rehashing() => self.locate_in_either_table(matcher, hash),
+            Ok(place) => place,
+            Err(Lost) => self.locate_in_either_table(matcher, hash),
         }
-        self.locate_in_either_table(matcher, hash)
     }
 
+    /// During a rehash: 0 if table 0 may hold the key, else 1. That is a coin toss, so this does not
+    /// branch. It reads no drained bucket, whose page may have gone back to the system.
+    #[inline(always)]
+    fn likely_table(self, hash: u64) -> usize {
+        let first = usize::from(self.is_drained(hash));
+        let Some(buckets) = self.table(first) else { return 1 };
+        first | usize::from(!buckets.filter(hash as usize).admits(Filter::of(hash)))
+    }
+
+    #[cold]
     #[inline(never)]
     fn locate_in_either_table(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
         let mut table = usize::from(self.is_drained(hash));
