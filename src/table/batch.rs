@@ -1,6 +1,6 @@
 //! Working on many keys with their cache misses overlapped.
 
-use super::keys::Work;
+use super::keys::{Reach, Work};
 use super::warm::GROUP;
 use super::{Dict, Keys, Node};
 
@@ -16,7 +16,8 @@ impl<N: Node> Dict<N> {
     ) -> Result<(), E> {
         let mut position = 0;
         while let Some(first) = probes.next() {
-            if !self.is_cold() {
+            // Even in the cache, hashing a group at once pays, unless the keys are mere integers.
+            if keys.reach(Work::Hash) == Reach::Entry && !self.is_cold() {
                 work(position, first, keys.hash(first))?;
                 position += 1;
                 continue;
