@@ -31,6 +31,18 @@ HOST_TEST(everyByteComesFromTheHostAndIsReported) {
     CHECK_EQ(heap.bytes, 0);
 }
 
+HOST_TEST(theSmallestTableHasFilterWordsExceptInValkey8) {
+    dict *d = newDict(&identityType);
+    long empty = heap.bytes;
+    CHECK_EQ(dictExpand(d, 4), DICT_OK);
+#ifdef DICT_VALKEY80
+    CHECK_EQ(heap.bytes - empty, 4 * sizeof(void *));
+#else
+    CHECK_EQ(heap.bytes - empty, 4 * (sizeof(void *) + 2));
+#endif
+    dictRelease(d);
+}
+
 static int fallibleCalls;
 static void *refuse(size_t size) { return (void)size, fallibleCalls++, NULL; }
 

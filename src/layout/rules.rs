@@ -90,6 +90,8 @@ pub(crate) struct Quirks {
     pub titles_empty_table: [bool; 2],
     /// `dictEmpty` calls its callback before a table's first bucket too.
     pub reports_progress_at_start: bool,
+    /// A table of four buckets has filter words too, which takes it from 32 bytes to 40.
+    pub filters_smallest_table: bool,
 }
 
 impl Quirks {
@@ -98,6 +100,7 @@ impl Quirks {
         replace_searches_twice: false,
         titles_empty_table: [true, true],
         reports_progress_at_start: true,
+        filters_smallest_table: true,
     };
 
     /// Redis 5.0 titles neither table and 6.0.20 both. The tests of 6.0.20 look for the target's.

@@ -10,7 +10,8 @@ pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsAndEmbeddedKeys,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks::NONE,
+    // Valkey's defrag tests count on its tiny tables sharing a size class with its short entries.
+    quirks: Quirks { filters_smallest_table: false, ..Quirks::NONE },
 };
 
 /// The callbacks of a dict. Only hashFunction is required.

@@ -20,7 +20,7 @@ use crate::memory::Boxed;
 use crate::memory::heap::{Lease, Need};
 use crate::os;
 use crate::status::Result;
-use crate::table::{Buckets, Dict, Hooks, Keys, Reach, Work};
+use crate::table::{Dict, Hooks, Keys, Reach, Work};
 use core::fmt;
 use core::marker::PhantomData;
 use record::Record;
@@ -156,9 +156,7 @@ impl Map {
 
     /// Without the map's own struct, and without objects.
     pub fn memory_usage(&self) -> usize {
-        Dict::<Record>::own_bytes(false, 0)
-            + Buckets::<Record>::bytes_for(self.dict.slots())
-            + self.storage_bytes()
+        Dict::<Record>::own_bytes(false, 0) + self.dict.table_bytes() + self.storage_bytes()
     }
 
     pub fn write_stats(&self, out: &mut dyn fmt::Write) -> fmt::Result {

@@ -19,6 +19,7 @@ pub struct Filter(u16);
 
 impl Filter {
     pub const EMPTY: Self = Filter(0);
+    pub const FULL: Self = Filter(u16::MAX);
 
     /// Two bits from the top of a product, which depends on every bit of even a weak hash.
     #[inline]

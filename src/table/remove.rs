@@ -28,7 +28,7 @@ impl<N: Node> Dict<N> {
     pub fn unlink_at(self, keys: impl Keys<N>, place: Place<N>, hash: u64) {
         let Some(buckets) = self.table(place.table) else { return };
         self.detach(place);
-        let is_crowded = buckets.filter(hash as usize).is_crowded();
+        let is_crowded = buckets.has_filters() && buckets.filter(hash as usize).is_crowded();
         buckets.clear_filter_if_empty(hash as usize);
         if is_crowded {
             self.refresh_filter(keys, buckets, hash as usize);

@@ -1,11 +1,12 @@
 //! One bucket array with its filter words.
 
 use super::{Link, Node};
-use crate::layout::dictEntry;
+use crate::layout::{RULES, dictEntry};
 use crate::memory::block::{Block, SLICE};
 use crate::memory::prefetch;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use crate::table::filter::Filter;
+use crate::table::resize::INITIAL_SIZE;
 use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
@@ -16,22 +17,30 @@ use core::ptr::NonNull;
 /// ^ the host's `table`: one allocation, so defrag moves the filters with the heads
 /// ```
 /// Accessors mask their index, so they take a hash as well and never leave the array.
+/// In one generation the smallest table has no filter words, and every key passes its filters.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Buckets<N> {
     heads: NonNull<Option<N>>,
     pub mask: usize,
 }
 
-const BYTES_PER_BUCKET: usize = size_of::<usize>() + size_of::<Filter>();
+#[inline(always)]
+fn has_filters(size: usize) -> bool {
+    RULES.quirks.filters_smallest_table || size > INITIAL_SIZE
+}
+
+fn bytes_per_bucket(size: usize) -> usize {
+    size_of::<usize>() + if has_filters(size) { size_of::<Filter>() } else { 0 }
+}
 
 impl<N: Node> Buckets<N> {
     pub fn bytes_for(size: usize) -> usize {
-        size.saturating_mul(BYTES_PER_BUCKET)
+        size.saturating_mul(bytes_per_bucket(size))
     }
 
     /// `size` is a power of two, at least 4.
     pub fn allocate(size: usize) -> Result<Self> {
-        let bytes = size.checked_mul(BYTES_PER_BUCKET).ok_or(DICTRS_NO_MEMORY)?;
+        let bytes = size.checked_mul(bytes_per_bucket(size)).ok_or(DICTRS_NO_MEMORY)?;
         Ok(Buckets { heads: Block::zeroed(bytes)?.start.cast(), mask: size - 1 })
     }
 
@@ -50,7 +59,7 @@ impl<N: Node> Buckets<N> {
     }
 
     fn block(self) -> Block {
-        Block { start: self.heads.cast(), bytes: self.size() * BYTES_PER_BUCKET }
+        Block { start: self.heads.cast(), bytes: self.size() * bytes_per_bucket(self.size()) }
     }
 
     pub fn raw(self) -> *mut *mut dictEntry {
@@ -69,26 +78,36 @@ impl<N: Node> Buckets<N> {
     }
 
     #[inline(always)]
-    fn filter_address(self, index: usize) -> NonNull<Filter> {
-        // SAFETY: the filters follow the heads, and the masked index is among them.
-        unsafe { self.heads.add(self.size()).cast().add(index & self.mask) }
+    pub fn has_filters(self) -> bool {
+        has_filters(self.size())
+    }
+
+    /// An address inside the array only if the table `has_filters`.
+    #[inline(always)]
+    fn filter_address(self, index: usize) -> *mut Filter {
+        self.heads.as_ptr().wrapping_add(self.size()).cast::<Filter>().wrapping_add(index & self.mask)
     }
 
     #[inline(always)]
     pub fn filter(self, index: usize) -> Filter {
-        // SAFETY: the handle is live, and any bits are a filter word.
+        if !self.has_filters() {
+            return Filter::FULL;
+        }
+        // SAFETY: the filters follow the heads of this live table, and any bits are a filter word.
         unsafe { self.filter_address(index).read() }
     }
 
     #[inline(always)]
     pub fn set_filter(self, index: usize, filter: Filter) {
-        // SAFETY: the handle is live, and no reference into the array is held.
-        unsafe { self.filter_address(index).write(filter) }
+        if self.has_filters() {
+            // SAFETY: the filters follow the heads of this live table, and no reference to them is held.
+            unsafe { self.filter_address(index).write(filter) }
+        }
     }
 
     #[inline(always)]
     pub fn prefetch_bucket(self, index: usize) {
-        prefetch(self.filter_address(index).as_ptr());
+        prefetch(self.filter_address(index));
         prefetch(self.head(index).raw());
     }
 
@@ -117,8 +136,8 @@ impl<N: Node> Buckets<N> {
         if from >= self.size().saturating_sub(7) {
             return None;
         }
-        // SAFETY: the eight words are inside the array.
-        let words = u128::from_le(unsafe { self.filter_address(from).cast().read_unaligned() });
+        // SAFETY: a table of eight buckets or more has filters, and the eight words are among them.
+        let words = u128::from_le(unsafe { self.filter_address(from).cast::<u128>().read_unaligned() });
         Some(from + (words | 1 << 127).trailing_zeros() as usize / 16)
     }
 
@@ -129,9 +148,10 @@ impl<N: Node> Buckets<N> {
     pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, N)> {
         let mut index = from;
         while index < end {
-            if index + 4 <= self.size() {
+            if self.has_filters() && index + 4 <= self.size() {
                 // SAFETY: the four words are inside the array.
-                let words = u64::from_le(unsafe { self.filter_address(index).cast().read_unaligned() });
+                let words =
+                    u64::from_le(unsafe { self.filter_address(index).cast::<u64>().read_unaligned() });
                 if words == 0 {
                     index += 4;
                     continue;

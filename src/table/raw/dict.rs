@@ -167,6 +167,10 @@ impl<N: Node> Dict<N> {
         self.size(0) + self.size(1)
     }
 
+    pub fn table_bytes(self) -> usize {
+        Buckets::<N>::bytes_for(self.size(0)) + Buckets::<N>::bytes_for(self.size(1))
+    }
+
     /// The first bucket of table 0 that may still hold entries, while rehashing.
     #[inline]
     pub fn rehash_index(self) -> Option<usize> {

@@ -1,6 +1,6 @@
 //! Allocating and freeing a host's dict and its entries, with or without a pool.
 
-use super::{Buckets, Dict, Entry, Node, chain};
+use super::{Dict, Entry, Node, chain};
 use crate::layout::{dict, dictEntry};
 use crate::memory::Pool;
 use crate::memory::heap::{self, Lease, Need};
@@ -248,8 +248,6 @@ impl Dict {
     /// Bytes allocated for the dict, its tables and its entries, given the size of each.
     pub fn memory_usage(self, metadata_bytes: usize, entry_bytes: usize) -> usize {
         let entries = self.pool().map_or(self.len() * entry_bytes, Pool::allocated_bytes);
-        Self::own_bytes(has_pool_field(), metadata_bytes)
-            + Buckets::<Entry>::bytes_for(self.slots())
-            + entries
+        Self::own_bytes(has_pool_field(), metadata_bytes) + self.table_bytes() + entries
     }
 }
