@@ -16,7 +16,7 @@ impl<N: Node> Dict<N> {
     ) -> Result<(), E> {
         let mut position = 0;
         while let Some(first) = probes.next() {
-            // Even in the cache, hashing a group at once pays, unless the keys are mere integers.
+            // Even in the cache it pays to hash a group at once, if hashing has to read the keys.
             if keys.reach(Work::Hash) == Reach::Entry && !self.is_cold() {
                 work(position, first, keys.hash(first))?;
                 position += 1;
