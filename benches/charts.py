@@ -21,6 +21,7 @@ SPEEDUP_WORKLOADS = ["insert", "hit", "miss", "delete", "churn", "iterate", "vis
 LATENCY_TABLES = {
     "absl": ("absl (a Swiss table)", GREY),
     BASELINE: (BASELINE, BLUE),
+    "dictrs-host": ("dictrs on a host's allocator", PALE_RUST),
     "dictrs": ("dictrs", RUST),
 }
 
