@@ -3,7 +3,7 @@
 
 #include "fixtures.h"
 
-enum { SLICE = 256 << 10 };
+enum { SLICE = 64 << 10 };
 
 static size_t advisedBytes, largestAdvice;
 

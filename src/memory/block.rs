@@ -15,8 +15,8 @@ const SMALLEST_MAPPED: usize = 128 << 10;
 const SMALLEST_PAGE: usize = 4096;
 const MALLOC_ALIGNMENT: usize = 16;
 
-/// The unit of `populate` and `discard`: a multiple of every page size, and about 0.1 ms of work.
-pub const SLICE: usize = 256 << 10;
+/// The unit of `populate` and `discard`: the largest page size, and at most about 0.2 ms of work.
+pub const SLICE: usize = 64 << 10;
 
 /// A block of memory and its size.
 #[derive(Clone, Copy)]
