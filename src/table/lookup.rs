@@ -1,6 +1,7 @@
 //! Finding one key.
 
 use super::filter::Filter;
+use super::prefetch::is_cold;
 use super::{Buckets, Dict, Keys, Link, Node};
 use crate::memory::prefetch;
 use core::hint::select_unpredictable;
@@ -113,7 +114,7 @@ impl<N: Node> Dict<N> {
             return Ok(None);
         }
         let mut link = buckets.head(hash as usize);
-        if matcher.glance_rules_out() {
+        if matcher.glance_rules_out() && !is_cold(buckets) {
             link = pass_if_ruled_out(link, matcher);
         }
         while let Some(node) = link.get() {
@@ -164,6 +165,7 @@ impl<N: Node> Dict<N> {
 
 /// The next link if this one's node is surely not the key, else this one. Whether a key is first in
 /// its chain is hard to predict, and a wrong guess would stall the lookups that follow this one.
+/// In a table larger than the cache, guessing is faster all the same: the misses start sooner.
 #[inline(always)]
 fn pass_if_ruled_out<N: Node>(link: Link<N>, matcher: impl Matcher<N>) -> Link<N> {
     let Some(node) = link.get() else { return link };
