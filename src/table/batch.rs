@@ -1,6 +1,6 @@
 //! Working on many keys with their cache misses overlapped.
 
-use super::keys::{Reach, Work};
+use super::keys::Work;
 use super::warm::GROUP;
 use super::{Dict, Keys, Node};
 
@@ -16,12 +16,6 @@ impl<N: Node> Dict<N> {
     ) -> Result<(), E> {
         let mut position = 0;
         while let Some(first) = probes.next() {
-            // Even in the cache it pays to hash a group at once, if hashing has to read the keys.
-            if keys.reach(Work::Hash) == Reach::Entry && !self.is_cold() {
-                work(position, first, keys.hash(first))?;
-                position += 1;
-                continue;
-            }
             let mut group = [first; GROUP];
             let mut len = 1;
             for (slot, probe) in group[1..].iter_mut().zip(&mut probes) {
