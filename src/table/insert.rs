@@ -54,7 +54,7 @@ impl Callbacks {
     }
 
     /// Adds a key with a zeroed value.
-    #[inline(always)]
+    #[inline(never)]
     pub fn add_key(self, key: *mut c_void, hash: u64) -> Added {
         match self.find_for_add(key, hash) {
             Some(existing) => Added::Existing(existing),
@@ -133,7 +133,7 @@ impl Callbacks {
                 self.store_first_value(entry, hash, value);
                 return true;
             }
-            Added::Existing(_) if RULES.quirks.replace_searches_twice => self.find(key, hash),
+            Added::Existing(_) if RULES.quirks.replace_searches_twice => self.find_out_of_line(key, hash),
             Added::Existing(entry) => Some(entry),
         };
         if let Some(entry) = existing {
@@ -177,6 +177,7 @@ impl Callbacks {
     }
 
     /// Takes back a successful `try_add`. What was not copied stays the caller's.
+    #[cold]
     pub fn undo_add(self, key: *const c_void) {
         if let Some(entry) = self.dict().unlink_without_step(self, key, self.hash(key)) {
             self.destroy_key_copy(entry.key());

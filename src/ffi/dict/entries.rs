@@ -31,6 +31,11 @@ fn remove(typed: Callbacks, key: *const c_void, dispose: impl FnOnce(Entry)) -> 
 }
 
 #[inline(never)]
+fn unlink(typed: Callbacks, key: *const c_void) -> Option<Entry> {
+    remove(typed, key, |_| {})
+}
+
+#[inline(always)]
 fn add_key(typed: Callbacks, key: *mut c_void) -> Added {
     typed.add_key(key, typed.hash(key))
 }
@@ -47,8 +52,10 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictAdd") };
     let hash = typed.hash(key);
-    let Added::New(entry) = typed.add_key(key, hash) else { return ok_if(false) };
-    typed.store_first_value(entry, hash, val);
+    if typed.find_for_add(key, hash).is_some() {
+        return ok_if(false);
+    }
+    typed.store_first_value(typed.copy_and_insert(key, hash), hash, val);
     ok_if(true)
 }
 
@@ -141,15 +148,17 @@ pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
 pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictDeleteNoFree") };
+    let Some(entry) = unlink(typed, key) else { return ok_if(false) };
     // SAFETY: the entry was just unlinked from this dict, and is not followed again.
-    ok_if(remove(typed, key, |entry| unsafe { typed.dict().free_entry(entry) }).is_some())
+    unsafe { typed.dict().free_unlinked_entry(entry) };
+    ok_if(true)
 }
 
 /// Removes a key and returns its entry intact, or NULL. Pass it to dictFreeUnlinkedEntry.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    Entry::raw_or_null(remove(unsafe { typed(d, "dictUnlink") }, key, |_| {}))
+    Entry::raw_or_null(unlink(unsafe { typed(d, "dictUnlink") }, key))
 }
 
 /// Destroys an entry that dictUnlink took from this same dict. A NULL entry is ignored.

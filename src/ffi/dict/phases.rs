@@ -99,7 +99,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFindByHash(d: *mut dict, key: *const c_void, hash: u64) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    Entry::raw_or_null(unsafe { typed(d, "dictFindByHash") }.find(key, hash))
+    Entry::raw_or_null(unsafe { typed(d, "dictFindByHash") }.find_out_of_line(key, hash))
 }
 
 /// As dictAddRaw, given the hash of a key that is known not to be there.

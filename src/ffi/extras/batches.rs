@@ -40,20 +40,15 @@ pub unsafe extern "C" fn dictrsFindMany(
     status(|| unsafe {
         let (typed, keys) = (try_typed(d)?, array(keys, count)?);
         let epoch = typed.dict().epoch();
-        for_each(
-            typed,
-            keys,
-            #[inline(always)]
-            |index, key, hash| {
-                not_null(found)?.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
-                Ok(())
-            },
-        )?;
+        for_each(typed, keys, |index, key, hash| {
+            not_null(found)?.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
+            Ok(())
+        })?;
         // A rehash replaces the entries of a set, so a later find may have freed an earlier result.
         if typed.optional().is_set && typed.dict().epoch() != epoch {
             typed.dict().pause("dictrsFindMany");
             for (index, &key) in keys.iter().enumerate() {
-                found.add(index).write(Entry::raw_or_null(typed.find(key, typed.hash(key))));
+                found.add(index).write(Entry::raw_or_null(typed.find_out_of_line(key, typed.hash(key))));
             }
             typed.dict().resume();
         }

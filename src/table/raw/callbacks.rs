@@ -128,6 +128,12 @@ impl Callbacks {
         self.0.find(self, ByLength { d: self.0.raw(), key, length, length_of, compare }, hash)
     }
 
+    /// One shared copy of `find`, which is some kilobytes of code.
+    #[inline(never)]
+    pub fn find_out_of_line(self, key: *const c_void, hash: u64) -> Option<Entry> {
+        self.find(key, hash)
+    }
+
     #[inline]
     pub fn entry_metadata_bytes(self) -> usize {
         // SAFETY: the host's callback gets the host's dict.
