@@ -18,11 +18,12 @@ from report import BASELINE, SLICE, Case
 RUST, PALE_RUST, BLUE, GREEN, GREY = "#b7410e", "#e8a07a", "#5470d6", "#3c9a5f", "#777777"
 SPEEDUP_TABLES = {"dictrs": RUST, "dictrs-host": PALE_RUST, "valkey": BLUE, "glib": GREEN, "absl": GREY}
 SPEEDUP_WORKLOADS = ["insert", "hit", "miss", "delete", "churn", "iterate", "visit", "batched hit"]
+# A label, a colour and a line width. The wide line shows from under dict.c's, whose spikes it shares.
 LATENCY_TABLES = {
-    "absl": ("absl (a Swiss table)", GREY),
-    BASELINE: (BASELINE, BLUE),
-    "dictrs-host": ("dictrs on a host's allocator", PALE_RUST),
-    "dictrs": ("dictrs", RUST),
+    "absl": ("absl (a Swiss table)", GREY, 1.1),
+    "dictrs-host": ("dictrs, host's allocator", PALE_RUST, 2.6),
+    BASELINE: (BASELINE, BLUE, 0.9),
+    "dictrs": ("dictrs", RUST, 1.4),
 }
 
 matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "dictrs", "font.size": 9})
@@ -37,7 +38,7 @@ def new_chart(title: str) -> tuple[Figure, Axes]:
 
 
 def save(figure: Figure, path: Path) -> None:
-    figure.legend(loc="outside lower center", ncols=6, frameon=False)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False, columnspacing=1.2)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
@@ -81,13 +82,13 @@ def draw_latency(case: Case, path: Path) -> None:
     slices = [workload for workload in case.workloads() if workload.startswith(SLICE)]
     figure, axes = new_chart(f"The slowest of each {case.size // len(slices):,} inserts (lower is better)")
     millions = [int(name.removeprefix(SLICE)) / 1e6 for name in slices]
-    for name, (label, colour) in LATENCY_TABLES.items():
+    for name, (label, colour, width) in LATENCY_TABLES.items():
         times = [case.figures(name, workload)[0] for workload in slices]
         axes.plot(
             millions,
             times,
             color=colour,
-            linewidth=1.1,
+            linewidth=width,
             label=f"{label}: up to {duration(float(f'{max(times):.2g}'), 0)}",
         )
     axes.set_yscale("log")
