@@ -4,7 +4,7 @@
 //! that has too many dead ones, and a slab goes back to the system with its last live item.
 
 use super::Buffer;
-use super::block::{Block, SLICE};
+use super::block::Block;
 use super::pages::{self, HUGE_PAGE};
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ptr::NonNull;
@@ -100,10 +100,7 @@ impl Arena {
         self.live += bytes;
         // SAFETY: the slab is live and had room for the item.
         unsafe {
-            let next_slice = offset.next_multiple_of(SLICE);
-            if next_slice < offset + bytes {
-                slab.block().populate(next_slice, bytes.max(SLICE));
-            }
+            slab.block().populate_for_item(offset, bytes);
             Ok(slab.start.add(offset))
         }
     }

@@ -73,6 +73,20 @@ impl Block {
         }
     }
 
+    /// For a block that is handed out from front to back: faults in the next slice once the item
+    /// at `offset` reaches into it. Faulting in the whole block at once would stall one call.
+    ///
+    /// # Safety
+    /// The block is live.
+    #[inline]
+    pub unsafe fn populate_for_item(self, offset: usize, bytes: usize) {
+        let next_slice = offset.next_multiple_of(SLICE);
+        if next_slice < offset + bytes {
+            // SAFETY: the caller keeps the block live, and `next_slice` is a multiple of `SLICE`.
+            unsafe { self.populate(next_slice, bytes.max(SLICE)) }
+        }
+    }
+
     /// Gives back the slice at `offset`, which is a multiple of `SLICE`.
     ///
     /// # Safety

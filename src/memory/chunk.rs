@@ -101,18 +101,11 @@ impl Chunk {
             return slot;
         }
         let offset = header.fresh.replace(header.fresh.get() + SLOT as u32);
-        if offset as usize % SLICE >= SLICE - SLOT {
-            self.populate_slice_after(offset as usize);
+        // SAFETY: the handle is live. With no free list, a chunk that is not full has a fresh slot.
+        unsafe {
+            self.block().populate_for_item(offset as usize, SLOT);
+            self.0.cast::<u8>().add(offset as usize)
         }
-        // SAFETY: with no free list, a chunk that is not full has a fresh slot.
-        unsafe { self.0.cast::<u8>().add(offset as usize) }
-    }
-
-    /// Pages are faulted in a slice at a time, because a whole chunk would stall one add.
-    #[cold]
-    fn populate_slice_after(self, offset: usize) {
-        // SAFETY: the handle is live.
-        unsafe { self.block().populate(offset.next_multiple_of(SLICE), SLICE) }
     }
 
     fn block(self) -> Block {
