@@ -52,6 +52,7 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictAdd") };
     let hash = typed.hash(key);
+    // The two halves of `add_key`, which is out of line, so that the commonest add makes no call.
     if typed.find_for_add(key, hash).is_some() {
         return ok_if(false);
     }

@@ -59,7 +59,7 @@ impl<N: Node> Buckets<N> {
     }
 
     fn block(self) -> Block {
-        Block { start: self.heads.cast(), bytes: self.size() * bytes_per_bucket(self.size()) }
+        Block { start: self.heads.cast(), bytes: Self::bytes_for(self.size()) }
     }
 
     pub fn raw(self) -> *mut *mut dictEntry {
