@@ -20,7 +20,7 @@ use crate::memory::Boxed;
 use crate::memory::heap::{Lease, Need};
 use crate::os;
 use crate::status::Result;
-use crate::table::{Dict, Hooks, Keys, Reach, Work};
+use crate::table::{Dict, Hooks, Keys, Matcher, Reach, Work};
 use core::fmt;
 use core::marker::PhantomData;
 use record::Record;
@@ -69,23 +69,38 @@ impl<'k> Keys<Record> for Records<'k> {
         record.hash().into()
     }
 
+    #[inline(always)]
+    fn matcher(self, probe: Probe<'k>) -> impl Matcher<Record> {
+        probe
+    }
+
+    fn reach(self, work: Work) -> Reach {
+        if matches!(work, Work::Hash) { Reach::Entry } else { Reach::Key }
+    }
+}
+
+impl Matcher<Record> for Probe<'_> {
+    type Stored = Record;
+
+    #[inline(always)]
+    fn read(record: Record) -> Record {
+        record
+    }
+
+    #[inline(always)]
     fn glance_rules_out(self) -> bool {
         true
     }
 
     #[inline(always)]
-    fn matches_at_a_glance(self, record: Record, probe: Probe) -> Option<bool> {
-        (record.hash() != probe.hash).then_some(false)
+    fn matches_at_a_glance(self, record: Record) -> Option<bool> {
+        (record.hash() != self.hash).then_some(false)
     }
 
     #[inline(always)]
-    fn matches(self, record: Record, probe: Probe) -> bool {
+    fn matches(self, record: Record) -> bool {
         // SAFETY: a linked record is live, and the key is only compared.
-        are_equal(unsafe { record.item() }.key, probe.key)
-    }
-
-    fn reach(self, work: Work) -> Reach {
-        if matches!(work, Work::Hash) { Reach::Entry } else { Reach::Key }
+        are_equal(unsafe { record.item() }.key, self.key)
     }
 }
 

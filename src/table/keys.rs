@@ -40,12 +40,8 @@ pub trait Keys<N: Node>: Hooks {
     fn hash(self, probe: Self::Probe) -> u64;
     fn hash_node(self, node: N) -> u64;
 
-    /// Whether a glance rules out nearly every other key. Runs no host code.
-    fn glance_rules_out(self) -> bool;
-
-    /// The answer of `matches`, if the node alone gives it. Runs no host code.
-    fn matches_at_a_glance(self, node: N, probe: Self::Probe) -> Option<bool>;
-    fn matches(self, node: N, probe: Self::Probe) -> bool;
+    /// Runs no host code.
+    fn matcher(self, probe: Self::Probe) -> impl Matcher<N>;
 
     /// The form that a node takes as it moves to the head of another chain, or `None` if there
     /// is no memory for that. Runs no host code.
@@ -59,6 +55,21 @@ pub trait Keys<N: Node>: Hooks {
 
     /// The parts of a node that `work` will read. Runs no host code.
     fn reach(self, work: Work) -> Reach;
+}
+
+/// How one search recognises its key. Only `matches` runs host code.
+pub trait Matcher<N>: Copy {
+    /// What the comparisons need of a node. A search reads it once.
+    type Stored: Copy;
+
+    fn read(node: N) -> Self::Stored;
+
+    /// Whether a glance rules out nearly every other key.
+    fn glance_rules_out(self) -> bool;
+
+    /// The answer of `matches`, if there is no need to follow a pointer for it.
+    fn matches_at_a_glance(self, stored: Self::Stored) -> Option<bool>;
+    fn matches(self, stored: Self::Stored) -> bool;
 }
 
 /// An owner whose nodes the algorithm destroys one by one. The map frees its own in bulk.

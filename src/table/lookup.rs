@@ -2,7 +2,7 @@
 
 use super::filter::Filter;
 use super::prefetch::is_cold;
-use super::{Buckets, Dict, Keys, Link, Node};
+use super::{Buckets, Dict, Keys, Link, Matcher, Node};
 use crate::memory::prefetch;
 use core::hint::select_unpredictable;
 
@@ -16,30 +16,6 @@ pub struct Place<N> {
 
 /// A callback took away the node that a search stood on.
 struct Lost;
-
-/// How a search recognises its key: the comparisons of `Keys`, bound to one probe.
-pub trait Matcher<N>: Copy {
-    fn glance_rules_out(self) -> bool;
-    fn matches_at_a_glance(self, node: N) -> Option<bool>;
-    fn matches(self, node: N) -> bool;
-}
-
-impl<N: Node, K: Keys<N>> Matcher<N> for (K, K::Probe) {
-    #[inline(always)]
-    fn glance_rules_out(self) -> bool {
-        self.0.glance_rules_out()
-    }
-
-    #[inline(always)]
-    fn matches_at_a_glance(self, node: N) -> Option<bool> {
-        self.0.matches_at_a_glance(node, self.1)
-    }
-
-    #[inline(always)]
-    fn matches(self, node: N) -> bool {
-        self.0.matches(node, self.1)
-    }
-}
 
 impl<N: Node> Dict<N> {
     /// Finds a key, after the rehash step that a lookup owes.
@@ -57,7 +33,7 @@ impl<N: Node> Dict<N> {
     /// Finds a key without a rehash step, so without writing.
     #[inline(always)]
     pub fn locate<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<N>> {
-        self.locate_by((keys, probe), hash)
+        self.locate_by(keys.matcher(probe), hash)
     }
 
     #[inline(always)]
@@ -102,10 +78,10 @@ impl<N: Node> Dict<N> {
 
     /// `relink` finds the way back to a node after a callback changed the dict.
     #[inline(always)]
-    fn search_chain(
+    fn search_chain<M: Matcher<N>>(
         self,
         table: usize,
-        matcher: impl Matcher<N>,
+        matcher: M,
         hash: u64,
         relink: impl Fn(Buckets<N>, N) -> Result<Link<N>, Lost>,
     ) -> Result<Option<Place<N>>, Lost> {
@@ -118,12 +94,13 @@ impl<N: Node> Dict<N> {
             link = pass_if_ruled_out(link, matcher);
         }
         while let Some(node) = link.get() {
-            let is_match = match matcher.matches_at_a_glance(node) {
+            let (stored, next) = (M::read(node), node.link());
+            let is_match = match matcher.matches_at_a_glance(stored) {
                 Some(is_match) => is_match,
                 None => {
-                    prefetch(node.next().unwrap_or(node).raw());
+                    prefetch(next.and_then(Link::get).unwrap_or(node).raw());
                     let epoch = self.epoch();
-                    let is_match = matcher.matches(node);
+                    let is_match = matcher.matches(stored);
                     if self.epoch() != epoch || link.get() != Some(node) {
                         link = relink(buckets, node)?;
                     }
@@ -133,7 +110,7 @@ impl<N: Node> Dict<N> {
             if is_match {
                 return Ok(Some(Place { table, link, node }));
             }
-            let Some(next) = node.link() else { break };
+            let Some(next) = next else { break };
             link = next;
         }
         Ok(None)
@@ -167,8 +144,8 @@ impl<N: Node> Dict<N> {
 /// its chain is hard to predict, and a wrong guess would stall the lookups that follow this one.
 /// In a table larger than the cache, guessing is faster all the same: the misses start sooner.
 #[inline(always)]
-fn pass_if_ruled_out<N: Node>(link: Link<N>, matcher: impl Matcher<N>) -> Link<N> {
+fn pass_if_ruled_out<N: Node, M: Matcher<N>>(link: Link<N>, matcher: M) -> Link<N> {
     let Some(node) = link.get() else { return link };
-    let is_ruled_out = matcher.matches_at_a_glance(node) == Some(false);
+    let is_ruled_out = matcher.matches_at_a_glance(M::read(node)) == Some(false);
     select_unpredictable(is_ruled_out, node.link().unwrap_or(link), link)
 }

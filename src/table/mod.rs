@@ -28,7 +28,7 @@ mod visit;
 mod warm;
 
 pub use insert::Added;
-pub use keys::{Hooks, Keys, OwningKeys, Reach, Work};
+pub use keys::{Hooks, Keys, Matcher, OwningKeys, Reach, Work};
 pub use mode::{ResizeMode, resize_mode, set_resize_mode};
 use raw::RehashFlag;
 pub use raw::{Buckets, Callbacks, Cursor, Dict, ENTRY_BYTES, Entry, Link, Node, chain};

@@ -1,16 +1,16 @@
-//! Every call into a host's `dictType`.
+//! Every call into a host's `dictType`, apart from the comparisons in `matchers`.
 
+use super::matchers::{ByComparison, ByLength};
 use super::storage::ENTRY_BYTES;
 use super::{Dict, Entry, Node};
 use crate::fatal;
 use crate::layout::{
-    Compare, CompareWithLength, Destructor, Dup, EmbedKey, Hook, KeyLength, MetadataSize, OptionalMembers,
-    RULES, ResizePolicy, dict, dictType, dictrsContext,
+    Compare, Destructor, Dup, EmbedKey, Hook, MetadataSize, OptionalMembers, RULES, ResizePolicy, dict,
+    dictType, dictrsContext,
 };
 use crate::memory::heap::{self, Need};
 use crate::status::Result;
-use crate::table::keys::{Hooks, Keys, OwningKeys, Reach, Work};
-use crate::table::lookup::Matcher;
+use crate::table::keys::{Hooks, Keys, Matcher, OwningKeys, Reach, Work};
 use core::ffi::c_void;
 use core::ptr;
 
@@ -88,13 +88,9 @@ impl Callbacks {
         }
     }
 
-    #[inline]
     pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
-        match self.comparison() {
-            // SAFETY: the host's comparison gets two of the host's keys.
-            Some(compare) => unsafe { compare(self.context(), key, other) != 0 },
-            None => key == other,
-        }
+        // SAFETY: the context and the comparison are this dict's, and the key is the host's.
+        unsafe { ByComparison::new(self.context(), self.comparison(), key) }.matches(other)
     }
 
     /// Hashes a key in the form in which the dict stores it.
@@ -121,11 +117,10 @@ impl Callbacks {
     #[inline(always)]
     pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
         let Some((length_of, compare)) = self.optional().compare_with_length else {
-            return self.0.find(self, (self, key), hash);
+            return self.0.find(self, self.matcher(key), hash);
         };
-        // SAFETY: the host's callback gets its dict and one of its keys.
-        let length = unsafe { length_of(self.0.raw(), key) };
-        self.0.find(self, ByLength { d: self.0.raw(), key, length, length_of, compare }, hash)
+        // SAFETY: the callbacks are this dict's, and the key is the host's.
+        self.0.find(self, unsafe { ByLength::new(self.0.raw(), length_of, compare, key) }, hash)
     }
 
     /// One shared copy of `find`, which is some kilobytes of code.
@@ -229,35 +224,6 @@ fn allocate_embedded(embed: EmbedKey, key: *mut c_void, need: Need) -> Result<En
     }
 }
 
-/// A key to find with Redis 8.0's comparison by length.
-#[derive(Clone, Copy)]
-struct ByLength {
-    d: *mut dict,
-    key: *const c_void,
-    length: usize,
-    length_of: KeyLength,
-    compare: CompareWithLength,
-}
-
-impl Matcher<Entry> for ByLength {
-    fn glance_rules_out(self) -> bool {
-        false
-    }
-
-    fn matches_at_a_glance(self, entry: Entry) -> Option<bool> {
-        ptr::eq(entry.key(), self.key).then_some(true)
-    }
-
-    #[inline(always)]
-    fn matches(self, entry: Entry) -> bool {
-        let stored = entry.key();
-        // SAFETY: the host's callbacks get its dict, its keys, and the lengths that they gave.
-        unsafe {
-            (self.compare)(self.d, self.key, self.length, stored, (self.length_of)(self.d, stored)) != 0
-        }
-    }
-}
-
 impl Hooks for Callbacks {
     const POLICY: ResizePolicy = RULES.resize;
 
@@ -303,18 +269,9 @@ impl Keys<Entry> for Callbacks {
     }
 
     #[inline(always)]
-    fn glance_rules_out(self) -> bool {
-        self.comparison().is_none()
-    }
-
-    #[inline(always)]
-    fn matches_at_a_glance(self, entry: Entry, key: *const c_void) -> Option<bool> {
-        if key == entry.key() { Some(true) } else { self.comparison().is_none().then_some(false) }
-    }
-
-    #[inline(always)]
-    fn matches(self, entry: Entry, key: *const c_void) -> bool {
-        self.equal(key, entry.key())
+    fn matcher(self, key: *const c_void) -> impl Matcher<Entry> {
+        // SAFETY: the context and the comparison are this dict's, and the key is the host's.
+        unsafe { ByComparison::new(self.context(), self.comparison(), key) }
     }
 
     /// In a set, a key needs an entry exactly when it has a successor.

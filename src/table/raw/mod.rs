@@ -13,6 +13,7 @@ mod callbacks;
 mod cursor;
 mod dict;
 mod entry;
+mod matchers;
 mod node;
 mod private;
 mod storage;
