@@ -36,15 +36,22 @@ impl<N: Node> Dict<N> {
         self.locate_by(keys.matcher(probe), hash)
     }
 
+    /// The usual case gets a loop of its own. It must stay short: a processor can overlap the cache
+    /// misses of two lookups only if both fit into its window of a few hundred instructions.
     #[inline(always)]
     fn locate_by(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
-        // The usual case gets a loop of its own, short enough for successive lookups to overlap.
-        let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
-        match self.search_chain(table, matcher, hash, |_, _| Err(Lost)) {
-            Ok(None) if table == 0 && self.is_rehashing() => self.locate_in_either_table(matcher, hash),
-            Ok(place) => place,
-            Err(Lost) => self.locate_in_either_table(matcher, hash),
+        if let Some(watch) = self.watch_epoch() {
+            let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
+            let recheck = |_, link: Link<N>, node| {
+                if watch.has_fired() || link.get() != Some(node) { Err(Lost) } else { Ok(link) }
+            };
+            match self.search_chain(table, matcher, hash, recheck) {
+                Ok(None) if table == 0 && self.is_rehashing() => {}
+                Ok(place) => return place,
+                Err(Lost) => {}
+            }
         }
+        self.locate_in_either_table(matcher, hash)
     }
 
     /// During a rehash: 0 if table 0 may hold the key, else 1. That is a coin toss, so this does not
@@ -61,8 +68,15 @@ impl<N: Node> Dict<N> {
     fn locate_in_either_table(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
         let mut table = usize::from(self.is_drained(hash));
         loop {
-            let relink = |buckets, node| self.relink(table, buckets, hash as usize, node).ok_or(Lost);
-            match self.search_chain(table, matcher, hash, relink) {
+            let mut epoch = self.epoch();
+            let recheck = |buckets, link: Link<N>, node| {
+                if self.epoch() == epoch && link.get() == Some(node) {
+                    return Ok(link);
+                }
+                epoch = self.epoch();
+                self.relink(table, buckets, hash as usize, node).ok_or(Lost)
+            };
+            match self.search_chain(table, matcher, hash, recheck) {
                 Ok(None) if table == 0 && self.is_rehashing() => table = 1,
                 Ok(place) => return place,
                 Err(Lost) => table = 0,
@@ -76,14 +90,14 @@ impl<N: Node> Dict<N> {
         self.rehash_index().is_some_and(|moved| hash as usize & self.fields().mask(0) < moved)
     }
 
-    /// `relink` finds the way back to a node after a callback changed the dict.
+    /// A callback may change the dict, so after each, `recheck` says which link now leads to the node.
     #[inline(always)]
     fn search_chain<M: Matcher<N>>(
         self,
         table: usize,
         matcher: M,
         hash: u64,
-        relink: impl Fn(Buckets<N>, N) -> Result<Link<N>, Lost>,
+        mut recheck: impl FnMut(Buckets<N>, Link<N>, N) -> Result<Link<N>, Lost>,
     ) -> Result<Option<Place<N>>, Lost> {
         let Some(buckets) = self.table(table) else { return Ok(None) };
         if !buckets.filter(hash as usize).admits(Filter::of(hash)) {
@@ -99,11 +113,8 @@ impl<N: Node> Dict<N> {
                 Some(is_match) => is_match,
                 None => {
                     prefetch(next.and_then(Link::get).unwrap_or(node).raw());
-                    let epoch = self.epoch();
                     let is_match = matcher.matches(stored);
-                    if self.epoch() != epoch || link.get() != Some(node) {
-                        link = relink(buckets, node)?;
-                    }
+                    link = recheck(buckets, link, node)?;
                     is_match
                 }
             };

@@ -1,6 +1,6 @@
 //! A dict's fields, public and private.
 
-use super::private::{EPOCH_STEP, FLAG_BITS, IS_SHARED, ODD, Private};
+use super::private::{EPOCH_STEP, EpochWatch, FLAG_BITS, IS_SHARED, ODD, Private};
 use super::{Buckets, Cursor, Entry, Epoch, Node, RehashFlag};
 use crate::fatal;
 use crate::layout::dict;
@@ -84,6 +84,14 @@ impl<N: Node> Dict<N> {
                 _ => &*self.private().epoch(self.0),
             }
         }
+    }
+
+    /// `None` while a cursor keeps the epoch.
+    #[inline(always)]
+    pub fn watch_epoch(&self) -> Option<EpochWatch<'_>> {
+        // SAFETY: `allocate` made room for this field, and any bits are a number.
+        let word = unsafe { &*self.private().epoch(self.0) };
+        (!IS_SHARED || word.get() & ODD != 0).then(|| EpochWatch::new(word))
     }
 
     #[inline(always)]

@@ -23,6 +23,26 @@ use core::ptr::NonNull;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Epoch(pub(super) u32);
 
+/// A quicker test than comparing two `Epoch`s, for searches. It may also fire when a flag changes,
+/// or when a cursor takes over the epoch.
+#[derive(Clone, Copy)]
+pub struct EpochWatch<'a> {
+    word: &'a Cell<u32>,
+    seen: u32,
+}
+
+impl<'a> EpochWatch<'a> {
+    #[inline(always)]
+    pub(super) fn new(word: &'a Cell<u32>) -> Self {
+        EpochWatch { word, seen: word.get() }
+    }
+
+    #[inline(always)]
+    pub fn has_fired(self) -> bool {
+        self.word.get() != self.seen
+    }
+}
+
 /// A fact about the rehash under way. The flags share a word with the epoch, in its low bits.
 #[derive(Clone, Copy)]
 pub enum RehashFlag {
