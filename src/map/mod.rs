@@ -88,8 +88,8 @@ impl Matcher<Record> for Probe<'_> {
     }
 
     #[inline(always)]
-    fn glance_rules_out(self) -> bool {
-        true
+    fn runs_host_code(self) -> bool {
+        false
     }
 
     #[inline(always)]

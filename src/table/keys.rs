@@ -64,8 +64,8 @@ pub trait Matcher<N>: Copy {
 
     fn read(node: N) -> Self::Stored;
 
-    /// Whether a glance rules out nearly every other key.
-    fn glance_rules_out(self) -> bool;
+    /// Whether `matches` calls the host. If not, a glance rules out nearly every other key.
+    fn runs_host_code(self) -> bool;
 
     /// The answer of `matches`, if there is no need to follow a pointer for it.
     fn matches_at_a_glance(self, stored: Self::Stored) -> Option<bool>;

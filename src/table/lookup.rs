@@ -3,7 +3,6 @@
 use super::filter::Filter;
 use super::prefetch::is_cold;
 use super::{Buckets, Dict, Keys, Link, Matcher, Node};
-use crate::memory::prefetch;
 use core::hint::select_unpredictable;
 
 /// A node and the link that points to it. Valid until the next callback or change.
@@ -19,39 +18,77 @@ struct Lost;
 
 impl<N: Node> Dict<N> {
     /// Finds a key, after the rehash step that a lookup owes.
+    ///
+    /// `matcher` is a function so that the rarer paths, which are out of line, make their own.
     #[inline(always)]
-    pub fn find(self, keys: impl Keys<N>, matcher: impl Matcher<N>, hash: u64) -> Option<N> {
+    pub fn find<M: Matcher<N>>(self, keys: impl Keys<N>, matcher: impl Fn() -> M, hash: u64) -> Option<N> {
         if self.is_rehashing() {
-            if self.len() == 0 {
-                return None;
-            }
-            self.step_before_lookup(keys, hash);
+            return self.find_while_rehashing(keys, matcher, hash);
         }
-        self.locate_by(matcher, hash).map(|place| place.node)
+        self.locate_from(0, matcher, hash).map(|place| place.node)
+    }
+
+    #[inline(never)]
+    fn find_while_rehashing<M: Matcher<N>>(
+        self,
+        keys: impl Keys<N>,
+        matcher: impl Fn() -> M,
+        hash: u64,
+    ) -> Option<N> {
+        if self.len() == 0 {
+            return None;
+        }
+        self.step_before_lookup(keys, hash);
+        self.locate_from(self.likely_table(hash), matcher, hash).map(|place| place.node)
     }
 
     /// Finds a key without a rehash step, so without writing.
     #[inline(always)]
     pub fn locate<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<N>> {
-        self.locate_by(keys.matcher(probe), hash)
+        let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
+        self.locate_from(table, move || keys.matcher(probe), hash)
     }
 
-    /// The usual case gets a loop of its own. It must stay short: a processor can overlap the cache
-    /// misses of two lookups only if both fit into its window of a few hundred instructions.
+    /// The usual case. It must stay short: a processor overlaps the cache misses of two lookups
+    /// only if both fit into its window of a few hundred instructions.
     #[inline(always)]
-    fn locate_by(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
-        if let Some(watch) = self.watch_epoch() {
-            let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
-            let recheck = |_, link: Link<N>, node| {
-                if watch.has_fired() || link.get() != Some(node) { Err(Lost) } else { Ok(link) }
-            };
-            match self.search_chain(table, matcher, hash, recheck) {
-                Ok(None) if table == 0 && self.is_rehashing() => {}
-                Ok(place) => return place,
-                Err(Lost) => {}
-            }
+    fn locate_from<M: Matcher<N>>(
+        self,
+        table: usize,
+        matcher: impl Fn() -> M,
+        hash: u64,
+    ) -> Option<Place<N>> {
+        match self.search_bucket(table, matcher(), hash) {
+            Ok(None) if table == 0 && self.is_rehashing() => self.locate_in_either_table(matcher, hash),
+            Ok(place) => place,
+            Err(Lost) => self.locate_in_either_table(matcher, hash),
         }
-        self.locate_in_either_table(matcher, hash)
+    }
+
+    /// Gives up as soon as a callback changes the dict.
+    #[inline(always)]
+    fn search_bucket(
+        self,
+        table: usize,
+        matcher: impl Matcher<N>,
+        hash: u64,
+    ) -> Result<Option<Place<N>>, Lost> {
+        let Some(buckets) = self.table_that_admits(table, hash) else { return Ok(None) };
+        let head = buckets.head(hash as usize);
+        if !matcher.runs_host_code() {
+            let from = if is_cold(buckets) { head } else { pass_if_ruled_out(head, matcher) };
+            return search_chain(table, from, matcher, |link, _| Ok(link));
+        }
+        let watch = self.watch_epoch().ok_or(Lost)?;
+        search_chain(table, head, matcher, |link, node| {
+            if watch.has_fired() || link.get() != Some(node) { Err(Lost) } else { Ok(link) }
+        })
+    }
+
+    /// The table, unless it is missing or its filter word rules this hash out.
+    #[inline(always)]
+    fn table_that_admits(self, table: usize, hash: u64) -> Option<Buckets<N>> {
+        self.table(table).filter(|buckets| buckets.filter(hash as usize).admits(Filter::of(hash)))
     }
 
     /// During a rehash: 0 if table 0 may hold the key, else 1. That is a coin toss, so this does not
@@ -65,18 +102,11 @@ impl<N: Node> Dict<N> {
 
     #[cold]
     #[inline(never)]
-    fn locate_in_either_table(self, matcher: impl Matcher<N>, hash: u64) -> Option<Place<N>> {
+    fn locate_in_either_table<M: Matcher<N>>(self, matcher: impl Fn() -> M, hash: u64) -> Option<Place<N>> {
+        let matcher = matcher();
         let mut table = usize::from(self.is_drained(hash));
         loop {
-            let mut epoch = self.epoch();
-            let recheck = |buckets, link: Link<N>, node| {
-                if self.epoch() == epoch && link.get() == Some(node) {
-                    return Ok(link);
-                }
-                epoch = self.epoch();
-                self.relink(table, buckets, hash as usize, node).ok_or(Lost)
-            };
-            match self.search_chain(table, matcher, hash, recheck) {
+            match self.search_bucket_patiently(table, matcher, hash) {
                 Ok(None) if table == 0 && self.is_rehashing() => table = 1,
                 Ok(place) => return place,
                 Err(Lost) => table = 0,
@@ -84,47 +114,29 @@ impl<N: Node> Dict<N> {
         }
     }
 
+    /// Gives up only if a callback takes away the node that the search stands on.
+    #[inline(always)]
+    fn search_bucket_patiently(
+        self,
+        table: usize,
+        matcher: impl Matcher<N>,
+        hash: u64,
+    ) -> Result<Option<Place<N>>, Lost> {
+        let Some(buckets) = self.table_that_admits(table, hash) else { return Ok(None) };
+        let mut epoch = self.epoch();
+        search_chain(table, buckets.head(hash as usize), matcher, |link, node| {
+            if self.epoch() == epoch && link.get() == Some(node) {
+                return Ok(link);
+            }
+            epoch = self.epoch();
+            self.relink(table, buckets, hash as usize, node).ok_or(Lost)
+        })
+    }
+
     /// Whether the rehash has passed the bucket of this hash in table 0.
     #[inline]
     pub(super) fn is_drained(self, hash: u64) -> bool {
         self.rehash_index().is_some_and(|moved| hash as usize & self.fields().mask(0) < moved)
-    }
-
-    /// A callback may change the dict, so after each, `recheck` says which link now leads to the node.
-    #[inline(always)]
-    fn search_chain<M: Matcher<N>>(
-        self,
-        table: usize,
-        matcher: M,
-        hash: u64,
-        mut recheck: impl FnMut(Buckets<N>, Link<N>, N) -> Result<Link<N>, Lost>,
-    ) -> Result<Option<Place<N>>, Lost> {
-        let Some(buckets) = self.table(table) else { return Ok(None) };
-        if !buckets.filter(hash as usize).admits(Filter::of(hash)) {
-            return Ok(None);
-        }
-        let mut link = buckets.head(hash as usize);
-        if matcher.glance_rules_out() && !is_cold(buckets) {
-            link = pass_if_ruled_out(link, matcher);
-        }
-        while let Some(node) = link.get() {
-            let (stored, next) = (M::read(node), node.link());
-            let is_match = match matcher.matches_at_a_glance(stored) {
-                Some(is_match) => is_match,
-                None => {
-                    prefetch(next.and_then(Link::get).unwrap_or(node).raw());
-                    let is_match = matcher.matches(stored);
-                    link = recheck(buckets, link, node)?;
-                    is_match
-                }
-            };
-            if is_match {
-                return Ok(Some(Place { table, link, node }));
-            }
-            let Some(next) = next else { break };
-            link = next;
-        }
-        Ok(None)
     }
 
     /// The link to a node after a callback changed the dict, if it is still in that chain.
@@ -149,6 +161,33 @@ impl<N: Node> Dict<N> {
         }
         None
     }
+}
+
+/// A comparison may change the dict, so after each, `recheck` says which link now leads to the node.
+#[inline(always)]
+fn search_chain<N: Node, M: Matcher<N>>(
+    table: usize,
+    mut link: Link<N>,
+    matcher: M,
+    mut recheck: impl FnMut(Link<N>, N) -> Result<Link<N>, Lost>,
+) -> Result<Option<Place<N>>, Lost> {
+    while let Some(node) = link.get() {
+        let stored = M::read(node);
+        let is_match = match matcher.matches_at_a_glance(stored) {
+            Some(is_match) => is_match,
+            None => {
+                let is_match = matcher.matches(stored);
+                link = recheck(link, node)?;
+                is_match
+            }
+        };
+        if is_match {
+            return Ok(Some(Place { table, link, node }));
+        }
+        let Some(next) = node.link() else { break };
+        link = next;
+    }
+    Ok(None)
 }
 
 /// The next link if this one's node is surely not the key, else this one. Whether a key is first in

@@ -117,10 +117,10 @@ impl Callbacks {
     #[inline(always)]
     pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
         let Some((length_of, compare)) = self.optional().compare_with_length else {
-            return self.0.find(self, self.matcher(key), hash);
+            return self.0.find(self, move || self.matcher(key), hash);
         };
         // SAFETY: the callbacks are this dict's, and the key is the host's.
-        self.0.find(self, unsafe { ByLength::new(self.0.raw(), length_of, compare, key) }, hash)
+        self.0.find(self, move || unsafe { ByLength::new(self.0.raw(), length_of, compare, key) }, hash)
     }
 
     /// One shared copy of `find`, which is some kilobytes of code.

@@ -31,8 +31,8 @@ impl Matcher<Entry> for ByComparison {
     }
 
     #[inline(always)]
-    fn glance_rules_out(self) -> bool {
-        self.compare.is_none()
+    fn runs_host_code(self) -> bool {
+        self.compare.is_some()
     }
 
     #[inline(always)]
@@ -83,8 +83,8 @@ impl Matcher<Entry> for ByLength {
         entry.key()
     }
 
-    fn glance_rules_out(self) -> bool {
-        false
+    fn runs_host_code(self) -> bool {
+        true
     }
 
     fn matches_at_a_glance(self, stored: *const c_void) -> Option<bool> {
