@@ -1,6 +1,6 @@
 //! The invariants of a dict, for the model checker.
 
-use super::filter::Filter;
+use super::filter::{Filter, Mark};
 use super::{Dict, Node, chain};
 
 impl<N: Node> Dict<N> {
@@ -12,10 +12,12 @@ impl<N: Node> Dict<N> {
             let mut counted = 0;
             for index in 0..self.size(table) {
                 let buckets = self.table(table).expect("a table with buckets");
-                for node in chain(buckets.head(index).get()) {
+                let filter = buckets.filter(index);
+                for (depth, node) in chain(buckets.head(index).get()).enumerate() {
                     let hash = hash_of(node);
                     assert_eq!(hash as usize & buckets.mask, index, "an entry is in the wrong bucket");
-                    assert!(buckets.filter(index).admits(Filter::of(hash)), "a filter hides an entry");
+                    let admits = if depth == 0 { Filter::first_admits } else { Filter::rest_admits };
+                    assert!(admits(filter, Mark::of(hash)), "a filter hides an entry");
                     assert!(table == 1 || !self.is_drained(hash), "the rehash passed an entry");
                     counted += 1;
                 }

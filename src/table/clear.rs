@@ -60,8 +60,8 @@ impl<N: Node> Dict<N> {
                 if prefetch::is_due(buckets, previous, found) {
                     prefetch::warm(buckets, found, keys.reach(Work::Destroy));
                 }
-                // The filter word is left stale, since the table is about to go.
                 self.detach(Place { table, link: buckets.head(found), node });
+                buckets.set_filter(found, buckets.filter(found).without_first());
                 (previous, index) = (found, found + usize::from(node.next().is_none()));
                 // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
                 unsafe { keys.destroy(node) };

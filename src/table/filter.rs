@@ -1,8 +1,37 @@
-//! The filter word of a bucket: a 16-bit Bloom filter over the hashes in its chain.
+//! The filter word of a bucket: two Bloom filters of one byte each over the hashes in its chain.
 //!
-//! Every entry has its bits set, so a zero word means an empty bucket. Bits of deleted entries
-//! may linger; they cost only time.
+//! ```text
+//!   bucket --> A --> B --> C          marks:  A 00010101   B 01100001   C 01001001
+//!
+//!   | first: 00010101 | rest: 01101001 |
+//! ```
+//! A key can only be where a byte has all three bits of its mark. So most misses touch no entry,
+//! and a hit knows whether to pass the first entry before it has read that entry's key.
+//!
+//! A zero word means an empty bucket. Bits of deleted entries may linger; they cost only time.
 
+use core::hint::select_unpredictable;
+
+/// The two bytes of a word.
+const FIRST: u16 = 0x00ff;
+const REST: u16 = 0xff00;
+/// Multiplying a byte by this puts it into both.
+const BOTH: u16 = 0x0101;
+
+/// The bytes with three bits set. There are 56, so the first few come twice.
+static MARKS: [Mark; 64] = {
+    let (mut marks, mut count, mut byte) = ([Mark(0); 64], 0, 0u8);
+    while count < marks.len() {
+        if byte.count_ones() == 3 {
+            marks[count] = Mark(byte as u16 * BOTH);
+            count += 1;
+        }
+        byte = byte.wrapping_add(1);
+    }
+    marks
+};
+
+/// Every delete counts bits, and x86-64's baseline has no instruction for that.
 static BITS_IN_BYTE: [u8; 256] = {
     let (mut table, mut byte) = ([0; 256], 0);
     while byte < table.len() {
@@ -12,8 +41,20 @@ static BITS_IN_BYTE: [u8; 256] = {
     table
 };
 
-/// The filter word of one bucket, or the two bits that one hash sets in it.
-#[derive(Clone, Copy, PartialEq)]
+/// The bits that one entry sets, in both bytes of a word.
+#[derive(Clone, Copy)]
+pub struct Mark(u16);
+
+impl Mark {
+    /// Chosen by the top of a product, which depends on every bit of even a weak hash.
+    #[inline(always)]
+    pub fn of(hash: u64) -> Self {
+        MARKS[(hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize]
+    }
+}
+
+/// The filter word of one bucket.
+#[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Filter(u16);
 
@@ -21,34 +62,77 @@ impl Filter {
     pub const EMPTY: Self = Filter(0);
     pub const FULL: Self = Filter(u16::MAX);
 
-    /// Two bits from the top of a product, which depends on every bit of even a weak hash.
+    #[inline(always)]
+    fn missing_bits(self, mark: Mark) -> u16 {
+        mark.0 & !self.0
+    }
+
+    /// Whether the chain's first entry may have this mark.
+    #[inline(always)]
+    pub fn first_admits(self, mark: Mark) -> bool {
+        self.missing_bits(mark) & FIRST == 0
+    }
+
+    /// Whether a later entry may have it.
+    #[inline(always)]
+    pub fn rest_admits(self, mark: Mark) -> bool {
+        self.missing_bits(mark) & REST == 0
+    }
+
+    /// Whether any entry may have it. Testing each byte would be two branches, the first of them a
+    /// coin toss. So this subtracts one from both: only a zero byte gains a top bit that way.
+    #[inline(always)]
+    pub fn admits(self, mark: Mark) -> bool {
+        let missing = self.missing_bits(mark);
+        missing.wrapping_sub(BOTH) & !missing & (0x80 * BOTH) != 0
+    }
+
+    /// Covers the first entry's mark, for when its hash is not at hand.
     #[inline]
-    pub fn of(hash: u64) -> Self {
-        let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        Filter(1 << (mixed >> 60) | 1 << ((mixed >> 56) & 15))
+    pub fn mark_of_first(self) -> Mark {
+        Mark((self.0 & FIRST) * BOTH)
+    }
+
+    /// The word after a new entry became the first.
+    #[inline(always)]
+    pub fn with_first(self, mark: Mark) -> Self {
+        Filter((self.0 | self.0 << 8) & REST | mark.0 & FIRST)
+    }
+
+    /// The word after an entry joined the chain behind the first.
+    #[inline]
+    pub fn with_later(self, mark: Mark) -> Self {
+        Filter(self.0 | mark.0 & REST)
+    }
+
+    /// The word after the first entry left. All that is known of the next is that it was among
+    /// the rest.
+    #[inline(always)]
+    pub fn without_first(self) -> Self {
+        Filter((self.0 >> 8) * BOTH)
+    }
+
+    /// The word after any entry left. Both facts are coin tosses, so this does not branch.
+    #[inline(always)]
+    pub fn after_removal(self, was_first: bool, rest_is_empty: bool) -> Self {
+        let filter = select_unpredictable(rest_is_empty, Filter(self.0 & FIRST), self);
+        select_unpredictable(was_first, filter.without_first(), filter)
     }
 
     #[inline]
-    pub fn with(self, other: Self) -> Self {
-        Filter(self.0 | other.0)
+    fn bits_in_rest(self) -> usize {
+        BITS_IN_BYTE[usize::from(self.0 >> 8)].into()
     }
 
-    #[inline]
-    pub fn admits(self, wanted: Self) -> bool {
-        self.0 & wanted.0 == wanted.0
-    }
-
-    /// Whether the word holds the bits of four entries or more.
+    /// Whether the rest has so many bits that the word may be worth rebuilding.
     #[inline]
     pub fn is_crowded(self) -> bool {
-        // Every delete asks, and x86-64's baseline has no instruction that counts bits.
-        let [low, high] = self.0.to_le_bytes();
-        BITS_IN_BYTE[usize::from(low)] + BITS_IN_BYTE[usize::from(high)] > 6
+        self.bits_in_rest() > 5
     }
 
-    /// The shortest chain that explains these bits with at most one deleted entry's among them.
+    /// The chain length that a crowded word suggests: 3 for six bits, and one more for each further bit.
     #[inline]
-    pub fn fewest_entries(self) -> usize {
-        (self.0.count_ones() as usize).saturating_sub(1) / 2
+    pub fn likely_entries(self) -> usize {
+        self.bits_in_rest().saturating_sub(3)
     }
 }

@@ -3,7 +3,7 @@
 //! An add copies the key before it links the entry, and picks the table last, so a callback that
 //! re-enters never sees an entry without a key.
 
-use super::filter::Filter;
+use super::filter::Mark;
 use super::raw::TryCopy;
 use super::resize::INITIAL_SIZE;
 use super::{Buckets, Callbacks, Dict, Entry, Keys, Node};
@@ -27,7 +27,7 @@ impl<N: Node> Dict<N> {
     #[inline(always)]
     pub fn link(self, keys: impl Keys<N>, node: N, hash: u64) -> Result {
         let (table, buckets) = self.table_for_adds(keys)?;
-        buckets.push(hash as usize, Filter::of(hash), node);
+        buckets.push(hash as usize, Mark::of(hash), node);
         self.add_to_used(table, 1);
         Ok(())
     }

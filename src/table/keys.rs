@@ -64,7 +64,7 @@ pub trait Matcher<N>: Copy {
 
     fn read(node: N) -> Self::Stored;
 
-    /// Whether `matches` calls the host. If not, a glance rules out nearly every other key.
+    /// Whether `matches` calls the host.
     fn runs_host_code(self) -> bool;
 
     /// The answer of `matches`, if there is no need to follow a pointer for it.

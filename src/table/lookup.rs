@@ -1,6 +1,6 @@
 //! Finding one key.
 
-use super::filter::Filter;
+use super::filter::Mark;
 use super::prefetch::is_cold;
 use super::{Buckets, Dict, Keys, Link, Matcher, Node};
 use core::hint::select_unpredictable;
@@ -17,48 +17,48 @@ pub struct Place<N> {
 struct Lost;
 
 impl<N: Node> Dict<N> {
-    /// Finds a key, after the rehash step that a lookup owes.
-    ///
-    /// `matcher` is a function so that the rarer paths, which are out of line, make their own.
+    /// Finds a key, after the rehash step that a lookup owes. Most misses need no matcher, so it is
+    /// made on demand, by a function that runs no host code.
     #[inline(always)]
-    pub fn find<M: Matcher<N>>(self, keys: impl Keys<N>, matcher: impl Fn() -> M, hash: u64) -> Option<N> {
-        if self.is_rehashing() {
-            return self.find_while_rehashing(keys, matcher, hash);
-        }
-        self.locate_from(0, matcher, hash).map(|place| place.node)
-    }
-
-    #[inline(never)]
-    fn find_while_rehashing<M: Matcher<N>>(
+    pub fn find<M: Matcher<N>>(
         self,
         keys: impl Keys<N>,
-        matcher: impl Fn() -> M,
+        matcher: impl Fn() -> M + Copy,
         hash: u64,
     ) -> Option<N> {
-        if self.len() == 0 {
-            return None;
+        if self.is_rehashing() {
+            if self.len() == 0 {
+                return None;
+            }
+            self.step_before_lookup(keys, hash);
         }
-        self.step_before_lookup(keys, hash);
-        self.locate_from(self.likely_table(hash), matcher, hash).map(|place| place.node)
+        self.locate_by(matcher, hash).map(|place| place.node)
     }
 
     /// Finds a key without a rehash step, so without writing.
     #[inline(always)]
     pub fn locate<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<Place<N>> {
-        let table = if self.is_rehashing() { self.likely_table(hash) } else { 0 };
-        self.locate_from(table, move || keys.matcher(probe), hash)
+        self.locate_by(move || keys.matcher(probe), hash)
     }
 
-    /// The usual case. It must stay short: a processor overlaps the cache misses of two lookups
-    /// only if both fit into its window of a few hundred instructions.
+    /// The usual case gets a loop of its own, which must stay short: a processor overlaps the cache
+    /// misses of two lookups only if both fit into its window of a few hundred instructions.
+    #[inline(always)]
+    fn locate_by<M: Matcher<N>>(self, matcher: impl Fn() -> M + Copy, hash: u64) -> Option<Place<N>> {
+        if self.is_rehashing() {
+            return self.locate_from(self.likely_table(hash), matcher, hash);
+        }
+        self.locate_from(0, matcher, hash)
+    }
+
     #[inline(always)]
     fn locate_from<M: Matcher<N>>(
         self,
         table: usize,
-        matcher: impl Fn() -> M,
+        matcher: impl Fn() -> M + Copy,
         hash: u64,
     ) -> Option<Place<N>> {
-        match self.search_bucket(table, matcher(), hash) {
+        match self.search_bucket(table, matcher, hash) {
             Ok(None) if table == 0 && self.is_rehashing() => self.locate_in_either_table(matcher, hash),
             Ok(place) => place,
             Err(Lost) => self.locate_in_either_table(matcher, hash),
@@ -67,28 +67,22 @@ impl<N: Node> Dict<N> {
 
     /// Gives up as soon as a callback changes the dict.
     #[inline(always)]
-    fn search_bucket(
+    fn search_bucket<M: Matcher<N>>(
         self,
         table: usize,
-        matcher: impl Matcher<N>,
+        matcher: impl Fn() -> M,
         hash: u64,
     ) -> Result<Option<Place<N>>, Lost> {
-        let Some(buckets) = self.table_that_admits(table, hash) else { return Ok(None) };
-        let head = buckets.head(hash as usize);
+        let Some(buckets) = self.table(table) else { return Ok(None) };
+        let Some(from) = first_candidate(buckets, hash) else { return Ok(None) };
+        let matcher = matcher();
         if !matcher.runs_host_code() {
-            let from = if is_cold(buckets) { head } else { pass_if_ruled_out(head, matcher) };
             return search_chain(table, from, matcher, |link, _| Ok(link));
         }
         let watch = self.watch_epoch().ok_or(Lost)?;
-        search_chain(table, head, matcher, |link, node| {
+        search_chain(table, from, matcher, |link, node| {
             if watch.has_fired() || link.get() != Some(node) { Err(Lost) } else { Ok(link) }
         })
-    }
-
-    /// The table, unless it is missing or its filter word rules this hash out.
-    #[inline(always)]
-    fn table_that_admits(self, table: usize, hash: u64) -> Option<Buckets<N>> {
-        self.table(table).filter(|buckets| buckets.filter(hash as usize).admits(Filter::of(hash)))
     }
 
     /// During a rehash: 0 if table 0 may hold the key, else 1. That is a coin toss, so this does not
@@ -97,7 +91,7 @@ impl<N: Node> Dict<N> {
     fn likely_table(self, hash: u64) -> usize {
         let first = usize::from(self.is_drained(hash));
         let Some(buckets) = self.table(first) else { return 1 };
-        first | usize::from(!buckets.filter(hash as usize).admits(Filter::of(hash)))
+        first | usize::from(!buckets.filter(hash as usize).admits(Mark::of(hash)))
     }
 
     #[cold]
@@ -122,9 +116,10 @@ impl<N: Node> Dict<N> {
         matcher: impl Matcher<N>,
         hash: u64,
     ) -> Result<Option<Place<N>>, Lost> {
-        let Some(buckets) = self.table_that_admits(table, hash) else { return Ok(None) };
+        let Some(buckets) = self.table(table) else { return Ok(None) };
+        let Some(from) = first_candidate(buckets, hash) else { return Ok(None) };
         let mut epoch = self.epoch();
-        search_chain(table, buckets.head(hash as usize), matcher, |link, node| {
+        search_chain(table, from, matcher, |link, node| {
             if self.epoch() == epoch && link.get() == Some(node) {
                 return Ok(link);
             }
@@ -190,12 +185,21 @@ fn search_chain<N: Node, M: Matcher<N>>(
     Ok(None)
 }
 
-/// The next link if this one's node is surely not the key, else this one. Whether a key is first in
-/// its chain is hard to predict, and a wrong guess would stall the lookups that follow this one.
-/// In a table larger than the cache, guessing is faster all the same: the misses start sooner.
+/// The link from which the filter word says to search, if the key can be in this table at all.
 #[inline(always)]
-fn pass_if_ruled_out<N: Node, M: Matcher<N>>(link: Link<N>, matcher: M) -> Link<N> {
-    let Some(node) = link.get() else { return link };
-    let is_ruled_out = matcher.matches_at_a_glance(M::read(node)) == Some(false);
-    select_unpredictable(is_ruled_out, node.link().unwrap_or(link), link)
+fn first_candidate<N: Node>(buckets: Buckets<N>, hash: u64) -> Option<Link<N>> {
+    let (head, filter, mark) = (buckets.head(hash as usize), buckets.filter(hash as usize), Mark::of(hash));
+    if is_cold(buckets) {
+        // The processor guesses the way, and so starts on the next cache miss sooner.
+        if filter.first_admits(mark) {
+            return Some(head);
+        }
+        return if filter.rest_admits(mark) { head.get()?.link() } else { None };
+    }
+    if !filter.admits(mark) {
+        return None;
+    }
+    // In the cache a wrong guess costs more than the lookup, so this does not branch.
+    let second = head.get()?.link().unwrap_or(head);
+    Some(select_unpredictable(filter.first_admits(mark), head, second))
 }

@@ -1,6 +1,6 @@
 //! Moving entries from table 0 to table 1, a few buckets at a time.
 
-use super::filter::Filter;
+use super::filter::{Filter, Mark};
 use super::keys::{Hooks, Reach, Work};
 use super::{Buckets, Dict, Keys, Node, RehashFlag, prefetch};
 use crate::os::Deadline;
@@ -105,16 +105,16 @@ impl<N: Node> Dict<N> {
         let (head, position) = (old.head(index), self.rehash_index());
         let mut rest = head.get();
         while let Some(node) = rest {
-            // A shrink needs no hash: the whole chain goes to one bucket, with its filter bits.
-            let (target, bits) = if new.size() < old.size() {
-                (index, old.filter(index))
+            // A shrink needs no hash: the whole chain goes to one bucket, with the marks that it has.
+            let (target, mark) = if new.size() < old.size() {
+                (index, old.filter(index).mark_of_first())
             } else {
                 let epoch = self.epoch();
                 let hash = keys.hash_node(node);
                 if self.epoch() != epoch && !self.is_next_to_move(old, new, position, index, node) {
                     return Move::Interrupted;
                 }
-                (hash as usize, Filter::of(hash))
+                (hash as usize, Mark::of(hash))
             };
             rest = node.next();
             // SAFETY: if the node is replaced, it leaves its chain and the cursors just below.
@@ -125,10 +125,13 @@ impl<N: Node> Dict<N> {
                 self.steer_cursors(node, Some(moved));
             }
             head.set(rest);
-            new.push(target, bits, moved);
+            new.push(target, mark, moved);
             self.add_to_used(0, -1);
             self.add_to_used(1, 1);
             self.advance_epoch();
+            if rest.is_some() {
+                old.set_filter(index, old.filter(index).without_first());
+            }
         }
         old.set_filter(index, Filter::EMPTY);
         Move::Done

@@ -1,6 +1,6 @@
 //! Removing one key.
 
-use super::filter::Filter;
+use super::filter::{Filter, Mark};
 use super::lookup::Place;
 use super::{Buckets, Dict, Keys, Node, OwningKeys, chain};
 use crate::layout::RULES;
@@ -27,10 +27,13 @@ impl<N: Node> Dict<N> {
     #[inline(always)]
     pub fn unlink_at(self, keys: impl Keys<N>, place: Place<N>, hash: u64) {
         let Some(buckets) = self.table(place.table) else { return };
+        let first = buckets.head(hash as usize).get().unwrap_or(place.node);
         self.detach(place);
-        let is_crowded = buckets.has_filters() && buckets.filter(hash as usize).is_crowded();
-        buckets.clear_filter_if_empty(hash as usize);
-        if is_crowded {
+        // A node keeps its `next` when it leaves, so this holds whether or not `first` has left.
+        let rest_is_empty = first.next().is_none();
+        let filter = buckets.filter(hash as usize).after_removal(first == place.node, rest_is_empty);
+        buckets.set_filter(hash as usize, filter);
+        if buckets.has_filters() && filter.is_crowded() {
             self.refresh_filter(keys, buckets, hash as usize);
         }
     }
@@ -60,14 +63,15 @@ impl<N: Node> Dict<N> {
     #[cold]
     fn refresh_filter(self, keys: impl Keys<N>, buckets: Buckets<N>, index: usize) {
         let first = buckets.head(index).get();
-        let explained_by = buckets.filter(index).fewest_entries();
-        if chain(first).take(explained_by).count() == explained_by {
+        let likely = buckets.filter(index).likely_entries();
+        if chain(first).take(likely).count() == likely {
             return;
         }
         let epoch = self.epoch();
         let mut exact = Filter::EMPTY;
         for node in chain(first) {
-            exact = exact.with(Filter::of(keys.hash_node(node)));
+            let mark = Mark::of(keys.hash_node(node));
+            exact = if Some(node) == first { exact.with_first(mark) } else { exact.with_later(mark) };
             if self.epoch() != epoch || buckets.head(index).get() != first {
                 return;
             }

@@ -9,10 +9,13 @@
 //! stage 2: its key and value, and the second entry
 //! stage 3: the second key and value, and the third entry
 //! ```
+//! The filter word says whether the key may be in the first entry or a later one, and the stages
+//! pass over what it rules out: each page that they touch costs a page walk, however early.
+//!
 //! Every stage starts again from the bucket, so the dict may change between two of them.
 //! Nothing here writes, allocates or runs a callback.
 
-use super::filter::Filter;
+use super::filter::Mark;
 use super::keys::Reach;
 use super::prefetch::{is_cold, prefetch_node};
 use super::{Buckets, Dict, Node};
@@ -68,26 +71,30 @@ fn warm_buckets<N: Node>(buckets: Buckets<N>, hashes: &[u64]) {
     }
 }
 
-/// Fetches the entry at `depth`, and what the entry before it points to. Where a chain ends is
-/// a coin toss, so the walk goes on over a placeholder instead of branching.
+/// Fetches the entry at `depth`, and what the entry before it points to, where the filter word
+/// says that a lookup may need them. That is a coin toss, so the walk goes on over a placeholder
+/// instead of branching.
 fn warm_chains<N: Node>(buckets: Buckets<N>, hashes: &[u64], depth: usize, reach: Reach) {
+    let only_if = |is_needed, node| N::or_placeholder(select_unpredictable(is_needed, node, None));
     for &hash in hashes {
-        let admitted = buckets.filter(hash as usize).admits(Filter::of(hash));
-        let mut entry =
-            N::or_placeholder(select_unpredictable(admitted, buckets.head(hash as usize).get(), None));
-        for _ in 1..depth {
-            entry = N::or_placeholder(entry.next());
+        let (filter, mark) = (buckets.filter(hash as usize), Mark::of(hash));
+        let head = buckets.head(hash as usize).get();
+        if depth == 0 {
+            prefetch_node(only_if(filter.admits(mark), head));
+            continue;
         }
-        if depth > 0 {
-            if reach != Reach::Entry {
-                prefetch_key(entry.key());
-            }
-            if reach == Reach::KeyAndValue {
-                prefetch_value(entry.value());
-            }
-            entry = N::or_placeholder(entry.next());
+        let second = N::or_placeholder(only_if(filter.rest_admits(mark), head).next());
+        let (fetched, upcoming) = match depth {
+            1 => (only_if(filter.first_admits(mark), head), second),
+            _ => (second, N::or_placeholder(second.next())),
+        };
+        if reach != Reach::Entry {
+            prefetch_key(fetched.key());
         }
-        prefetch_node(entry);
+        if reach == Reach::KeyAndValue {
+            prefetch_value(fetched.value());
+        }
+        prefetch_node(upcoming);
     }
 }
 

@@ -5,9 +5,8 @@ use crate::layout::{RULES, dictEntry};
 use crate::memory::block::{Block, SLICE};
 use crate::memory::prefetch;
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use crate::table::filter::Filter;
+use crate::table::filter::{Filter, Mark};
 use crate::table::resize::INITIAL_SIZE;
-use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
 /// A handle to one table.
@@ -113,20 +112,13 @@ impl<N: Node> Buckets<N> {
 
     /// Makes a node the head of a chain. One that has no link goes only into an empty bucket.
     #[inline(always)]
-    pub fn push(self, index: usize, bits: Filter, node: N) {
+    pub fn push(self, index: usize, mark: Mark, node: N) {
         let head = self.head(index);
         if let Some(link) = node.link() {
             link.set(head.get());
         }
         head.set(Some(node));
-        self.set_filter(index, self.filter(index).with(bits));
-    }
-
-    /// Whether a chain has emptied is a coin toss, so this does not branch.
-    #[inline(always)]
-    pub fn clear_filter_if_empty(self, index: usize) {
-        let is_empty = self.head(index).get().is_none();
-        self.set_filter(index, select_unpredictable(is_empty, Filter::EMPTY, self.filter(index)));
+        self.set_filter(index, self.filter(index).with_first(mark));
     }
 
     /// The index of the first filter word in use among `from..from + 8`, else of the last of them.

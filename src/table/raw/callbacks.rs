@@ -120,7 +120,8 @@ impl Callbacks {
             return self.0.find(self, move || self.matcher(key), hash);
         };
         // SAFETY: the callbacks are this dict's, and the key is the host's.
-        self.0.find(self, move || unsafe { ByLength::new(self.0.raw(), length_of, compare, key) }, hash)
+        let matcher = unsafe { ByLength::new(self.0.raw(), length_of, compare, key) };
+        self.0.find(self, || matcher, hash)
     }
 
     /// One shared copy of `find`, which is some kilobytes of code.
