@@ -62,7 +62,7 @@ impl Pool {
         size_of::<Self>() + lists + self.chunk_bytes + self.heap_entries * SLOT
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn allocate(&mut self) -> Result<NonNull<u8>> {
         if let Some(slot) = self.recent.pop() {
             self.recent_count -= 1;
