@@ -59,10 +59,12 @@ impl<N: Node> Dict<N> {
         hash: u64,
     ) -> Option<Place<N>> {
         match self.search_bucket(table, matcher, hash) {
-            Ok(None) if table == 0 && self.is_rehashing() => self.locate_in_either_table(matcher, hash),
-            Ok(place) => place,
-            Err(Lost) => self.locate_in_either_table(matcher, hash),
+            Ok(None) if table == 0 && self.is_rehashing() => {}
+            Ok(place) => return place,
+            Err(Lost) => {}
         }
+        let (table, link) = self.link_in_either_table(matcher, hash)?;
+        Some(Place { table, link, node: link.get()? })
     }
 
     /// Gives up as soon as a callback changes the dict.
@@ -94,15 +96,16 @@ impl<N: Node> Dict<N> {
         first | usize::from(!buckets.filter(hash as usize).admits(Mark::of(hash)))
     }
 
+    /// A pair is returned in registers. A `Place` would make the usual case go through memory too.
     #[cold]
     #[inline(never)]
-    fn locate_in_either_table<M: Matcher<N>>(self, matcher: impl Fn() -> M, hash: u64) -> Option<Place<N>> {
+    fn link_in_either_table<M: Matcher<N>>(self, matcher: impl Fn() -> M, hash: u64) -> Option<(usize, Link<N>)> {
         let matcher = matcher();
         let mut table = usize::from(self.is_drained(hash));
         loop {
             match self.search_bucket_patiently(table, matcher, hash) {
                 Ok(None) if table == 0 && self.is_rehashing() => table = 1,
-                Ok(place) => return place,
+                Ok(place) => return place.map(|place| (table, place.link)),
                 Err(Lost) => table = 0,
             }
         }
