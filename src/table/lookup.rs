@@ -99,7 +99,11 @@ impl<N: Node> Dict<N> {
     /// A pair is returned in registers. A `Place` would make the usual case go through memory too.
     #[cold]
     #[inline(never)]
-    fn link_in_either_table<M: Matcher<N>>(self, matcher: impl Fn() -> M, hash: u64) -> Option<(usize, Link<N>)> {
+    fn link_in_either_table<M: Matcher<N>>(
+        self,
+        matcher: impl Fn() -> M,
+        hash: u64,
+    ) -> Option<(usize, Link<N>)> {
         let matcher = matcher();
         let mut table = usize::from(self.is_drained(hash));
         loop {

@@ -74,24 +74,32 @@ impl<N: Node> Dict<N> {
         unsafe { Private::of(self.0) }
     }
 
+    /// The dict's own field for the epoch. Where that word is shared, it may hold a cursor instead.
+    #[inline(always)]
+    fn epoch_field(&self) -> &Cell<u32> {
+        // SAFETY: `allocate` made room for this field, and any bits are a number. A shared word
+        // holds the epoch in its low half, which comes first on these generations' targets.
+        unsafe { &*self.private().epoch(self.0) }
+    }
+
+    #[inline(always)]
+    fn has_lent_epoch(self) -> bool {
+        IS_SHARED && self.epoch_field().get() & ODD == 0
+    }
+
     #[inline(always)]
     pub(super) fn epoch_and_flags(&self) -> &Cell<u32> {
-        // SAFETY: `allocate` made room for this field, and a listed cursor stays in place. A shared
-        // word holds the epoch in its low half, which comes first on these generations' targets.
-        unsafe {
-            match self.newest_cursor().as_ref() {
-                Some(cursor) if IS_SHARED => cursor.epoch_field(),
-                _ => &*self.private().epoch(self.0),
-            }
+        if self.has_lent_epoch() {
+            // SAFETY: an even word is the address of a listed cursor, which stays in place.
+            return unsafe { &*self.cursor_field().get() }.epoch_field();
         }
+        self.epoch_field()
     }
 
     /// `None` while a cursor keeps the epoch.
     #[inline(always)]
     pub fn watch_epoch(&self) -> Option<EpochWatch<'_>> {
-        // SAFETY: `allocate` made room for this field, and any bits are a number.
-        let word = unsafe { &*self.private().epoch(self.0) };
-        (!IS_SHARED || word.get() & ODD != 0).then(|| EpochWatch::new(word))
+        (!self.has_lent_epoch()).then(|| EpochWatch::new(self.epoch_field()))
     }
 
     #[inline(always)]
@@ -103,8 +111,7 @@ impl<N: Node> Dict<N> {
     /// The newest of the safe iterators and scans under way, or null.
     #[inline(always)]
     pub(super) fn newest_cursor(self) -> *const Cursor {
-        let word = self.cursor_field().get();
-        if IS_SHARED && word.addr() & ODD as usize != 0 { ptr::null() } else { word }
+        if IS_SHARED && !self.has_lent_epoch() { ptr::null() } else { self.cursor_field().get() }
     }
 
     /// # Safety
@@ -113,7 +120,8 @@ impl<N: Node> Dict<N> {
     pub(super) unsafe fn set_newest_cursor(self, cursor: *const Cursor) {
         let epoch = self.epoch_and_flags().get();
         self.cursor_field().set(cursor);
-        self.epoch_and_flags().set(epoch);
+        let home = if cursor.is_null() { self.epoch_field() } else { self.epoch_and_flags() };
+        home.set(epoch);
     }
 
     #[inline(always)]
