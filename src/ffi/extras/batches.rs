@@ -39,9 +39,12 @@ pub unsafe extern "C" fn dictrsFindMany(
     // `found` holds `count` items.
     status(|| unsafe {
         let (typed, keys) = (try_typed(d)?, array(keys, count)?);
+        if count > 0 {
+            not_null(found)?;
+        }
         let epoch = typed.dict().epoch();
         for_each(typed, keys, |index, key, hash| {
-            not_null(found)?.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
+            found.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
             Ok(())
         })?;
         // A rehash replaces the entries of a set, so a later find may have freed an earlier result.
