@@ -32,3 +32,16 @@ static void checkChurn(unsigned long staying, long mostComparisons) {
 TEST(aWordIsClearedWhenItsChainEmpties) { checkChurn(0, MISSES * 10 / 100); }
 
 TEST(aWordIsRebuiltWhenItsChainNeverEmpties) { checkChurn(KEYS / 2, MISSES * 12 / 100); }
+
+/* The keys are found by identity, so only other keys are compared: about half a key without the words. */
+TEST(aHitPassesAFirstEntryThatIsNotItsKey) {
+    static const unsigned long sizes[] = {KEYS, 32 * KEYS};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        dict *d = filledDict(&countingType, sizes[i]);
+        while (dictRehash(d, 100)) continue;
+        comparisons = 0;
+        for (unsigned long n = 0; n < sizes[i]; n++) CHECK(dictFind(d, KEY(n)));
+        CHECK(comparisons < (long)sizes[i] / 5);
+        dictRelease(d);
+    }
+}
