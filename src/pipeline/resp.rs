@@ -117,15 +117,15 @@ impl<'a> Reader<'a> {
 /// Splits a line such as `$16\r\n` off the front.
 #[inline(always)]
 fn length_line(marker: u8, bytes: &[u8]) -> Option<(usize, &[u8])> {
-    let mut rest = bytes.strip_prefix(&[marker])?;
-    let mut length = 0;
-    for _ in 0..MOST_DIGITS {
-        let [digit @ b'0'..=b'9', after @ ..] = rest else { return None };
-        length = length * 10 + usize::from(digit - b'0');
-        if let [b'\r', b'\n', body @ ..] = after {
-            return Some((length, body));
+    let rest = bytes.strip_prefix(&[marker])?;
+    let mut length = 0usize;
+    for (digits, &byte) in rest.iter().take(MOST_DIGITS + 1).enumerate() {
+        if !byte.is_ascii_digit() {
+            let body = rest[digits..].strip_prefix(b"\r\n")?;
+            return (digits > 0).then_some((length, body));
         }
-        rest = after;
+        // Only a digit too many can wrap it, and then the result is dropped.
+        length = length.wrapping_mul(10).wrapping_add(usize::from(byte - b'0'));
     }
     None
 }
