@@ -56,6 +56,27 @@ TEST(aChainMayChangeBetweenThePhasesOfAnUnlink) {
     dictRelease(d);
 }
 
+static int hashes;
+
+static dictrsHashValue countHash(const void *key) { return (void)key, hashes++, 0; }
+
+TEST(theSecondPhaseHashesOnlyIfItsEntryIsNoLongerFirst) {
+    dictType type = {.hashFunction = countHash};
+    dictEntry **link;
+    int table;
+    dict *d = filledDict(&type, 3);
+    dictEntry *entry = dictTwoPhaseUnlinkFind(d, KEY(2), &link, &table);
+    hashes = 0;
+    dictTwoPhaseUnlinkFree(d, entry, link, table);
+    CHECK_EQ(hashes, 0);
+    entry = dictTwoPhaseUnlinkFind(d, KEY(1), &link, &table);
+    addRange(d, 3, 4);
+    dictTwoPhaseUnlinkFree(d, entry, link, table);
+    CHECK_TEXT(keysInOrder(d), "3 0 ");
+    CHECK(dictFind(d, KEY(3)) && dictFind(d, KEY(0)));
+    dictRelease(d);
+}
+
 TEST(callsMayBringTheirHash) {
     dict *d = newDict(&scrambledType);
     uint64_t hash = dictGetHash(d, KEY(7));

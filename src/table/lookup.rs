@@ -3,6 +3,7 @@
 use super::filter::Mark;
 use super::prefetch::is_cold;
 use super::{Buckets, Dict, Keys, Link, Matcher, Node};
+use crate::layout::dictEntry;
 use core::hint::select_unpredictable;
 
 /// A node and the link that points to it. Valid until the next callback or change.
@@ -162,6 +163,29 @@ impl<N: Node> Dict<N> {
             }
         }
         None
+    }
+
+    /// Where a node is, and its bucket. `table` and `link` are where it once was. That link may
+    /// since have been freed, so it is never followed; but if it is still the node's bucket, as
+    /// it mostly is, there is no need to hash the key.
+    #[inline(always)]
+    #[allow(dead_code, reason = "before Redis 7.2, a delete is one call")]
+    pub fn place_again(
+        self,
+        keys: impl Keys<N>,
+        node: N,
+        table: usize,
+        link: *mut *mut dictEntry,
+    ) -> Option<(Place<N>, u64)> {
+        if let Some(buckets) = self.table(table) {
+            let index = buckets.index_of(link);
+            let head = buckets.head(index);
+            if head.raw() == link && head.get() == Some(node) {
+                return Some((Place { table, link: head, node }, index as u64));
+            }
+        }
+        let hash = keys.hash_node(node);
+        Some((self.place_where(hash, |other| other == node)?, hash))
     }
 }
 

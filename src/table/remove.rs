@@ -23,7 +23,7 @@ impl<N: Node> Dict<N> {
         Some(place.node)
     }
 
-    /// Takes a node out of its chain, which is the one for this hash.
+    /// Takes a node out of its chain. Only the bucket bits of `hash` are used.
     #[inline(always)]
     pub fn unlink_at(self, keys: impl Keys<N>, place: Place<N>, hash: u64) {
         let Some(buckets) = self.table(place.table) else { return };

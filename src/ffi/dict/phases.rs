@@ -72,7 +72,6 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
 /// The second half. Removes and destroys the entry, and resumes rehashing. Other keys may be added
 /// and deleted in between. A NULL entry is ignored.
 #[unsafe(no_mangle)]
-#[allow(unused_variables, reason = "the names are for the header")]
 pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     d: *mut dict,
     entry: *mut dictEntry,
@@ -84,10 +83,8 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
     let dict = typed.dict();
-    // The host has run other code since the first half, so `link` may lie in a freed entry.
-    let hash = typed.hash_node(entry);
-    if let Some(place) = dict.place_where(hash, |other| other == entry) {
-        dict.unlink_at(typed, place, hash);
+    if let Some((place, bucket)) = dict.place_again(typed, entry, usize::from(table != 0), link) {
+        dict.unlink_at(typed, place, bucket);
         // SAFETY: it was just unlinked from this dict, and the caller gives it up.
         unsafe { typed.destroy(entry) };
         dict.shrink_after_delete(typed);

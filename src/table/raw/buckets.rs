@@ -76,6 +76,12 @@ impl<N: Node> Buckets<N> {
         unsafe { Link::at(self.heads.add(index & self.mask)) }
     }
 
+    /// The bucket whose head is at this address, or any bucket if it is no head of this table.
+    #[inline]
+    pub fn index_of(self, link: *mut *mut dictEntry) -> usize {
+        (link.addr().wrapping_sub(self.heads.addr().get()) / size_of::<usize>()) & self.mask
+    }
+
     #[inline(always)]
     pub fn has_filters(self) -> bool {
         has_filters(self.size())
