@@ -38,10 +38,32 @@ TEST(aHitPassesAFirstEntryThatIsNotItsKey) {
     static const unsigned long sizes[] = {KEYS, 32 * KEYS};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         dict *d = filledDict(&countingType, sizes[i]);
-        while (dictRehash(d, 100)) continue;
         comparisons = 0;
         for (unsigned long n = 0; n < sizes[i]; n++) CHECK(dictFind(d, KEY(n)));
         CHECK(comparisons < (long)sizes[i] / 5);
         dictRelease(d);
     }
+}
+
+enum { FEW_KEYS = 60 };
+
+static dict *subject;
+static long audits;
+
+/* A word that still described the entry that has just left would hide the one behind it. */
+static void findEveryRemainingKey(dictrsContext context, void *key) {
+    (void)context, (void)key;
+    unsigned long found = 0;
+    for (unsigned long n = 0; n < FEW_KEYS; n++) found += dictFind(subject, KEY(n)) != NULL;
+    CHECK_EQ(found, dictSize(subject));
+    audits++;
+}
+
+TEST(theWordsStayTrueWhileADictIsEmptied) {
+    dictType type = {.hashFunction = scrambledHash, .keyDestructor = findEveryRemainingKey};
+    subject = filledDict(&type, FEW_KEYS);
+    audits = 0;
+    dictEmpty(subject, NULL);
+    CHECK_EQ(audits, FEW_KEYS);
+    dictRelease(subject);
 }
