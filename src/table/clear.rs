@@ -1,7 +1,7 @@
 //! Removing every entry.
 
 use super::keys::Work;
-use super::lookup::Place;
+use super::place::Place;
 use super::{Dict, Node, OwningKeys, prefetch};
 use crate::layout::RULES;
 

@@ -1,20 +1,12 @@
 //! Finding one key.
 
 use super::filter::Mark;
+use super::place::Place;
 use super::prefetch::is_cold;
 use super::{Buckets, Dict, Keys, Link, Matcher, Node};
-use crate::layout::dictEntry;
 use core::hint::select_unpredictable;
 
-/// A node and the link that points to it. Valid until the next callback or change.
-#[derive(Clone, Copy)]
-pub struct Place<N> {
-    pub table: usize,
-    pub link: Link<N>,
-    pub node: N,
-}
-
-/// A callback took away the node that a search stood on.
+/// A search cannot go on from where it stood, because a callback may have changed the dict.
 struct Lost;
 
 impl<N: Node> Dict<N> {
@@ -68,7 +60,7 @@ impl<N: Node> Dict<N> {
         Some(Place { table, link, node: link.get()? })
     }
 
-    /// Gives up as soon as a callback changes the dict.
+    /// Gives up as soon as a callback changes the dict, or at once if that cannot be watched for.
     #[inline(always)]
     fn search_bucket<M: Matcher<N>>(
         self,
@@ -140,52 +132,6 @@ impl<N: Node> Dict<N> {
     #[inline]
     pub(super) fn is_drained(self, hash: u64) -> bool {
         self.rehash_index().is_some_and(|moved| hash as usize & self.fields().mask(0) < moved)
-    }
-
-    /// The link to a node after a callback changed the dict, if it is still in that chain.
-    #[cold]
-    pub(super) fn relink(self, table: usize, buckets: Buckets<N>, index: usize, node: N) -> Option<Link<N>> {
-        if self.table(table) != Some(buckets) {
-            return None;
-        }
-        buckets.head(index).find(|other| other == node)
-    }
-
-    /// The first node in the buckets of this hash that is `wanted`. No callback runs. It uses
-    /// only the bucket bits of the hash, because Redis 4 and 5 truncate the hash that they pass.
-    #[inline]
-    pub fn place_where(self, hash: u64, wanted: impl Fn(N) -> bool) -> Option<Place<N>> {
-        for table in 0..2 {
-            if let Some(buckets) = self.table(table)
-                && let Some(link) = buckets.head(hash as usize).find(&wanted)
-            {
-                return Some(Place { table, link, node: link.get()? });
-            }
-        }
-        None
-    }
-
-    /// Where a node is, and its bucket. `table` and `link` are where it once was. That link may
-    /// since have been freed, so it is never followed; but if it is still the node's bucket, as
-    /// it mostly is, there is no need to hash the key.
-    #[inline(always)]
-    #[allow(dead_code, reason = "before Redis 7.2, a delete is one call")]
-    pub fn place_again(
-        self,
-        keys: impl Keys<N>,
-        node: N,
-        table: usize,
-        link: *mut *mut dictEntry,
-    ) -> Option<(Place<N>, u64)> {
-        if let Some(buckets) = self.table(table) {
-            let index = buckets.index_of(link);
-            let head = buckets.head(index);
-            if head.raw() == link && head.get() == Some(node) {
-                return Some((Place { table, link: head, node }, index as u64));
-            }
-        }
-        let hash = keys.hash_node(node);
-        Some((self.place_where(hash, |other| other == node)?, hash))
     }
 }
 

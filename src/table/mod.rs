@@ -16,6 +16,7 @@ mod iterate;
 mod keys;
 mod lookup;
 mod mode;
+mod place;
 mod prefetch;
 mod raw;
 mod rehash;

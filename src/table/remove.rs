@@ -1,7 +1,7 @@
 //! Removing one key.
 
 use super::filter::{Filter, Mark};
-use super::lookup::Place;
+use super::place::Place;
 use super::{Buckets, Dict, Keys, Node, OwningKeys, chain};
 use crate::layout::RULES;
 
