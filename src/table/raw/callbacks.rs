@@ -88,9 +88,14 @@ impl Callbacks {
         }
     }
 
-    pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
+    #[inline(always)]
+    fn by_comparison(self, key: *const c_void) -> ByComparison {
         // SAFETY: the context and the comparison are this dict's, and the key is the host's.
-        unsafe { ByComparison::new(self.context(), self.comparison(), key) }.matches(other)
+        unsafe { ByComparison::new(self.context(), self.comparison(), key) }
+    }
+
+    pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
+        self.by_comparison(key).matches(other)
     }
 
     /// Hashes a key in the form in which the dict stores it.
@@ -271,8 +276,7 @@ impl Keys<Entry> for Callbacks {
 
     #[inline(always)]
     fn matcher(self, key: *const c_void) -> impl Matcher<Entry> {
-        // SAFETY: the context and the comparison are this dict's, and the key is the host's.
-        unsafe { ByComparison::new(self.context(), self.comparison(), key) }
+        self.by_comparison(key)
     }
 
     /// In a set, a key needs an entry exactly when it has a successor.
