@@ -42,7 +42,7 @@ check: check-tools
 	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70
 	$(MAKE) $(GENERATIONS:%=check-for-%)
 	$(MAKE) GENERATION=redis70 check-fairness
-	$(MAKE) GENERATION=default check-threads check-locale check-sanitizers check-cross check-builds
+	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds
 	+c_tests/linking/check-headers
 	+c_tests/linking/check-generations
 	+c_tests/linking/check-shim
@@ -60,7 +60,7 @@ check-tools:
 check-for-%:
 	$(MAKE) GENERATION=$* check-generation
 
-check-generation: test-rust test-c check-valgrind check-differential check-linking
+check-generation: test-rust test-c check-valgrind check-threads check-differential check-linking
 
 check-valgrind: $(OUT)/suite-static
 	$(VALGRIND) $<

@@ -11,6 +11,7 @@ mod fatal;
 mod ffi;
 mod hash;
 mod layout;
+mod lock;
 mod long_double;
 mod map;
 mod memory;

@@ -1,5 +1,8 @@
 /* Each sharing that the threading rules allow. `make check` also runs these under ThreadSanitizer. */
 #include <pthread.h>
+#include <stdatomic.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "store_fixtures.h"
 
@@ -56,6 +59,112 @@ TEST(threadsShareAPausedDict) {
     dictPauseRehashing(d);
     inParallel(readShared, (void *[]){d, d, d, d}, cycleResizeModes);
     dictRelease(d);
+}
+
+static void countEntry(void *count, const dictEntry *entry) { (void)entry, ++*(unsigned long *)count; }
+
+static void walkSafely(dict *d, unsigned long keys) {
+    unsigned long iterated = 0, scanned = 0, cursor = 0;
+    dictIterator *iter = dictGetSafeIterator(d);
+    while (dictNext(iter)) iterated++;
+    dictReleaseIterator(iter);
+    do cursor = scanStep(d, cursor, countEntry, &scanned);
+    while (cursor);
+    CHECK(iterated == keys && scanned == keys);
+}
+
+/* With so few keys, walkers spend their time starting and ending. */
+enum { FEW_KEYS = 3 };
+static dict *shared;
+static atomic_bool isOver;
+
+static int rounds(void) { return isUnderValgrind() ? 100 : 20000; }
+
+static void walkOften(void) {
+    for (int i = 0; i < rounds(); i++) walkSafely(shared, FEW_KEYS);
+    isOver = true;
+}
+
+static void *findUntilOver(void *unused) {
+    /* A copy, so that the comparison has to run. */
+    char key[] = "1";
+    for (int i = 0; i < 1000 * rounds() && !isOver; i++) CHECK(dictFetchValue(shared, key) == KEY(1));
+    return unused;
+}
+
+static void *walkOftenToo(void *unused) { return walkOften(), unused; }
+
+static void *walkUntilOver(void *unused) {
+    for (int i = 0; i < 1000 * rounds() && !isOver; i++) walkSafely(shared, FEW_KEYS);
+    return unused;
+}
+
+static void shareFewKeys(bool isRehashing, void *(*work)(void *), void (*meanwhile)(void)) {
+    shared = newDict(&dictrsTypeString);
+    for (int n = 0; n < FEW_KEYS; n++) dictAdd(shared, (char[]){(char)('0' + n), 0}, KEY(n));
+    if (isRehashing) dictExpand(shared, 8), dictPauseRehashing(shared);
+    isOver = false;
+    inParallel(work, (void *[THREADS]){0}, meanwhile);
+    CHECK_EQ(PAUSE_COUNT(shared), isRehashing);
+    /* This follows the list of cursors, which must be empty again. */
+    dictEmpty(shared, NULL);
+    CHECK_EQ(PAUSE_COUNT(shared), 0);
+    dictRelease(shared);
+}
+
+/* I/O threads look up commands while the main thread answers INFO. */
+TEST(threadsFindBesideSafeIteratorsAndScans) {
+    shareFewKeys(false, findUntilOver, walkOften);
+    shareFewKeys(true, findUntilOver, walkOften);
+}
+
+/* A module's workers walk one dict under a read lock. */
+TEST(threadsWalkOneDictTogether) {
+    shareFewKeys(false, walkOftenToo, walkOften);
+    shareFewKeys(true, walkOftenToo, walkOften);
+}
+
+static void forkWalkers(void) {
+    for (int i = 0; i < rounds() / 200 + 1; i++) {
+        int status;
+        pid_t child = fork();
+        if (child == 0) {
+            /* A scan allocates nothing. Another thread may have been inside malloc. */
+            unsigned long count = 0;
+            alarm(20);
+            scanStep(shared, 0, countEntry, &count);
+            execlp("true", "true", (char *)NULL);
+            endChild(1);
+        }
+        CHECK(waitpid(child, &status, 0) == child && status == 0);
+    }
+    isOver = true;
+}
+
+TEST(aChildWalksWhatOtherThreadsWereWalking) { shareFewKeys(false, walkUntilOver, forkWalkers); }
+
+static pthread_mutex_t serverLock = PTHREAD_MUTEX_INITIALIZER;
+
+/* Deletes the entry after the one that it gets, which the iterator was about to come to. */
+static void *stepAndDeleteInTurn(void *iter) {
+    for (bool goesOn = true; goesOn;) {
+        pthread_mutex_lock(&serverLock);
+        dictEntry *entry = dictNext(iter);
+        goesOn = entry && nextEntryOf(entry);
+        if (goesOn) CHECK_EQ(dictDelete(shared, dictGetKey(nextEntryOf(entry))), DICT_OK);
+        pthread_mutex_unlock(&serverLock);
+    }
+    return NULL;
+}
+
+/* A module's threads use the server's dicts in turn, under the server's lock. */
+TEST(threadsTakeTurnsWithOneIterator) {
+    shared = filledDict(&collidingType, 200);
+    dictIterator *iter = dictGetSafeIterator(shared);
+    inParallel(stepAndDeleteInTurn, (void *[]){iter, iter, iter, iter}, useADictHere);
+    dictReleaseIterator(iter);
+    CHECK(dictSize(shared) == 100 && PAUSE_COUNT(shared) == 0);
+    dictRelease(shared);
 }
 
 static void *readSharedMap(void *map) {

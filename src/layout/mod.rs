@@ -14,6 +14,7 @@ mod rules;
 
 pub use common::*;
 pub(crate) use members::*;
+pub(crate) use pause_count::Access;
 use pause_count::PauseCount;
 pub(crate) use rules::*;
 

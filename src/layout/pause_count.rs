@@ -1,34 +1,70 @@
 //! The count of things that hold a dict's rehash still. Its field has a different width in almost
 //! every generation, and in some it shares its field with a flag.
+//!
+//! Iterators change it while other threads read the dict, so every access is atomic.
 
 use core::cell::Cell;
+use core::sync::atomic::{self, Ordering};
 
 /// A C integer type that a pause count is kept in.
 pub trait Field: Copy {
     /// The bits that a count may use.
     const COUNT_BITS: u64;
-    fn to_bits(self) -> u64;
-    fn from_bits(bits: u64) -> Self;
+    fn load(field: &Cell<Self>) -> u64;
+    fn store(field: &Cell<Self>, bits: u64);
+    /// Changes the bits in one indivisible step. Returns false if `change` declines.
+    fn update(field: &Cell<Self>, change: impl Fn(u64) -> Option<u64>) -> bool;
 }
 
-macro_rules! fields {
-    ($($integer:ty: $bits:expr),+) => {$(
-        impl Field for $integer {
-            const COUNT_BITS: u64 = $bits as u64;
-
-            fn to_bits(self) -> u64 {
-                self as u64
+macro_rules! field {
+    ($integer:ty, $atomic:ident, $bits:expr) => {
+        const _: () = {
+            #[inline(always)]
+            fn shared(field: &Cell<$integer>) -> &atomic::$atomic {
+                // SAFETY: the field is live and aligned to its size, and only this file touches it.
+                unsafe { atomic::$atomic::from_ptr(field.as_ptr()) }
             }
 
-            fn from_bits(bits: u64) -> Self {
-                bits as Self
+            impl Field for $integer {
+                const COUNT_BITS: u64 = $bits as u64;
+
+                #[inline(always)]
+                fn load(field: &Cell<Self>) -> u64 {
+                    shared(field).load(Ordering::Acquire) as u64
+                }
+
+                #[inline(always)]
+                fn store(field: &Cell<Self>, bits: u64) {
+                    shared(field).store(bits as Self, Ordering::Release);
+                }
+
+                #[inline(always)]
+                fn update(field: &Cell<Self>, change: impl Fn(u64) -> Option<u64>) -> bool {
+                    let change = |bits| change(bits as u64).map(|bits| bits as Self);
+                    shared(field).fetch_update(Ordering::AcqRel, Ordering::Acquire, change).is_ok()
+                }
             }
-        }
-    )+};
+        };
+    };
 }
 
-// An unsigned 16-bit field is Redis 7.4's pair of bit-fields, whose top bit is not the count's.
-fields!(i16: i16::MAX, u16: i16::MAX, i32: i32::MAX, u32: u32::MAX, u64: u64::MAX);
+field!(i16, AtomicI16, i16::MAX);
+// This is Redis 7.4's pair of bit-fields, whose top bit is not the count's.
+field!(u16, AtomicU16, i16::MAX);
+field!(i32, AtomicI32, i32::MAX);
+field!(u32, AtomicU32, u32::MAX);
+#[cfg(target_pointer_width = "64")]
+field!(u64, AtomicU64, u64::MAX);
+
+/// Who may be using a dict while its pause count changes.
+#[derive(Clone, Copy)]
+pub enum Access {
+    /// Other threads may be pausing it too.
+    Shared,
+    /// The call is about to change the dict, so it is alone, and can spare the locked instruction.
+    #[allow(dead_code, reason = "before Redis 7.2, no such call pauses")]
+    Exclusive,
+}
 
 /// The pause count of one dict.
 pub struct PauseCount<'a, F>(pub(super) &'a Cell<F>);
@@ -36,16 +72,32 @@ pub struct PauseCount<'a, F>(pub(super) &'a Cell<F>);
 impl<F: Field> PauseCount<'_, F> {
     #[inline]
     pub fn get(&self) -> u64 {
-        self.0.get().to_bits() & F::COUNT_BITS
+        F::load(self.0) & F::COUNT_BITS
     }
 
+    /// For a caller that is alone with the dict.
     #[inline]
     pub fn set(&self, count: u64) {
-        let others = self.0.get().to_bits() & !F::COUNT_BITS;
-        self.0.set(F::from_bits(others | (count & F::COUNT_BITS)));
+        F::store(self.0, F::load(self.0) & !F::COUNT_BITS | count & F::COUNT_BITS);
     }
 
-    pub fn is_full(&self) -> bool {
-        self.get() == F::COUNT_BITS
+    /// Returns false if the count is full.
+    #[inline]
+    pub fn raise(&self, access: Access) -> bool {
+        self.update(access, |bits| (bits & F::COUNT_BITS != F::COUNT_BITS).then(|| bits + 1))
+    }
+
+    /// Stops at zero, because `dictEmpty` forgets the pauses of the host.
+    #[inline]
+    pub fn lower(&self, access: Access) {
+        self.update(access, |bits| (bits & F::COUNT_BITS != 0).then(|| bits - 1));
+    }
+
+    #[inline(always)]
+    fn update(&self, access: Access, change: impl Fn(u64) -> Option<u64>) -> bool {
+        match access {
+            Access::Shared => F::update(self.0, change),
+            Access::Exclusive => change(F::load(self.0)).map(|bits| F::store(self.0, bits)).is_some(),
+        }
     }
 }

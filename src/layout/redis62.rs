@@ -6,7 +6,7 @@ use core::ffi::{c_int, c_long, c_void};
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Public,
-    private: PrivatePlace::AfterFields(11 * WORD + 2),
+    private: PrivatePlace::AfterFields,
     resize: ResizePolicy::GROW_ONLY,
     quirks: Quirks::NONE,
 };

@@ -6,7 +6,7 @@ use core::ffi::{c_int, c_long, c_schar, c_ulong, c_void};
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Public,
-    private: PrivatePlace::AfterFields(6 * WORD + 4),
+    private: PrivatePlace::AfterFields,
     resize: ResizePolicy::GROW_ONLY,
     quirks: Quirks::NONE,
 };

@@ -9,7 +9,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "the bit-fields are read a
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Sets,
     // On a 32-bit target the struct has no padding to spare, so the metadata goes last.
-    private: if WORD == 8 { PrivatePlace::AfterMetadata } else { PrivatePlace::AfterFields(7 * WORD) },
+    private: if WORD == 8 { PrivatePlace::AfterMetadata } else { PrivatePlace::AfterFields },
     resize: ResizePolicy::GROW_ONLY,
     quirks: Quirks::NONE,
 };

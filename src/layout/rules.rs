@@ -25,8 +25,8 @@ pub(crate) enum EntryForms {
 /// Where a dict's private state starts. `table/raw/private.rs` draws both.
 #[derive(Clone, Copy)]
 pub(crate) enum PrivatePlace {
-    /// At this offset, where the last public field ends.
-    AfterFields(usize),
+    /// Right behind the struct.
+    AfterFields,
     /// Behind the host's metadata. The last two bytes of the struct, which are padding, say where.
     AfterMetadata,
 }

@@ -1,12 +1,13 @@
 //! The `dict` of Redis 7.4 and 8.0, whose pause count shares its field with a flag.
 
+use super::pause_count::Field;
 use super::*;
 use core::cell::Cell;
 use core::ffi::{c_long, c_schar, c_ulong};
 
 const _: () = assert!(cfg!(target_endian = "little"), "the bit-fields are read as on a little-endian target");
 
-const USE_STORED_KEY_API: u16 = 1 << 15;
+const USE_STORED_KEY_API: u64 = 1 << 15;
 
 /// A hash table. Only dictCreate can make one: the host's metadata follows these fields.
 #[repr(C)]
@@ -39,11 +40,11 @@ impl dict {
 
     #[inline(always)]
     pub fn takes_stored_keys(&self) -> bool {
-        self.pauserehash.get() & USE_STORED_KEY_API != 0
+        Field::load(&self.pauserehash) & USE_STORED_KEY_API != 0
     }
 
     pub fn set_takes_stored_keys(&self, is_set: bool) {
-        let count = self.pauserehash.get() & !USE_STORED_KEY_API;
-        self.pauserehash.set(if is_set { count | USE_STORED_KEY_API } else { count });
+        let count = Field::load(&self.pauserehash) & !USE_STORED_KEY_API;
+        Field::store(&self.pauserehash, if is_set { count | USE_STORED_KEY_API } else { count });
     }
 }

@@ -161,7 +161,7 @@ impl Map {
         if let Some(place) = self.dict.place_where(old.hash().into(), |other| other == old) {
             new.set_next(old.next());
             place.link.set(Some(new));
-            self.dict.advance_epoch();
+            self.dict.private().advance_epoch();
         }
     }
 }

@@ -20,7 +20,7 @@ use crate::memory::Boxed;
 use crate::memory::heap::{Lease, Need};
 use crate::os;
 use crate::status::Result;
-use crate::table::{Dict, Hooks, Keys, Matcher, Reach, Work};
+use crate::table::{Dict, Hooks, Keys, Place, Reach, Work};
 use core::fmt;
 use core::marker::PhantomData;
 use record::Record;
@@ -70,37 +70,13 @@ impl<'k> Keys<Record> for Records<'k> {
     }
 
     #[inline(always)]
-    fn matcher(self, probe: Probe<'k>) -> impl Matcher<Record> {
-        probe
+    fn matches(self, probe: Probe, record: Record) -> bool {
+        // SAFETY: a linked record is live, and the key is only compared.
+        record.hash() == probe.hash && are_equal(unsafe { record.item() }.key, probe.key)
     }
 
     fn reach(self, work: Work) -> Reach {
         if matches!(work, Work::Hash) { Reach::Entry } else { Reach::Key }
-    }
-}
-
-impl Matcher<Record> for Probe<'_> {
-    type Stored = Record;
-
-    #[inline(always)]
-    fn read(record: Record) -> Record {
-        record
-    }
-
-    #[inline(always)]
-    fn runs_host_code(self) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    fn matches_at_a_glance(self, record: Record) -> Option<bool> {
-        (record.hash() != self.hash).then_some(false)
-    }
-
-    #[inline(always)]
-    fn matches(self, record: Record) -> bool {
-        // SAFETY: a linked record is live, and the key is only compared.
-        are_equal(unsafe { record.item() }.key, self.key)
     }
 }
 
@@ -125,9 +101,14 @@ impl Map {
         Probe::new(&self.hash_key, key)
     }
 
+    #[inline(always)]
+    fn locate(&self, probe: Probe) -> Option<Place<Record>> {
+        self.dict.locate(probe.hash.into(), move |record| RECORDS.matches(probe, record))
+    }
+
     #[inline(never)]
     fn find(&self, probe: Probe) -> Option<Record> {
-        self.dict.locate(RECORDS, probe, probe.hash.into()).map(|place| place.node)
+        self.locate(probe).map(|place| place.node)
     }
 
     #[inline]
@@ -144,7 +125,7 @@ impl Map {
     #[inline(never)]
     pub fn get(&self, key: &[u8]) -> Option<Item<'_>> {
         let probe = Probe::new(&self.hash_key, key);
-        Some(self.item(self.dict.locate(RECORDS, probe, probe.hash.into())?.node))
+        Some(self.item(self.locate(probe)?.node))
     }
 
     /// Calls `found(position, item)` for each key, with the cache misses overlapped.

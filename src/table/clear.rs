@@ -25,7 +25,7 @@ impl<N: Node> Dict<N> {
         self.free_tables();
         keys.free_spare_memory();
         // Live iterators keep their pauses, so that their releases bring the count to zero.
-        pauses.set(self.cursors().count() as u64);
+        pauses.set(self.private().cursors().count() as u64);
         if let Some(resize_pauses) = self.fields().auto_resize_pauses() {
             resize_pauses.set(0);
         }
@@ -41,8 +41,8 @@ impl<N: Node> Dict<N> {
             }
         }
         self.set_rehash_index(None);
-        self.clear_flags();
-        self.advance_epoch();
+        self.private().clear_flags();
+        self.private().advance_epoch();
     }
 
     #[inline(never)]

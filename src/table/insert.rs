@@ -44,7 +44,7 @@ impl Callbacks {
     #[inline(always)]
     pub fn find_for_add(self, key: *const c_void, hash: u64) -> Option<Entry> {
         self.dict().prepare_for_add(self, hash);
-        self.dict().locate(self, key, hash).map(|place| place.node)
+        self.dict().locate(hash, move |entry| self.matches(key, entry)).map(|place| place.node)
     }
 
     /// As `Dict::table_for_adds`, for calls that cannot report a failure.

@@ -40,8 +40,7 @@ pub trait Keys<N: Node>: Hooks {
     fn hash(self, probe: Self::Probe) -> u64;
     fn hash_node(self, node: N) -> u64;
 
-    /// Runs no host code.
-    fn matcher(self, probe: Self::Probe) -> impl Matcher<N>;
+    fn matches(self, probe: Self::Probe, node: N) -> bool;
 
     /// The form that a node takes as it moves to the head of another chain, or `None` if there
     /// is no memory for that. Runs no host code.
@@ -55,21 +54,6 @@ pub trait Keys<N: Node>: Hooks {
 
     /// The parts of a node that `work` will read. Runs no host code.
     fn reach(self, work: Work) -> Reach;
-}
-
-/// How one search recognises its key. Only `matches` runs host code.
-pub trait Matcher<N>: Copy {
-    /// What the comparisons need of a node. A search reads it once.
-    type Stored: Copy;
-
-    fn read(node: N) -> Self::Stored;
-
-    /// Whether `matches` calls the host.
-    fn runs_host_code(self) -> bool;
-
-    /// The answer of `matches`, if there is no need to follow a pointer for it.
-    fn matches_at_a_glance(self, stored: Self::Stored) -> Option<bool>;
-    fn matches(self, stored: Self::Stored) -> bool;
 }
 
 /// An owner whose nodes the algorithm destroys one by one. The map frees its own in bulk.

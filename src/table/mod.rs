@@ -29,8 +29,9 @@ mod visit;
 mod warm;
 
 pub use insert::Added;
-pub use keys::{Hooks, Keys, Matcher, OwningKeys, Reach, Work};
+pub use keys::{Hooks, Keys, OwningKeys, Reach, Work};
 pub use mode::{ResizeMode, resize_mode, set_resize_mode};
+pub use place::Place;
 use raw::RehashFlag;
 pub use raw::{Buckets, Callbacks, Cursor, Dict, ENTRY_BYTES, Entry, Link, Node, chain};
 pub use warm::{GROUP, STAGES};

@@ -33,7 +33,7 @@ impl<N: Node> Dict<N> {
         if self.is_paused() || !self.mode_allows_steps(&K::POLICY) {
             return;
         }
-        if self.has_flag(RehashFlag::FastShrink) {
+        if self.private().has_flag(RehashFlag::FastShrink) {
             self.rehash(keys, self.steps_per_lookup());
         } else if K::POLICY.moves_own_bucket && !self.is_drained(hash) && old.head(index).get().is_some() {
             self.move_chain(keys, old, new, index);
@@ -122,13 +122,13 @@ impl<N: Node> Dict<N> {
                 return Move::Blocked;
             };
             if moved != node {
-                self.steer_cursors(node, Some(moved));
+                self.private().steer_cursors(node, Some(moved));
             }
             head.set(rest);
             new.push(target, mark, moved);
             self.add_to_used(0, -1);
             self.add_to_used(1, 1);
-            self.advance_epoch();
+            self.private().advance_epoch();
             if rest.is_some() {
                 old.set_filter(index, old.filter(index).without_first());
             }
@@ -184,15 +184,15 @@ impl<N: Node> Dict<N> {
     fn finish_rehash(self, hooks: impl Hooks) {
         self.report_rehash_end(hooks);
         // The hook may have ended this rehash itself, and even begun another.
-        if !self.has_flag(RehashFlag::EndReported) {
+        if !self.private().has_flag(RehashFlag::EndReported) {
             return;
         }
         let drained = self.table(0);
         self.set_table(0, self.table(1), self.used(1));
         self.set_table(1, None, 0);
         self.set_rehash_index(None);
-        self.clear_flags();
-        self.advance_epoch();
+        self.private().clear_flags();
+        self.private().advance_epoch();
         if let Some(drained) = drained {
             // SAFETY: the dict no longer refers to it, and the new epoch tells callers so.
             unsafe { drained.free() }
@@ -201,8 +201,8 @@ impl<N: Node> Dict<N> {
 
     /// Tells the owner that the rehash under way is ending, if there is one, and only once.
     pub fn report_rehash_end(self, hooks: impl Hooks) {
-        if self.is_rehashing() && !self.has_flag(RehashFlag::EndReported) {
-            self.set_flag(RehashFlag::EndReported);
+        if self.is_rehashing() && !self.private().has_flag(RehashFlag::EndReported) {
+            self.private().set_flag(RehashFlag::EndReported);
             hooks.rehash_ending();
         }
     }

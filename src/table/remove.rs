@@ -18,7 +18,7 @@ impl<N: Node> Dict<N> {
 
     #[inline(always)]
     pub fn unlink_without_step<K: Keys<N>>(self, keys: K, probe: K::Probe, hash: u64) -> Option<N> {
-        let place = self.locate(keys, probe, hash)?;
+        let place = self.locate(hash, move |node| keys.matches(probe, node))?;
         self.unlink_at(keys, place, hash);
         Some(place.node)
     }
@@ -54,8 +54,9 @@ impl<N: Node> Dict<N> {
         let next = place.node.next();
         place.link.set(next);
         self.add_to_used(place.table, -1);
-        self.advance_epoch();
-        self.steer_cursors(place.node, next);
+        let private = self.private();
+        private.advance_epoch();
+        private.steer_cursors(place.node, next);
     }
 
     /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that

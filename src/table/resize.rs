@@ -162,7 +162,7 @@ impl<N: Node> Dict<N> {
         }
         let started = self.resize(keys, self.len().max(self.size(0) / LARGEST_FAST_SHRINK))?;
         if started && self.is_rehashing() {
-            self.set_flag(RehashFlag::FastShrink);
+            self.private().set_flag(RehashFlag::FastShrink);
         }
         Ok(started)
     }
@@ -175,6 +175,10 @@ impl<N: Node> Dict<N> {
     /// A step passes ten buckets, so a fast shrink takes fewer lookups than its target has buckets.
     #[inline]
     pub fn steps_per_lookup(self) -> usize {
-        if self.has_flag(RehashFlag::FastShrink) { self.size(0).div_ceil(4 * self.size(1).max(1)) } else { 1 }
+        if self.private().has_flag(RehashFlag::FastShrink) {
+            self.size(0).div_ceil(4 * self.size(1).max(1))
+        } else {
+            1
+        }
     }
 }

@@ -5,6 +5,7 @@
 
 use super::keys::Reach;
 use super::{Callbacks, Dict, ENTRY_BYTES, Entry, chain, prefetch};
+use crate::layout::Access;
 use crate::memory::Pool;
 use crate::status::{DICTRS_CHANGED, Result};
 
@@ -18,7 +19,7 @@ impl Callbacks {
         // A dict at rest is not written to, so that threads can share it.
         let needs_pause = dict.is_rehashing() && !dict.is_paused();
         if needs_pause {
-            dict.pause("dictrsForEach");
+            dict.pause(Access::Shared, "dictrsForEach");
         }
         let state = || (dict.epoch(), dict.len(), dict.is_rehashing());
         let before = state();
@@ -30,7 +31,7 @@ impl Callbacks {
             dict.for_each_in_buckets(visit_until_changed);
         }
         if needs_pause {
-            dict.resume();
+            dict.resume(Access::Shared);
         }
         if state() == before { Ok(()) } else { Err(DICTRS_CHANGED) }
     }

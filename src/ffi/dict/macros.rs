@@ -1,7 +1,7 @@
 //! The macros of dict.h as functions, for callers with no preprocessor.
 
 use crate::ffi::arguments::{entry_of, required, typed, with_value};
-use crate::layout::{dict, dictEntry, dictrsEntryValue, dictrsHashValue};
+use crate::layout::{Access, dict, dictEntry, dictrsEntryValue, dictrsHashValue};
 use crate::table::{Keys, Node};
 use core::ffi::{c_int, c_ulong, c_void};
 
@@ -147,12 +147,12 @@ pub unsafe extern "C" fn dictIsRehashing(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictPauseRehashing(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictPauseRehashing") }.dict().pause("dictPauseRehashing");
+    unsafe { typed(d, "dictPauseRehashing") }.dict().pause(Access::Shared, "dictPauseRehashing");
 }
 
 /// Undoes one dictPauseRehashing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResumeRehashing(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictResumeRehashing") }.dict().resume();
+    unsafe { typed(d, "dictResumeRehashing") }.dict().resume(Access::Shared);
 }

@@ -2,7 +2,7 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{put, typed};
-use crate::layout::{dict, dictEntry};
+use crate::layout::{Access, dict, dictEntry};
 use crate::table::{Entry, Keys, Node, OwningKeys};
 use core::ffi::{c_int, c_void};
 use core::ptr;
@@ -59,8 +59,10 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     if dict.is_rehashing() {
         dict.step(typed, dict.steps_per_lookup());
     }
-    let Some(place) = dict.locate(typed, key, typed.hash(key)) else { return ptr::null_mut() };
-    dict.pause("dictTwoPhaseUnlinkFind");
+    let Some(place) = dict.locate(typed.hash(key), move |entry| typed.matches(key, entry)) else {
+        return ptr::null_mut();
+    };
+    dict.pause(Access::Exclusive, "dictTwoPhaseUnlinkFind");
     // SAFETY: `link` and `table` are NULL or writable.
     unsafe {
         put(link, place.link.raw());
@@ -89,7 +91,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
         unsafe { typed.destroy(entry) };
         dict.shrink_after_delete(typed);
     }
-    dict.resume();
+    dict.resume(Access::Exclusive);
 }
 
 /// As dictFind, given the key's hash.

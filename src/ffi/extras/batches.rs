@@ -2,7 +2,7 @@
 
 use super::single::try_add;
 use crate::ffi::arguments::{array, not_null, status, try_typed};
-use crate::layout::{dict, dictEntry};
+use crate::layout::{Access, dict, dictEntry};
 use crate::memory::{Buffer, prefetch};
 use crate::status::{DICTRS_EXISTS, Result, dictrsStatus};
 use crate::table::{Callbacks, Entry, Keys, Node, Reach, Work};
@@ -49,11 +49,11 @@ pub unsafe extern "C" fn dictrsFindMany(
         })?;
         // A rehash replaces the entries of a set, so a later find may have freed an earlier result.
         if typed.optional().is_set && typed.dict().epoch() != epoch {
-            typed.dict().pause("dictrsFindMany");
+            typed.dict().pause(Access::Shared, "dictrsFindMany");
             for (index, &key) in keys.iter().enumerate() {
                 found.add(index).write(Entry::raw_or_null(typed.find_out_of_line(key, typed.hash(key))));
             }
-            typed.dict().resume();
+            typed.dict().resume(Access::Shared);
         }
         Ok(())
     })

@@ -1,6 +1,5 @@
-//! Every call into a host's `dictType`, apart from the comparisons in `matchers`.
+//! Every call into a host's `dictType`.
 
-use super::matchers::{ByComparison, ByLength};
 use super::storage::ENTRY_BYTES;
 use super::{Dict, Entry, Node};
 use crate::fatal;
@@ -10,7 +9,7 @@ use crate::layout::{
 };
 use crate::memory::heap::{self, Need};
 use crate::status::Result;
-use crate::table::keys::{Hooks, Keys, Matcher, OwningKeys, Reach, Work};
+use crate::table::keys::{Hooks, Keys, OwningKeys, Reach, Work};
 use core::ffi::c_void;
 use core::ptr;
 
@@ -89,13 +88,12 @@ impl Callbacks {
     }
 
     #[inline(always)]
-    fn by_comparison(self, key: *const c_void) -> ByComparison {
-        // SAFETY: the context and the comparison are this dict's, and the key is the host's.
-        unsafe { ByComparison::new(self.context(), self.comparison(), key) }
-    }
-
     pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
-        self.by_comparison(key).matches(other)
+        match self.comparison() {
+            // SAFETY: the host's comparison gets two of the host's keys.
+            Some(compare) => unsafe { compare(self.context(), key, other) != 0 },
+            None => key == other,
+        }
     }
 
     /// Hashes a key in the form in which the dict stores it.
@@ -121,12 +119,18 @@ impl Callbacks {
     /// Finds a key, with the type's comparison by length if it has one.
     #[inline(always)]
     pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
-        let Some((length_of, compare)) = self.optional().compare_with_length else {
-            return self.0.find(self, move || self.matcher(key), hash);
+        let is_key = move |entry: Entry| {
+            let (d, stored) = (self.0.raw(), entry.key());
+            key == stored
+                || match self.optional().compare_with_length {
+                    // SAFETY: the host's callbacks get its dict, two of its keys, and the lengths it gave.
+                    Some((length_of, compare)) => unsafe {
+                        compare(d, key, length_of(d, key), stored, length_of(d, stored)) != 0
+                    },
+                    None => self.equal(key, stored),
+                }
         };
-        // SAFETY: the callbacks are this dict's, and the key is the host's.
-        let matcher = unsafe { ByLength::new(self.0.raw(), length_of, compare, key) };
-        self.0.find(self, || matcher, hash)
+        self.0.find(self, hash, is_key).map(|place| place.node)
     }
 
     /// One shared copy of `find`, which is some kilobytes of code.
@@ -206,7 +210,7 @@ impl Callbacks {
         self.0.close_pool();
         self.0.clear(self, &|| {});
         // Safe iterators may outlive the dict: they are simply at their end.
-        for cursor in self.0.cursors() {
+        for cursor in self.0.private().cursors() {
             cursor.forget_dict();
         }
         self.0.drop_pool();
@@ -275,8 +279,9 @@ impl Keys<Entry> for Callbacks {
     }
 
     #[inline(always)]
-    fn matcher(self, key: *const c_void) -> impl Matcher<Entry> {
-        self.by_comparison(key)
+    fn matches(self, key: *const c_void, entry: Entry) -> bool {
+        let stored = entry.key();
+        key == stored || self.equal(key, stored)
     }
 
     /// In a set, a key needs an entry exactly when it has a successor.

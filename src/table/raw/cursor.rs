@@ -1,11 +1,16 @@
 //! An iterator's fields, and the list through which a dict keeps the safe ones off freed entries.
+//!
+//! Several threads may start and end cursors at once, so they take the list's lock. A call that
+//! changes the dict is alone with it, and reads the list without.
 
+use super::private::Private;
 use super::{Dict, Entry, Link, Node};
 use crate::fatal;
-use crate::layout::dictIterator;
+use crate::layout::{Access, dictIterator};
 use core::cell::Cell;
 use core::ffi::c_long;
 use core::ptr;
+use core::sync::atomic::Ordering;
 
 /// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
 /// one, `fingerprint` holds the dict's. In a safe one it links the dict's list of safe cursors.
@@ -90,13 +95,6 @@ impl Cursor {
         (self.fingerprint() >> 32) as u32 != dict.epoch().0
     }
 
-    /// Where a safe cursor may keep its dict's epoch. That is never zero, so the cursor stays safe.
-    #[inline(always)]
-    pub(super) fn epoch_field(&self) -> &Cell<u32> {
-        // SAFETY: an `int` and a `u32` have the same layout.
-        unsafe { &*ptr::from_ref(&self.0.safe).cast() }
-    }
-
     fn older(&self) -> *const Cursor {
         ptr::with_exposed_provenance(self.fingerprint() as usize)
     }
@@ -113,29 +111,42 @@ impl<N: Node> Dict<N> {
     /// The cursor stays where it is until `unregister_cursor`, or until the dict is released.
     #[inline]
     pub unsafe fn register_cursor(self, cursor: &Cursor, call: &str) {
-        self.pause(call);
-        cursor.set_older(self.newest_cursor());
-        // SAFETY: the caller keeps it in place.
-        unsafe { self.set_newest_cursor(cursor) }
+        self.pause(Access::Shared, call);
+        let private = self.private();
+        private.cursors_lock.with(|| {
+            cursor.set_older(private.newest_cursor.load(Ordering::Relaxed));
+            private.newest_cursor.store(ptr::from_ref(cursor).cast_mut(), Ordering::Release);
+        });
     }
 
     #[inline]
     pub fn unregister_cursor(self, cursor: &Cursor) {
-        if ptr::eq(self.newest_cursor(), cursor) {
-            // SAFETY: an older cursor is listed, so it stays in place.
-            unsafe { self.set_newest_cursor(cursor.older()) }
-        } else if let Some(newer) = self.cursors().find(|other| ptr::eq(other.older(), cursor)) {
-            newer.set_older(cursor.older());
-        } else {
-            fatal::misuse("dictIterator", "a safe iterator was copied or moved after its first dictNext");
-        }
-        self.resume();
+        let private = self.private();
+        private.cursors_lock.with(|| {
+            if ptr::eq(private.newest_cursor.load(Ordering::Relaxed), cursor) {
+                private.newest_cursor.store(cursor.older().cast_mut(), Ordering::Release);
+            } else if let Some(newer) = private.cursors().find(|other| ptr::eq(other.older(), cursor)) {
+                newer.set_older(cursor.older());
+            } else {
+                fatal::misuse("dictIterator", "a safe iterator was copied or moved after its first dictNext");
+            }
+        });
+        self.resume(Access::Shared);
     }
 
+    /// Tells the cursors that their dict has moved here.
+    pub(super) fn adopt_cursors(self) {
+        for cursor in self.private().cursors() {
+            cursor.0.d.set(self.raw());
+        }
+    }
+}
+
+impl Private {
     /// The safe iterators and scans under way.
     #[inline]
     pub fn cursors(&self) -> impl Iterator<Item = &Cursor> {
-        let mut next = self.newest_cursor();
+        let mut next = self.newest_cursor.load(Ordering::Relaxed).cast_const();
         core::iter::from_fn(move || {
             // SAFETY: a listed cursor stays in place, as promised to `register_cursor`.
             let cursor = unsafe { next.as_ref() }?;
@@ -146,21 +157,11 @@ impl<N: Node> Dict<N> {
 
     /// Makes the cursors that would have come to `gone` next go to `instead`.
     #[inline]
-    pub fn steer_cursors(self, gone: N, instead: Option<N>) {
+    pub fn steer_cursors<N: Node>(&self, gone: N, instead: Option<N>) {
         for cursor in self.cursors() {
             if cursor.0.nextEntry.get() == gone.raw() {
                 cursor.0.nextEntry.set(N::raw_or_null(instead));
             }
-        }
-    }
-
-    /// Hands the epoch and the cursors over to a copy of this dict.
-    pub(super) fn move_cursors_to(self, copy: Self) {
-        copy.epoch_and_flags().set(self.epoch_and_flags().get());
-        // SAFETY: the cursor is listed, so it stays in place.
-        unsafe { copy.set_newest_cursor(self.newest_cursor()) };
-        for cursor in copy.cursors() {
-            cursor.0.d.set(copy.raw());
         }
     }
 }

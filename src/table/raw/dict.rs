@@ -1,12 +1,11 @@
 //! A dict's fields, public and private.
 
-use super::private::{EPOCH_STEP, EpochWatch, FLAG_BITS, IS_SHARED, ODD, Private};
-use super::{Buckets, Cursor, Entry, Epoch, Node, RehashFlag};
+use super::private::{Offset, Private};
+use super::{Buckets, Entry, Epoch, Node};
 use crate::fatal;
-use crate::layout::dict;
+use crate::layout::{Access, dict};
 use crate::memory::heap::{self, Lease, Need};
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use core::cell::Cell;
 use core::ffi::{c_long, c_ulong};
 use core::marker::PhantomData;
 use core::ptr::{self, NonNull};
@@ -25,20 +24,18 @@ impl<N: Node> Dict<N> {
 
     /// The size of what `allocate` makes.
     pub fn own_bytes(has_pool: bool, metadata_bytes: usize) -> usize {
-        Private::for_metadata(metadata_bytes)
-            .map_or(usize::MAX, |at| at.total_bytes(has_pool, metadata_bytes))
+        Offset::for_metadata(metadata_bytes).map_or(usize::MAX, |at| at.total_bytes(has_pool, metadata_bytes))
     }
 
     /// An empty dict with zeroed metadata. It keeps `lease` until it is freed.
     pub fn allocate(lease: Lease, has_pool: bool, metadata_bytes: usize, need: Need) -> Result<Self> {
-        let private = Private::for_metadata(metadata_bytes).ok_or(DICTRS_NO_MEMORY)?;
-        let bytes = private.total_bytes(has_pool, metadata_bytes);
+        let offset = Offset::for_metadata(metadata_bytes).ok_or(DICTRS_NO_MEMORY)?;
+        let bytes = offset.total_bytes(has_pool, metadata_bytes);
         let memory = heap::allocate(bytes, need)?;
         // SAFETY: the allocation is new and of that size, and zero is valid for every field.
         unsafe {
             memory.write_bytes(0, bytes);
-            private.record(memory.cast());
-            (*private.epoch(memory.cast())).set(ODD);
+            offset.record(memory.cast());
         }
         lease.keep();
         let dict = Dict(memory.cast(), PhantomData);
@@ -69,82 +66,20 @@ impl<N: Node> Dict<N> {
     }
 
     #[inline(always)]
-    pub(super) fn private(self) -> Private {
+    pub(super) fn private_offset(self) -> Offset {
         // SAFETY: the handle is live, and `allocate` recorded the place.
-        unsafe { Private::of(self.0) }
-    }
-
-    /// The dict's own field for the epoch. Where that word is shared, it may hold a cursor instead.
-    #[inline(always)]
-    fn epoch_field(&self) -> &Cell<u32> {
-        // SAFETY: `allocate` made room for this field, and any bits are a number. A shared word
-        // holds the epoch in its low half, which comes first on these generations' targets.
-        unsafe { &*self.private().epoch(self.0) }
+        unsafe { Offset::of(self.0) }
     }
 
     #[inline(always)]
-    fn has_lent_epoch(self) -> bool {
-        IS_SHARED && self.epoch_field().get() & ODD == 0
-    }
-
-    #[inline(always)]
-    pub(super) fn epoch_and_flags(&self) -> &Cell<u32> {
-        if self.has_lent_epoch() {
-            // SAFETY: an even word is the address of a listed cursor, which stays in place.
-            return unsafe { &*self.cursor_field().get() }.epoch_field();
-        }
-        self.epoch_field()
-    }
-
-    /// `None` while a cursor keeps the epoch.
-    #[inline(always)]
-    pub fn watch_epoch(&self) -> Option<EpochWatch<'_>> {
-        (!self.has_lent_epoch()).then(|| EpochWatch::new(self.epoch_field()))
-    }
-
-    #[inline(always)]
-    fn cursor_field(&self) -> &Cell<*const Cursor> {
-        // SAFETY: `allocate` made room for this field in every dict.
-        unsafe { &*self.private().cursors(self.0) }
-    }
-
-    /// The newest of the safe iterators and scans under way, or null.
-    #[inline(always)]
-    pub(super) fn newest_cursor(self) -> *const Cursor {
-        if IS_SHARED && !self.has_lent_epoch() { ptr::null() } else { self.cursor_field().get() }
-    }
-
-    /// # Safety
-    /// The cursor is null, or stays in place while it is the newest.
-    #[inline]
-    pub(super) unsafe fn set_newest_cursor(self, cursor: *const Cursor) {
-        let epoch = self.epoch_and_flags().get();
-        self.cursor_field().set(cursor);
-        let home = if cursor.is_null() { self.epoch_field() } else { self.epoch_and_flags() };
-        home.set(epoch);
+    pub fn private(&self) -> &Private {
+        // SAFETY: `allocate` zeroed that place, and all its fields may be written while shared.
+        unsafe { &*self.private_offset().private_in(self.0) }
     }
 
     #[inline(always)]
     pub fn epoch(self) -> Epoch {
-        Epoch(self.epoch_and_flags().get() & !FLAG_BITS)
-    }
-
-    #[inline(always)]
-    pub fn advance_epoch(self) {
-        self.epoch_and_flags().update(|word| word.wrapping_add(EPOCH_STEP));
-    }
-
-    #[inline]
-    pub fn has_flag(self, flag: RehashFlag) -> bool {
-        self.epoch_and_flags().get() & flag as u32 != 0
-    }
-
-    pub fn set_flag(self, flag: RehashFlag) {
-        self.epoch_and_flags().update(|word| word | flag as u32);
-    }
-
-    pub fn clear_flags(self) {
-        self.epoch_and_flags().update(|word| word & !FLAG_BITS);
+        self.private().epoch()
     }
 
     #[inline(always)]
@@ -209,19 +144,15 @@ impl<N: Node> Dict<N> {
     }
 
     #[inline]
-    pub fn pause(self, call: &str) {
-        let count = self.fields().pause_count();
-        if count.is_full() {
+    pub fn pause(self, access: Access, call: &str) {
+        if !self.fields().pause_count().raise(access) {
             fatal::misuse(call, "the rehash pause count would overflow");
         }
-        count.set(count.get() + 1);
     }
 
-    /// Stops at zero, because `dictEmpty` forgets the pauses of the host.
     #[inline]
-    pub fn resume(self) {
-        let count = self.fields().pause_count();
-        count.set(count.get().saturating_sub(1));
+    pub fn resume(self, access: Access) {
+        self.fields().pause_count().lower(access);
     }
 
     /// Differs after any add, delete, resize or move of an entry. Its top half is the epoch.

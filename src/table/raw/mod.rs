@@ -13,7 +13,6 @@ mod callbacks;
 mod cursor;
 mod dict;
 mod entry;
-mod matchers;
 mod node;
 mod private;
 mod storage;

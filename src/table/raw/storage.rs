@@ -1,7 +1,7 @@
 //! Allocating and freeing a host's dict and its entries, with or without a pool.
 
 use super::{Dict, Entry, Node, chain};
-use crate::layout::{dict, dictEntry};
+use crate::layout::dictEntry;
 use crate::memory::Pool;
 use crate::memory::heap::{self, Lease, Need};
 use crate::status::Result;
@@ -38,7 +38,7 @@ impl Dict {
     /// The address of the host's metadata.
     #[allow(dead_code, reason = "dicts have none before Redis 7.2")]
     pub fn metadata(self) -> *mut c_void {
-        self.raw().wrapping_byte_add(self.private().metadata_offset(has_pool_field())).cast()
+        self.raw().wrapping_byte_add(self.private_offset().of_metadata(has_pool_field())).cast()
     }
 
     /// Moves the dict to `empty`, which may have more room for metadata.
@@ -47,14 +47,15 @@ impl Dict {
     /// `empty` is fresh from `create`, and no copy of `self` is used again.
     #[allow(dead_code, reason = "only Redis 7.4 and 8.0 move dicts this way")]
     pub unsafe fn move_to(self, empty: Dict) {
-        let private = empty.private();
-        // SAFETY: both are live dicts. The copy overwrites the note of where the private fields
-        // are, so that is written again.
+        let offset = empty.private_offset();
+        // SAFETY: both are live dicts. The first copy overwrites the note of where the private
+        // state is, so that is written again.
         unsafe {
-            empty.0.cast::<u8>().copy_from_nonoverlapping(self.0.cast(), size_of::<dict>());
-            private.record(empty.0);
+            empty.0.copy_from_nonoverlapping(self.0, 1);
+            offset.record(empty.0);
+            offset.private_in(empty.0).copy_from_nonoverlapping(self.private(), 1);
         }
-        self.move_cursors_to(empty);
+        empty.adopt_cursors();
         if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
             new.set(old.get());
         }
@@ -65,7 +66,7 @@ impl Dict {
     #[inline]
     fn pool_field(&self) -> Option<&Cell<Option<NonNull<Pool>>>> {
         // SAFETY: `create` made room for it, and the allocator cannot change while a dict lives.
-        has_pool_field().then(|| unsafe { &*self.private().pool(self.0) })
+        has_pool_field().then(|| unsafe { &*self.private_offset().private_in(self.0).add(1).cast() })
     }
 
     /// Readers on several threads may hold this at once.

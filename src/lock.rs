@@ -1,0 +1,43 @@
+//! A lock of one byte, for work that takes a few instructions and runs no host code.
+//!
+//! A forked child has none of its parent's other threads, so it must not wait for one. A lock
+//! therefore holds the mark of the process that took it, and each child has a new mark.
+
+use core::sync::atomic::{AtomicU8, Ordering};
+
+/// What a lock holds while a thread of this process has it. It is odd, and so never `FREE`.
+static HELD: AtomicU8 = AtomicU8::new(1);
+const FREE: u8 = 0;
+
+extern "C" fn take_new_mark() {
+    HELD.fetch_add(2, Ordering::Relaxed);
+}
+
+extern "C" fn watch_for_forks() {
+    // SAFETY: the handler only adds to an atomic, which a child may do.
+    unsafe { libc::pthread_atfork(None, None, Some(take_new_mark)) };
+}
+
+/// The loader calls the functions in this section before `main`.
+#[used]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
+#[cfg_attr(target_os = "macos", unsafe(link_section = "__DATA,__mod_init_func"))]
+static AT_START: extern "C" fn() = watch_for_forks;
+
+/// Zero bits are a free lock.
+#[repr(transparent)]
+pub struct Lock(AtomicU8);
+
+impl Lock {
+    /// A child may find `work` half done, so it must keep its data whole at every step.
+    #[inline]
+    pub fn with(&self, work: impl FnOnce()) {
+        let held = HELD.load(Ordering::Relaxed);
+        while self.0.swap(held, Ordering::Acquire) == held {
+            // SAFETY: it has no preconditions.
+            unsafe { libc::sched_yield() };
+        }
+        work();
+        self.0.store(FREE, Ordering::Release);
+    }
+}
