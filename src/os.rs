@@ -1,7 +1,22 @@
-//! The clock and the entropy source.
+//! The clock, the entropy source and `errno`.
 
 use crate::status::{DICTRS_NO_ENTROPY, Result};
 use core::time::Duration;
+
+/// Runs system calls whose failure we can do without. A host may be about to read `errno`.
+pub fn keeping_errno<T>(calls: impl FnOnce() -> T) -> T {
+    #[cfg(target_os = "linux")]
+    use libc::__errno_location as errno_address;
+    #[cfg(target_os = "macos")]
+    use libc::__error as errno_address;
+    // SAFETY: the address is this thread's, and is valid for as long as the thread runs.
+    unsafe {
+        let saved = errno_address().read();
+        let result = calls();
+        errno_address().write(saved);
+        result
+    }
+}
 
 /// Time on the monotonic clock.
 pub fn now() -> Duration {
@@ -31,7 +46,7 @@ impl Deadline {
 /// Old kernels lack the system call and some sandboxes block it, so the device is the fallback.
 pub fn entropy<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
-    if fill_from_kernel(&mut bytes) || fill_from_device(&mut bytes) {
+    if keeping_errno(|| fill_from_kernel(&mut bytes) || fill_from_device(&mut bytes)) {
         Ok(bytes)
     } else {
         Err(DICTRS_NO_ENTROPY)

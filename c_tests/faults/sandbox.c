@@ -10,22 +10,24 @@
 
 #include "store_fixtures.h"
 
-static void refuseGetrandom(int error) {
+static void refuse(unsigned call, int error) {
     struct sock_filter rules[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_getrandom, 0, 1),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, call, 0, 1),
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | (unsigned)error),
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
     CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
     CHECK(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){COUNT_OF(rules), rules}) == 0);
-    CHECK(syscall(SYS_getrandom, rules, 1, 0) == -1 && errno == error);
+    CHECK(syscall(call, rules, 1, 0) == -1 && errno == error);
 }
 
 static void seedWithoutGetrandom(int error) {
     dictrsMap *map;
-    refuseGetrandom(error);
+    refuse(SYS_getrandom, error);
+    errno = EDOM;
     CHECK_OK(dictrsSeedHashFromOs());
+    CHECK_EQ(errno, EDOM);
     dictrsHashValue first = dictGenHashFunction("hello", 5);
     CHECK_OK(dictrsSeedHashFromOs());
     CHECK(dictGenHashFunction("hello", 5) != first);
@@ -35,11 +37,26 @@ static void seedWithoutGetrandom(int error) {
     CHECK_EQ(dictrsMapCreate(&map), DICTRS_NO_ENTROPY);
 }
 
-POOL_TEST(entropyComesFromTheDeviceWhenTheCallIsMissingOrBlocked) {
-    int errors[] = {ENOSYS, EPERM}, status;
-    for (size_t i = 0; i < COUNT_OF(errors); i++) {
-        pid_t child = fork();
-        if (child == 0) seedWithoutGetrandom(errors[i]), endChild(0);
-        CHECK(waitpid(child, &status, 0) == child && status == 0);
-    }
+/* A sandbox cannot be left again. */
+static void inChild(void (*test)(int error), int error) {
+    int status;
+    pid_t child = fork();
+    if (child == 0) test(error), endChild(0);
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
 }
+
+POOL_TEST(entropyComesFromTheDeviceWhenTheCallIsMissingOrBlocked) {
+    inChild(seedWithoutGetrandom, ENOSYS);
+    inChild(seedWithoutGetrandom, EPERM);
+}
+
+static void growWithoutMadvise(int error) {
+    refuse(SYS_madvise, error);
+    dictrsSetHugePages(true);
+    errno = EDOM;
+    dictRelease(filledDict(&identityType, 1 << 18));
+    dictrsMapRelease(filledMap(1 << 16));
+    CHECK_EQ(errno, EDOM);
+}
+
+POOL_TEST(aRefusedHintLeavesErrnoAlone) { inChild(growWithoutMadvise, EINVAL); }

@@ -24,9 +24,11 @@ enum outcome dictrs_parse_long_double(const char *text, size_t len, void *number
     locale_t previous = enter_c_locale();
     if (!previous) return NO_MEMORY;
     char *end;
+    int hosts_errno = errno;
     errno = 0;
     long double parsed = strtold(text, &end);
     int is_out_of_range = errno == ERANGE && (isinf(parsed) || parsed == 0);
+    errno = hosts_errno;
     leave_c_locale(previous);
     if (end != text + len || is_out_of_range || isnan(parsed)) return NOT_A_NUMBER;
     memcpy(number, &parsed, sizeof parsed);

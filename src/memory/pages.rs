@@ -1,5 +1,6 @@
 //! Anonymous mappings, for large blocks when no host allocator is set.
 
+use crate::os::keeping_errno;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -71,7 +72,7 @@ fn map_anywhere(bytes: usize) -> Result<NonNull<u8>> {
     let access = libc::PROT_READ | libc::PROT_WRITE;
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
     // SAFETY: a new anonymous mapping touches no existing memory.
-    let start = unsafe { libc::mmap(ptr::null_mut(), bytes, access, flags, -1, 0) };
+    let start = keeping_errno(|| unsafe { libc::mmap(ptr::null_mut(), bytes, access, flags, -1, 0) });
     if start == libc::MAP_FAILED {
         return Err(DICTRS_NO_MEMORY);
     }
@@ -84,7 +85,7 @@ unsafe fn unmap_range(start: NonNull<u8>, bytes: usize) {
     // SAFETY: the caller's promise. Splitting a mapping fails at the kernel's limit on their
     // number; the pages can still be given back.
     unsafe {
-        if bytes > 0 && libc::munmap(start.as_ptr().cast(), bytes) != 0 {
+        if bytes > 0 && keeping_errno(|| libc::munmap(start.as_ptr().cast(), bytes)) != 0 {
             advise(start, bytes, Advice::Discard);
         }
     }
@@ -113,7 +114,7 @@ pub unsafe fn advise(start: NonNull<u8>, bytes: usize, advice: Advice) {
             Advice::Discard => libc::MADV_DONTNEED,
         };
         // SAFETY: the caller's promise.
-        unsafe { libc::madvise(start.as_ptr().cast(), bytes, advice) };
+        keeping_errno(|| unsafe { libc::madvise(start.as_ptr().cast(), bytes, advice) });
     }
     #[cfg(not(target_os = "linux"))]
     let _ = (start, bytes, advice);
