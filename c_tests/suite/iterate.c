@@ -94,3 +94,29 @@ TEST(thePauseCountNeverWraps) {
     CHECK_EQ(PAUSE_COUNT(d), 0);
     dictRelease(d);
 }
+
+/* Hosts pause and resume with macros that write the count. */
+static dict *pausedEmptiedAndResumed(void) {
+    dict *d = filledDict(&identityType, 3);
+    PAUSE_COUNT(d)++;
+    dictEmpty(d, NULL);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    PAUSE_COUNT(d)--;
+    return d;
+}
+
+TEST(aResumeAfterEmptyingDoesNotStopTheRehash) {
+    dict *d = pausedEmptiedAndResumed();
+    addRange(d, 0, 100);
+    CHECK(PAUSE_COUNT(d) == 0 && TABLE_SIZE(d, dictIsRehashing(d)) == 128);
+    dictRelease(d);
+}
+
+TEST(aResumeAfterEmptyingDoesNotStopSafeIterators) {
+    dict *d = pausedEmptiedAndResumed();
+    dictIterator *iter = dictGetSafeIterator(d);
+    CHECK(!dictNext(iter) && PAUSE_COUNT(d) == 1);
+    dictReleaseIterator(iter);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
+}

@@ -8,8 +8,10 @@ use core::sync::atomic::{self, Ordering};
 
 /// A C integer type that a pause count is kept in.
 pub trait Field: Copy {
-    /// The bits that a count may use.
+    /// The bits of the field that are the count's.
     const COUNT_BITS: u64;
+    /// In a signed field, counts above this are negative.
+    const LARGEST: u64;
     fn load(field: &Cell<Self>) -> u64;
     fn store(field: &Cell<Self>, bits: u64);
     /// Changes the bits in one indivisible step. Returns false if `change` declines.
@@ -17,7 +19,7 @@ pub trait Field: Copy {
 }
 
 macro_rules! field {
-    ($integer:ty, $atomic:ident, $bits:expr) => {
+    ($integer:ty, $atomic:ident, $bits:expr, $largest:expr) => {
         const _: () = {
             #[inline(always)]
             fn shared(field: &Cell<$integer>) -> &atomic::$atomic {
@@ -27,6 +29,7 @@ macro_rules! field {
 
             impl Field for $integer {
                 const COUNT_BITS: u64 = $bits as u64;
+                const LARGEST: u64 = $largest as u64;
 
                 #[inline(always)]
                 fn load(field: &Cell<Self>) -> u64 {
@@ -48,13 +51,13 @@ macro_rules! field {
     };
 }
 
-field!(i16, AtomicI16, i16::MAX);
+field!(i16, AtomicI16, u16::MAX, i16::MAX);
 // This is Redis 7.4's pair of bit-fields, whose top bit is not the count's.
-field!(u16, AtomicU16, i16::MAX);
-field!(i32, AtomicI32, i32::MAX);
-field!(u32, AtomicU32, u32::MAX);
+field!(u16, AtomicU16, i16::MAX, i16::MAX);
+field!(i32, AtomicI32, u32::MAX, i32::MAX);
+field!(u32, AtomicU32, u32::MAX, u32::MAX);
 #[cfg(target_pointer_width = "64")]
-field!(u64, AtomicU64, u64::MAX);
+field!(u64, AtomicU64, u64::MAX, u64::MAX);
 
 /// Who may be using a dict while its pause count changes.
 #[derive(Clone, Copy)]
@@ -81,16 +84,23 @@ impl<F: Field> PauseCount<'_, F> {
         F::store(self.0, F::load(self.0) & !F::COUNT_BITS | count & F::COUNT_BITS);
     }
 
-    /// Returns false if the count is full.
+    /// Returns false if the count is full or below zero.
     #[inline]
     pub fn raise(&self, access: Access) -> bool {
-        self.update(access, |bits| (bits & F::COUNT_BITS != F::COUNT_BITS).then(|| bits + 1))
+        self.update(access, |bits| (bits & F::COUNT_BITS < F::LARGEST).then(|| bits + 1))
     }
 
     /// Stops at zero, because `dictEmpty` forgets the pauses of the host.
     #[inline]
     pub fn lower(&self, access: Access) {
         self.update(access, |bits| (bits & F::COUNT_BITS != 0).then(|| bits - 1));
+    }
+
+    /// Takes a count that went below zero back to zero. An unsigned one only looks very large
+    /// then, so the caller says whether it `may_have_wrapped`.
+    pub fn reset_if_below_zero(&self, may_have_wrapped: bool) {
+        let largest = if may_have_wrapped { F::LARGEST / 2 } else { F::LARGEST };
+        F::update(self.0, |bits| (bits & F::COUNT_BITS > largest).then_some(bits & !F::COUNT_BITS));
     }
 
     #[inline(always)]

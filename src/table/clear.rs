@@ -2,7 +2,7 @@
 
 use super::keys::Work;
 use super::place::Place;
-use super::{Dict, Node, OwningKeys, prefetch};
+use super::{Dict, Flag, Node, OwningKeys, prefetch};
 use crate::layout::RULES;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
@@ -15,6 +15,9 @@ impl<N: Node> Dict<N> {
         self.report_rehash_end(keys);
         // Lookups by destructors must not move entries behind the sweep.
         let pauses = self.fields().pause_count();
+        if pauses.get() > self.private().cursors().count() as u64 {
+            self.private().set_flag(Flag::PausesDropped);
+        }
         pauses.set(pauses.get().max(1));
         // A destructor may add entries, and so even start a rehash.
         while self.len() > 0 {
@@ -41,7 +44,7 @@ impl<N: Node> Dict<N> {
             }
         }
         self.set_rehash_index(None);
-        self.private().clear_flags();
+        self.private().clear_rehash_flags();
         self.private().advance_epoch();
     }
 
@@ -55,7 +58,8 @@ impl<N: Node> Dict<N> {
             let end = index + BUCKETS_PER_PROGRESS_CALL;
             while self.used(table) > 0
                 && let Some(buckets) = self.table(table)
-                && let Some((found, node)) = buckets.next_chain(index, end.min(buckets.size()))
+                && let Some((found, node)) =
+                    buckets.next_chain(index.max(self.first_bucket(table)), end.min(buckets.size()))
             {
                 if prefetch::is_due(buckets, previous, found) {
                     prefetch::warm(buckets, found, keys.reach(Work::Destroy));

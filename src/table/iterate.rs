@@ -59,7 +59,7 @@ impl Cursor {
     fn next_chain(&self, dict: Dict) -> Option<Entry> {
         loop {
             let table = self.table();
-            let from = self.bucket().map_or(0, |previous| previous + 1);
+            let from = self.bucket().map_or(0, |previous| previous + 1).max(dict.first_bucket(table));
             if let Some(buckets) = dict.table(table)
                 && let Some((index, first)) = buckets.next_chain(from, buckets.size())
             {

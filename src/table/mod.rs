@@ -32,6 +32,6 @@ pub use insert::Added;
 pub use keys::{Hooks, Keys, OwningKeys, Reach, Work};
 pub use mode::{ResizeMode, resize_mode, set_resize_mode};
 pub use place::Place;
-use raw::RehashFlag;
+use raw::Flag;
 pub use raw::{Buckets, Callbacks, Cursor, Dict, ENTRY_BYTES, Entry, Link, Node, chain};
 pub use warm::{GROUP, STAGES};

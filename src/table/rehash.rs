@@ -2,7 +2,7 @@
 
 use super::filter::{Filter, Mark};
 use super::keys::{Hooks, Reach, Work};
-use super::{Buckets, Dict, Keys, Node, RehashFlag, prefetch};
+use super::{Buckets, Dict, Flag, Keys, Node, prefetch};
 use crate::os::Deadline;
 use core::hint::select_unpredictable;
 use core::time::Duration;
@@ -33,7 +33,7 @@ impl<N: Node> Dict<N> {
         if self.is_paused() || !self.mode_allows_steps(&K::POLICY) {
             return;
         }
-        if self.private().has_flag(RehashFlag::FastShrink) {
+        if self.private().has_flag(Flag::FastShrink) {
             self.rehash(keys, self.steps_per_lookup());
         } else if K::POLICY.moves_own_bucket && !self.is_drained(hash) && old.head(index).get().is_some() {
             self.move_chain(keys, old, new, index);
@@ -184,14 +184,14 @@ impl<N: Node> Dict<N> {
     fn finish_rehash(self, hooks: impl Hooks) {
         self.report_rehash_end(hooks);
         // The hook may have ended this rehash itself, and even begun another.
-        if !self.private().has_flag(RehashFlag::EndReported) {
+        if !self.private().has_flag(Flag::EndReported) {
             return;
         }
         let drained = self.table(0);
         self.set_table(0, self.table(1), self.used(1));
         self.set_table(1, None, 0);
         self.set_rehash_index(None);
-        self.private().clear_flags();
+        self.private().clear_rehash_flags();
         self.private().advance_epoch();
         if let Some(drained) = drained {
             // SAFETY: the dict no longer refers to it, and the new epoch tells callers so.
@@ -201,8 +201,8 @@ impl<N: Node> Dict<N> {
 
     /// Tells the owner that the rehash under way is ending, if there is one, and only once.
     pub fn report_rehash_end(self, hooks: impl Hooks) {
-        if self.is_rehashing() && !self.private().has_flag(RehashFlag::EndReported) {
-            self.private().set_flag(RehashFlag::EndReported);
+        if self.is_rehashing() && !self.private().has_flag(Flag::EndReported) {
+            self.private().set_flag(Flag::EndReported);
             hooks.rehash_ending();
         }
     }

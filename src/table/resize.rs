@@ -2,7 +2,7 @@
 
 use super::keys::Hooks;
 use super::mode::{ResizeMode, resize_mode};
-use super::{Buckets, Dict, Keys, Node, RehashFlag};
+use super::{Buckets, Dict, Flag, Keys, Node};
 use crate::layout::ResizePolicy;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 
@@ -162,7 +162,7 @@ impl<N: Node> Dict<N> {
         }
         let started = self.resize(keys, self.len().max(self.size(0) / LARGEST_FAST_SHRINK))?;
         if started && self.is_rehashing() {
-            self.private().set_flag(RehashFlag::FastShrink);
+            self.private().set_flag(Flag::FastShrink);
         }
         Ok(started)
     }
@@ -175,7 +175,7 @@ impl<N: Node> Dict<N> {
     /// A step passes ten buckets, so a fast shrink takes fewer lookups than its target has buckets.
     #[inline]
     pub fn steps_per_lookup(self) -> usize {
-        if self.private().has_flag(RehashFlag::FastShrink) {
+        if self.private().has_flag(Flag::FastShrink) {
             self.size(0).div_ceil(4 * self.size(1).max(1))
         } else {
             1

@@ -89,7 +89,7 @@ impl<N: Node> Dict<N> {
     fn nth_entry(self, rank: usize) -> Option<N> {
         let (table, mut rank) = rank.checked_sub(self.used(0)).map_or((0, rank), |rest| (1, rest));
         let buckets = self.table(table)?;
-        let mut from = 0;
+        let mut from = self.first_bucket(table);
         while let Some((index, first)) = buckets.next_chain(from, buckets.size()) {
             for entry in chain(Some(first)) {
                 if rank == 0 {

@@ -50,7 +50,7 @@ impl<N: Node> Dict<N> {
         let (size, used, with_length) = (self.size(table), self.used(table), [0; CHAIN_LENGTHS]);
         let mut stats = TableStats { table, size, used, chains: 0, longest: 0, counted: 0, with_length };
         if with_chains && let Some(buckets) = self.table(table) {
-            let mut from = 0;
+            let mut from = self.first_bucket(table);
             while let Some((index, first)) = buckets.next_chain(from, size) {
                 let length = chain(Some(first)).count();
                 stats.with_length[length.min(CHAIN_LENGTHS - 1)] += 1;

@@ -40,8 +40,9 @@ impl Callbacks {
 impl Dict {
     /// `visit` returns false to stop, as it must once the dict has changed.
     fn for_each_in_buckets(self, mut visit: impl FnMut(Entry) -> bool) {
-        for buckets in [self.table(0), self.table(1)].into_iter().flatten() {
-            let mut from = 0;
+        for table in 0..2 {
+            let Some(buckets) = self.table(table) else { return };
+            let mut from = self.first_bucket(table);
             while let Some((index, first)) = buckets.next_chain(from, buckets.size()) {
                 if prefetch::is_due(buckets, from.saturating_sub(1), index) {
                     prefetch::warm(buckets, index, Reach::Entry);

@@ -1,7 +1,7 @@
 //! A dict's fields, public and private.
 
 use super::private::{Offset, Private};
-use super::{Buckets, Entry, Epoch, Node};
+use super::{Buckets, Entry, Epoch, Flag, Node};
 use crate::fatal;
 use crate::layout::{Access, dict};
 use crate::memory::heap::{self, Lease, Need};
@@ -133,6 +133,13 @@ impl<N: Node> Dict<N> {
         self.fields().rehashidx.set(index.map_or(-1, |index| index as c_long));
     }
 
+    /// The first bucket of a table that may hold entries. The memory of those before it may have
+    /// gone back to the system.
+    #[inline]
+    pub fn first_bucket(self, table: usize) -> usize {
+        self.rehash_index().filter(|_| table == 0).unwrap_or(0)
+    }
+
     #[inline]
     pub fn is_rehashing(self) -> bool {
         self.rehash_index().is_some()
@@ -146,8 +153,19 @@ impl<N: Node> Dict<N> {
     #[inline]
     pub fn pause(self, access: Access, call: &str) {
         if !self.fields().pause_count().raise(access) {
-            fatal::misuse(call, "the rehash pause count would overflow");
+            self.forgive_extra_resumes();
+            if !self.fields().pause_count().raise(Access::Shared) {
+                fatal::misuse(call, "the rehash pause count would overflow");
+            }
         }
+    }
+
+    /// A host that pauses, empties and resumes takes the count below zero with its own macro,
+    /// which would stop the rehash for good.
+    #[cold]
+    #[inline(never)]
+    pub fn forgive_extra_resumes(self) {
+        self.fields().pause_count().reset_if_below_zero(self.private().has_flag(Flag::PausesDropped));
     }
 
     #[inline]

@@ -23,5 +23,5 @@ pub use cursor::Cursor;
 pub use dict::Dict;
 pub use entry::Entry;
 pub use node::{Link, Node, chain};
-pub use private::{Epoch, RehashFlag};
+pub use private::{Epoch, Flag};
 pub use storage::ENTRY_BYTES;

@@ -18,13 +18,14 @@ use core::sync::atomic::AtomicPtr;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Epoch(pub(super) u32);
 
-/// A fact about the rehash under way.
 #[derive(Clone, Copy)]
-pub enum RehashFlag {
-    /// `shrink_if_sparse` started it.
-    FastShrink = 0b01,
-    /// The host has been told of its end.
-    EndReported = 0b10,
+pub enum Flag {
+    /// `shrink_if_sparse` started the rehash under way.
+    FastShrink = 0b001,
+    /// The host has been told of the end of the rehash under way.
+    EndReported = 0b010,
+    /// `dictEmpty` has dropped pauses of the host, which may yet resume them.
+    PausesDropped = 0b100,
 }
 
 /// All zeros in a new dict. Only calls that change the dict write the first two fields, and finds
@@ -51,16 +52,16 @@ impl Private {
     }
 
     #[inline]
-    pub fn has_flag(&self, flag: RehashFlag) -> bool {
+    pub fn has_flag(&self, flag: Flag) -> bool {
         self.flags.get() & flag as u8 != 0
     }
 
-    pub fn set_flag(&self, flag: RehashFlag) {
+    pub fn set_flag(&self, flag: Flag) {
         self.flags.update(|flags| flags | flag as u8);
     }
 
-    pub fn clear_flags(&self) {
-        self.flags.set(0);
+    pub fn clear_rehash_flags(&self) {
+        self.flags.update(|flags| flags & Flag::PausesDropped as u8);
     }
 }
 
