@@ -330,6 +330,10 @@ void dictGetStats(char *buf, size_t bufsize, dict *d);
 /* Prints the report of dictGetStats to standard output. */
 void dictPrintStats(dict *d);
 
+/* Makes any use of the library's dictTypeHeapString types abort with a message. The shim calls
+ * this for a host with a dict.h of its own, which means its own types by those names. */
+void dictrsWithdrawHeapTypes(void);
+
 /* ---- The link-time check of the generation ---- */
 
 /* Does nothing. dict.h calls it, so that a library of another generation fails to link. */

@@ -332,6 +332,10 @@ unsigned int dictGetSomeKeys(dict *d, dictEntry **entries, unsigned int count);
 /* Writes a report on chain lengths, cut to fit and terminated. A size of 0 writes nothing. */
 void dictGetStats(char *buf, size_t bufsize, dict *d);
 
+/* Makes any use of the library's dictTypeHeapString types abort with a message. The shim calls
+ * this for a host with a dict.h of its own, which means its own types by those names. */
+void dictrsWithdrawHeapTypes(void);
+
 /* ---- The link-time check of the generation ---- */
 
 /* Does nothing. dict.h calls it, so that a library of another generation fails to link. */

@@ -478,6 +478,10 @@ size_t dictGetStatsMsg(char *buf, size_t bufsize, dictStats *stats, int full);
 /* Frees what dictGetStatsHt returned. NULL is ignored. */
 void dictFreeStats(dictStats *stats);
 
+/* Makes any use of the library's dictTypeHeapString types abort with a message. The shim calls
+ * this for a host with a dict.h of its own, which means its own types by those names. */
+void dictrsWithdrawHeapTypes(void);
+
 /* ---- The link-time check of the generation ---- */
 
 /* Does nothing. dict.h calls it, so that a library of another generation fails to link. */

@@ -475,6 +475,7 @@ void API(rsNeedsLibraryBuiltForRedis3)(void), API(rsNeedsLibraryBuiltForRedis4To
 #define NEEDED_LIBRARY \
     __builtin_choose_expr(IS_REDIS_3, API(rsNeedsLibraryBuiltForRedis3), API(rsNeedsLibraryBuiltForRedis4To60))
 #endif
+void API(rsWithdrawHeapTypes)(void);
 #ifndef DICTRS_H
 int API(rsSetAllocator)(void *(*)(size_t), void *(*)(size_t), void *(*)(size_t), void (*)(void *));
 const char *API(rsStatusMessage)(int status);
@@ -507,9 +508,22 @@ typedef void *Calloc(size_t);
 #define CALL(zeroing, size) zeroing(size)
 #endif
 
+/* C takes an undeclared function to return int, and the linker would take any library's. */
+#define DECLARED(macro, call) \
+    __extension__ _Static_assert(!IS(call, int), "dictrs: DICTRS_ALLOCATOR_HEADER lacks the " #macro " function")
+DECLARED(DICTRS_MALLOC, DICTRS_MALLOC(1));
+DECLARED(DICTRS_CALLOC, CALL(DICTRS_CALLOC, 1));
+#if GENERATION == VALKEY_80 && defined(DICTRS_USABLE_SIZE)
+DECLARED(DICTRS_USABLE_SIZE, DICTRS_USABLE_SIZE(NULL));
+#endif
+
 static void *dictShimMalloc(size_t size) { return DICTRS_MALLOC(size); }
 static void *dictShimCalloc(size_t size) { return CALL(DICTRS_CALLOC, size); }
-static void dictShimRelease(void *memory) { DICTRS_FREE(memory); }
+static void dictShimRelease(void *memory) {
+    /* The braces allow for a macro that is a whole statement. */
+    DECLARED(DICTRS_FREE, __extension__({ DICTRS_FREE(memory); }));
+    DICTRS_FREE(memory);
+}
 
 #ifdef DICTRS_TRYCALLOC
 /* A module's pointer to it stays NULL on a server that is too old to have it. */
@@ -535,6 +549,10 @@ __attribute__((constructor(101))) static void registerHostAllocator(void) {
     int status;
     NEEDED_LIBRARY();
     dictShimCheckBitFields();
+#ifndef DICTRS_CONTEXT
+    /* This dict.h is not ours, so neither are the types that it declares. */
+    API(rsWithdrawHeapTypes)();
+#endif
     status = API(rsSetAllocator)(dictShimMalloc, dictShimCalloc, dictShimTryCalloc, dictShimRelease);
     if (status != 0) dictShimFail("the host's allocator", API(rsStatusMessage)(status));
 #if GENERATION == VALKEY_80

@@ -19,7 +19,7 @@ unsafe fn text<'a>(string: *const c_void) -> &'a CStr {
     unsafe { CStr::from_ptr(string.cast()) }
 }
 
-unsafe extern "C" fn hash_string(key: *const c_void) -> dictrsHashValue {
+pub unsafe extern "C" fn hash_string(key: *const c_void) -> dictrsHashValue {
     // SAFETY: keys of this type are C strings.
     hash_bytes(unsafe { text(key) }.to_bytes())
 }
