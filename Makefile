@@ -5,7 +5,7 @@
 #   SYMBOL_PREFIX  text to put before every symbol, into build/GENERATION-SYMBOL_PREFIX
 
 GENERATION ?= default
-GENERATIONS := default redis3 redis62 redis70 redis72 redis74 redis80 valkey80 pause16
+GENERATIONS := $(shell scripts/generations)
 ifneq ($(words $(GENERATION)) $(filter $(GENERATION),$(GENERATIONS)),1 $(GENERATION))
 $(error GENERATION must be one of: $(GENERATIONS))
 endif

@@ -29,9 +29,18 @@ fn all_cfg_names() -> impl Iterator<Item = &'static str> {
     GENERATIONS.iter().flat_map(|(name, parts)| parts.iter().chain([name]).copied())
 }
 
+/// fuzz/ builds the same sources and has no features, so it takes a variable instead.
+fn is_chosen(generation: &str) -> bool {
+    if env!("CARGO_PKG_NAME") == "dictrs-fuzz" {
+        println!("cargo::rerun-if-env-changed=GENERATION");
+        return env::var("GENERATION").is_ok_and(|chosen| chosen == generation);
+    }
+    env::var_os(format!("CARGO_FEATURE_{}", generation.to_uppercase())).is_some()
+}
+
 fn main() {
-    let is_chosen = |name: &&str| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some();
-    let chosen: Vec<&str> = GENERATIONS.iter().map(|(name, _)| *name).filter(is_chosen).collect();
+    let chosen: Vec<&str> =
+        GENERATIONS.iter().map(|(name, _)| *name).filter(|name| is_chosen(name)).collect();
     if chosen.len() > 1 {
         let chosen = chosen.join(" and ");
         println!("cargo::error=one build serves one generation, but the features {chosen} are on");

@@ -68,8 +68,8 @@ check-valgrind: $(OUT)/suite-static
 build/servers/%:
 	scripts/fetch-server $* $@
 
-OPAQUE_GENERATIONS := redis72 redis74 redis80 valkey80
-TRACE := c_tests/differential/trace$(if $(filter $(OPAQUE_GENERATIONS),$(GENERATION)),_opaque).c
+HAS_OPAQUE_ENTRIES := $(shell grep -ls dictScanDefrag include/dict_$(GENERATION).h)
+TRACE := c_tests/differential/trace$(if $(HAS_OPAQUE_ENTRIES),_opaque).c
 $(OUT)/trace $(OUT)/trace.so: $(TRACE)
 $(OUT)/fairness $(OUT)/fairness.so: c_tests/differential/fairness.c
 

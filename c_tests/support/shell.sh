@@ -12,7 +12,7 @@ trap 'clean_up $?' EXIT
 
 strict="-Wall -Wextra -Werror"
 
-generations=$(sed -n 's/^GENERATIONS := //p' Makefile)
+generations=$(scripts/generations)
 
 # The compiler flag that selects a generation in our headers.
 define_for() {
