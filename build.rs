@@ -17,8 +17,11 @@ const GENERATIONS: &[(&str, &[&str])] = &[
     ("redis62", &["privdata", "bucket_callback"]),
     ("redis70", &["bucket_callback"]),
     ("redis72", &["opaque_entries"]),
-    ("redis74", &["opaque_entries", "auto_shrink", "stored_keys"]),
-    ("redis80", &["opaque_entries", "auto_shrink", "stored_keys"]),
+    ("redis74", &["opaque_entries", "auto_shrink", "stored_keys", "pause15"]),
+    ("redis80", &["opaque_entries", "auto_shrink", "stored_keys", "pause15"]),
+    ("redis82", &["opaque_entries", "auto_shrink", "stored_keys", "pause15", "links"]),
+    ("redis84", &["opaque_entries", "auto_shrink", "stored_keys", "links"]),
+    ("redis86", &["opaque_entries", "auto_shrink", "links"]),
     ("valkey80", &["opaque_entries", "auto_shrink"]),
 ];
 

@@ -95,6 +95,9 @@ typedef struct dictIterator {
     uint64_t fingerprint;
 } dictIterator;
 
+/* What a scan calls for each entry. */
+typedef void (*dictrsOnEntry)(void *privdata, const dictEntry *entry);
+
 /* The length that the hash functions take. */
 typedef int dictrsKeyLength;
 
@@ -289,8 +292,7 @@ void dictReleaseIterator(dictIterator *iter);
 /* Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
  * entry that stays for the whole scan is reported at least once, whatever resizes in between.
  * Rehashing is paused while the callback runs, and it must return. */
-unsigned long dictScan(dict *d, unsigned long cursor,
-                       void (*onEntry)(void *privdata, const dictEntry *entry), void *privdata);
+unsigned long dictScan(dict *d, unsigned long cursor, dictrsOnEntry onEntry, void *privdata);
 
 /* ---- Hashing ---- */
 
@@ -342,6 +344,9 @@ void dictrsNeedsLibraryBuiltForRedis3(void);
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+/* The first argument of comparisons, for code that serves several generations. */
+typedef dictrsContext dictrsCompareContext;
 
 typedef void(dictScanFunction)(void *privdata, const dictEntry *entry);
 typedef void(dictScanBucketFunction)(void *privdata, dictEntry **bucket);

@@ -91,6 +91,9 @@ typedef struct dictIterator {
     uint64_t fingerprint;
 } dictIterator;
 
+/* What a scan calls for each entry. */
+typedef void (*dictrsOnEntry)(void *privdata, const dictEntry *entry);
+
 /* The length that the hash functions take. */
 typedef int dictrsKeyLength;
 
@@ -287,8 +290,7 @@ void dictReleaseIterator(dictIterator *iter);
  * entry that stays for the whole scan is reported at least once, whatever resizes in between.
  * onBucket may be NULL; it sees each bucket before its entries and may move them. Rehashing is
  * paused while the callbacks run, and they must return. */
-unsigned long dictScan(dict *d, unsigned long cursor,
-                       void (*onEntry)(void *privdata, const dictEntry *entry),
+unsigned long dictScan(dict *d, unsigned long cursor, dictrsOnEntry onEntry,
                        void (*onBucket)(void *privdata, dictEntry **bucket), void *privdata);
 
 /* ---- Hashing ---- */
@@ -338,6 +340,9 @@ void dictrsNeedsLibraryBuiltForRedis4To60(void);
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+/* The first argument of comparisons, for code that serves several generations. */
+typedef dictrsContext dictrsCompareContext;
 
 typedef void(dictScanFunction)(void *privdata, const dictEntry *entry);
 typedef void(dictScanBucketFunction)(void *privdata, dictEntry **bucket);

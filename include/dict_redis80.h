@@ -108,6 +108,9 @@ typedef struct dictIterator {
     uint64_t fingerprint;
 } dictIterator;
 
+/* What a scan calls for each entry. */
+typedef void (*dictrsOnEntry)(void *privdata, const dictEntry *entry);
+
 /* Each of the first three returns a new address, having freed the old one, or NULL to leave the
  * thing where it is. Any member may be NULL. */
 typedef struct dictDefragFunctions {
@@ -218,14 +221,6 @@ void *dictFindPositionForInsert(dict *d, const void *key, dictEntry **existing);
  * keys may be added and deleted in between. */
 dictEntry *dictInsertAtPosition(dict *d, void *key, void *position);
 
-/* The first half of a delete. Returns the key's entry, which stays in the dict, or NULL. With an
- * entry it pauses rehashing, and fills in *link and *table for dictTwoPhaseUnlinkFree. */
-dictEntry *dictTwoPhaseUnlinkFind(dict *d, const void *key, dictEntry ***link, int *table);
-
-/* The second half. Removes and destroys the entry, and resumes rehashing. Other keys may be added
- * and deleted in between. A NULL entry is ignored. */
-void dictTwoPhaseUnlinkFree(dict *d, dictEntry *entry, dictEntry **link, int table);
-
 /* As dictFind, given the key's hash. */
 dictEntry *dictFindByHash(dict *d, const void *key, uint64_t hash);
 
@@ -238,6 +233,14 @@ dictEntry *dictFindByHashAndPtr(dict *d, const void *oldptr, uint64_t hash);
 
 /* The name of dictFindByHashAndPtr before Redis 8.0. */
 dictEntry *dictFindEntryByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
+
+/* The first half of a delete. Returns the key's entry, which stays in the dict, or NULL. With an
+ * entry it pauses rehashing, and fills in *link and *table for dictTwoPhaseUnlinkFree. */
+dictEntry *dictTwoPhaseUnlinkFind(dict *d, const void *key, dictEntry ***link, int *table);
+
+/* The second half. Removes and destroys the entry, and resumes rehashing. Other keys may be added
+ * and deleted in between. A NULL entry is ignored. */
+void dictTwoPhaseUnlinkFree(dict *d, dictEntry *entry, dictEntry **link, int table);
 
 /* ---- Reading and writing entries and counts ---- */
 
@@ -304,8 +307,8 @@ void *dictMetadata(dict *d);
 /* Returns the size of a dict's metadata. */
 size_t dictMetadataSize(dict *d);
 
-/* Gives a dict without metadata a type that has some and is otherwise the same. The dict moves,
- * and *d is updated. The metadata starts as zeros. */
+/* Gives a dict a type that has metadata and is otherwise the same. The dict moves, and *d is
+ * updated. New metadata starts as zeros. From Redis 8.4 on the dict may have some, which is kept. */
 void dictTypeAddMeta(dict **d, dictType *typeWithMeta);
 
 /* Adds to an entry's value and returns the sum, which wraps around. */
@@ -427,12 +430,10 @@ void dictResetIterator(dictIterator *iter);
 /* Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
  * entry that stays for the whole scan is reported at least once, whatever resizes in between.
  * Rehashing is paused while the callback runs, and it must return. */
-unsigned long dictScan(dict *d, unsigned long cursor,
-                       void (*onEntry)(void *privdata, const dictEntry *entry), void *privdata);
+unsigned long dictScan(dict *d, unsigned long cursor, dictrsOnEntry onEntry, void *privdata);
 
 /* As dictScan, but first offers each key, value and entry to the functions, which may be NULL. */
-unsigned long dictScanDefrag(dict *d, unsigned long cursor,
-                             void (*onEntry)(void *privdata, const dictEntry *entry),
+unsigned long dictScanDefrag(dict *d, unsigned long cursor, dictrsOnEntry onEntry,
                              dictDefragFunctions *functions, void *privdata);
 
 /* ---- Hashing ---- */
@@ -496,6 +497,9 @@ void dictrsNeedsLibraryBuiltForRedis80(void);
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+/* The first argument of comparisons, for code that serves several generations. */
+typedef dictrsContext dictrsCompareContext;
 
 typedef void(dictScanFunction)(void *privdata, const dictEntry *entry);
 typedef void *(dictDefragAllocFunction)(void *pointer);

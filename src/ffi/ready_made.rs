@@ -1,7 +1,7 @@
 //! The callbacks behind the ready-made `dictType`s.
 
 use crate::ffi::dict::hashing::{hash_bytes, hash_case_blind};
-use crate::layout::{Dup, dictType, dictrsContext, dictrsHashValue};
+use crate::layout::{Dup, dictType, dictrsCompareContext, dictrsContext, dictrsHashValue};
 use crate::memory::heap::{self, Need};
 use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::{DICTRS_NO_MEMORY, Result};
@@ -33,14 +33,18 @@ extern "C" fn hash_integer(key: *const c_void) -> dictrsHashValue {
     hash_bytes(&key.addr().to_le_bytes())
 }
 
-unsafe extern "C" fn strings_equal(_: dictrsContext, key: *const c_void, other: *const c_void) -> c_int {
+unsafe extern "C" fn strings_equal(
+    _: dictrsCompareContext,
+    key: *const c_void,
+    other: *const c_void,
+) -> c_int {
     // SAFETY: keys of this type are C strings.
     (unsafe { libc::strcmp(key.cast(), other.cast()) } == 0).into()
 }
 
 /// Not strcasecmp, whose locale could call keys equal that hash differently.
 unsafe extern "C" fn strings_equal_case_blind(
-    _: dictrsContext,
+    _: dictrsCompareContext,
     key: *const c_void,
     other: *const c_void,
 ) -> c_int {

@@ -67,15 +67,46 @@ assert_layout!(dictEntry, 2 * WIDE + 8, key: 0, v: WIDE, next: WIDE + 8);
 assert_layout!(dictIterator, 4 * WORD + 16, d: 0, index: WORD, table: 2 * WORD, safe: 2 * WORD + 4,
     entry: 2 * WORD + 8, nextEntry: 3 * WORD + 8, fingerprint: 4 * WORD + 8);
 
-/// The fields that Redis 7.4 and Valkey 8.0 added. Earlier dicts behave as if they were zero.
+/// The first argument of comparisons: that of the other callbacks.
+#[cfg(not(links))]
+pub type dictrsCompareContext = super::dictrsContext;
+
+/// What most generations do alike. A field that one lacks behaves as if it were zero.
 impl dict {
     #[cfg(not(auto_shrink))]
-    pub fn auto_resize_pauses(&self) -> Option<&Cell<i16>> {
-        None
+    pub fn auto_resize_pauses(&self) -> i16 {
+        0
+    }
+
+    #[cfg(not(auto_shrink))]
+    pub fn set_auto_resize_pauses(&self, _count: i16) {}
+
+    #[cfg(all(auto_shrink, not(redis84)))]
+    pub fn auto_resize_pauses(&self) -> i16 {
+        self.pauseAutoResize.get()
+    }
+
+    #[cfg(all(auto_shrink, not(redis84)))]
+    pub fn set_auto_resize_pauses(&self, count: i16) {
+        self.pauseAutoResize.set(count);
     }
 
     #[cfg(not(stored_keys))]
     pub fn takes_stored_keys(&self) -> bool {
         false
+    }
+
+    #[cfg(not(stored_keys))]
+    pub fn set_takes_stored_keys(&self, _is_set: bool) {}
+
+    /// Runs a comparison on its first argument.
+    #[cfg(not(links))]
+    #[inline(always)]
+    pub fn compare_with(
+        &self,
+        this: *mut dict,
+        compare: impl FnOnce(dictrsCompareContext) -> c_int,
+    ) -> c_int {
+        compare(self.context(this))
     }
 }

@@ -1,10 +1,10 @@
 //! The members of `dictType` that not every generation has.
 
-use super::{dict, dictEntry, dictType, dictrsContext};
-use core::ffi::{c_int, c_uchar, c_void};
+use super::{dict, dictEntry, dictType, dictrsCompareContext, dictrsContext};
+use core::ffi::{c_int, c_longlong, c_uchar, c_void};
 
 pub(crate) type Dup = unsafe extern "C" fn(dictrsContext, *const c_void) -> *mut c_void;
-pub(crate) type Compare = unsafe extern "C" fn(dictrsContext, *const c_void, *const c_void) -> c_int;
+pub(crate) type Compare = unsafe extern "C" fn(dictrsCompareContext, *const c_void, *const c_void) -> c_int;
 pub(crate) type Destructor = unsafe extern "C" fn(dictrsContext, *mut c_void);
 pub(crate) type Hook = unsafe extern "C" fn(*mut dict);
 pub(crate) type KeyLength = unsafe extern "C" fn(*mut dict, *const c_void) -> usize;
@@ -27,6 +27,7 @@ pub(crate) struct OptionalMembers {
     pub resize_allowed: Option<unsafe extern "C" fn(usize, f64) -> c_int>,
     pub rehashing_started: Option<Hook>,
     pub rehashing_completed: Option<Hook>,
+    pub buckets_changed: Option<unsafe extern "C" fn(*mut dict, c_longlong)>,
     pub on_release: Option<Hook>,
     pub entry_metadata_size: Option<unsafe extern "C" fn(*mut dict) -> usize>,
     pub dict_metadata_size: Option<MetadataSize>,
@@ -34,6 +35,8 @@ pub(crate) struct OptionalMembers {
     /// For keys as they are stored, where those differ from the keys that are looked up.
     pub stored_hash: Option<unsafe extern "C" fn(*const c_void) -> u64>,
     pub stored_compare: Option<Compare>,
+    /// The later way to the same end: the key by which a stored object is looked up.
+    pub key_of_stored: Option<unsafe extern "C" fn(*const c_void) -> *const c_void>,
     /// A faster comparison for finds, given the lengths of both keys.
     pub compare_with_length: Option<(KeyLength, CompareWithLength)>,
     pub embed_key: Option<EmbedKey>,

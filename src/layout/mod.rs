@@ -22,13 +22,17 @@ pub(crate) use rules::*;
 mod exponents;
 #[cfg(not(privdata))]
 pub use exponents::*;
+#[cfg(links)]
+mod link_type;
+#[cfg(links)]
+pub use link_type::*;
 #[cfg(six_callbacks)]
 mod six_callbacks;
 #[cfg(six_callbacks)]
 pub use six_callbacks::*;
-#[cfg(stored_keys)]
+#[cfg(pause15)]
 mod stored_key_dict;
-#[cfg(stored_keys)]
+#[cfg(pause15)]
 pub use stored_key_dict::*;
 #[cfg(privdata)]
 mod two_tables;
@@ -67,6 +71,18 @@ pub use redis74::*;
 mod redis80;
 #[cfg(redis80)]
 pub use redis80::*;
+#[cfg(redis82)]
+mod redis82;
+#[cfg(redis82)]
+pub(crate) use redis82::*;
+#[cfg(redis84)]
+mod redis84;
+#[cfg(redis84)]
+pub use redis84::*;
+#[cfg(redis86)]
+mod redis86;
+#[cfg(redis86)]
+pub use redis86::*;
 #[cfg(valkey80)]
 mod valkey80;
 #[cfg(valkey80)]

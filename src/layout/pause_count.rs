@@ -65,7 +65,6 @@ pub enum Access {
     /// Other threads may be pausing it too.
     Shared,
     /// The call is about to change the dict, so it is alone, and can spare the locked instruction.
-    #[allow(dead_code, reason = "before Redis 7.2, no such call pauses")]
     Exclusive,
 }
 

@@ -7,7 +7,7 @@ pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks { reports_progress_at_start: false, ..Quirks::NONE },
+    quirks: Quirks::REDIS_8,
 };
 
 /// The callbacks of a dict. Only hashFunction is required.

@@ -22,13 +22,15 @@ pub(crate) enum EntryForms {
     SetsAndEmbeddedKeys,
 }
 
-/// Where a dict's private state starts. `table/raw/private.rs` draws both.
+/// Where a dict's private state starts. `table/raw/private.rs` draws them.
 #[derive(Clone, Copy)]
 pub(crate) enum PrivatePlace {
     /// Right behind the struct.
     AfterFields,
     /// Behind the host's metadata. The last two bytes of the struct, which are padding, say where.
     AfterMetadata,
+    /// Behind the host's metadata too. The struct has no padding, so the type is asked each time.
+    WhereTheTypeSays,
 }
 
 /// When a table grows and shrinks, and how its entries move.
@@ -92,6 +94,8 @@ pub(crate) struct Quirks {
     pub reports_progress_at_start: bool,
     /// A table of four buckets has filter words too, which takes it from 32 bytes to 40.
     pub filters_smallest_table: bool,
+    /// `dictTypeAddMeta` takes a dict that has metadata already.
+    pub extends_metadata: bool,
 }
 
 impl Quirks {
@@ -101,7 +105,10 @@ impl Quirks {
         titles_empty_table: [true, true],
         reports_progress_at_start: true,
         filters_smallest_table: true,
+        extends_metadata: false,
     };
+
+    pub const REDIS_8: Self = Quirks { reports_progress_at_start: false, ..Self::NONE };
 
     /// Redis 5.0 titles neither table and 6.0.20 both. The tests of 6.0.20 look for the target's.
     pub const REDIS_4_TO_6: Self = Quirks { titles_empty_table: [false, true], ..Self::NONE };

@@ -1,4 +1,4 @@
-//! The `dict` of Redis 7.4 and 8.0, whose pause count shares its field with a flag.
+//! The `dict` of Redis 7.4 to 8.2, whose pause count shares its field with a flag.
 
 use super::pause_count::Field;
 use super::*;
@@ -32,10 +32,6 @@ assert_layout!(dict, 6 * WORD + 8, r#type: 0, ht_table: WORD, ht_used: 3 * WORD,
 impl dict {
     pub fn pause_count(&self) -> PauseCount<'_, u16> {
         PauseCount(&self.pauserehash)
-    }
-
-    pub fn auto_resize_pauses(&self) -> Option<&Cell<i16>> {
-        Some(&self.pauseAutoResize)
     }
 
     #[inline(always)]

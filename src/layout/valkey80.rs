@@ -97,8 +97,4 @@ impl dict {
     pub fn pause_count(&self) -> PauseCount<'_, i16> {
         PauseCount(&self.pauserehash)
     }
-
-    pub fn auto_resize_pauses(&self) -> Option<&Cell<i16>> {
-        Some(&self.pauseAutoResize)
-    }
 }

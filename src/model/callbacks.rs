@@ -2,7 +2,7 @@
 //! whose every callback may call back into the dict.
 
 use super::raw_dict::meddle;
-use crate::layout::{dictType, dictrsContext, dictrsHashValue};
+use crate::layout::{dictType, dictrsCompareContext, dictrsContext, dictrsHashValue};
 use core::cell::{Cell, RefCell};
 use core::ffi::{c_int, c_void};
 use std::boxed::Box;
@@ -13,6 +13,8 @@ std::thread_local! {
     pub static FORM: Cell<Form> = const { Cell::new(Form::Full) };
     /// Whether the dict has reported the start of a rehash, and not yet its end.
     pub static REHASH_IS_OPEN: Cell<bool> = const { Cell::new(false) };
+    /// The sum of the changes that the dict has reported in its number of buckets.
+    pub static BUCKETS: Cell<i64> = const { Cell::new(0) };
     /// Hashes are reduced modulo this, then multiplied by the second, for good and bad spreads.
     pub static SPREAD: Cell<(u64, u64)> = const { Cell::new((1, 1)) };
 }
@@ -46,7 +48,7 @@ extern "C" fn hash(key: *const c_void) -> dictrsHashValue {
     meddling(hash_of(number_in(key)) as dictrsHashValue)
 }
 
-extern "C" fn compare(_: dictrsContext, key: *const c_void, other: *const c_void) -> c_int {
+extern "C" fn compare(_: dictrsCompareContext, key: *const c_void, other: *const c_void) -> c_int {
     meddling((number_in(key) == number_in(other)).into())
 }
 
@@ -128,6 +130,10 @@ impl Form {
             members.rehashingStarted = Some(started);
             members.rehashingCompleted = Some(completed);
         }
+        #[cfg(links)]
+        {
+            members.bucketChanged = Some(count_buckets);
+        }
         #[cfg(valkey80)]
         if self == Form::Embedded {
             members.embedKey = Some(embed);
@@ -145,6 +151,12 @@ extern "C" fn started(_: dictrsContext) {
 #[cfg(auto_shrink)]
 extern "C" fn completed(_: dictrsContext) {
     assert!(REHASH_IS_OPEN.replace(false), "a rehash completed twice");
+    meddle();
+}
+
+#[cfg(links)]
+extern "C" fn count_buckets(_: dictrsContext, change: i64) {
+    BUCKETS.set(BUCKETS.get() + change);
     meddle();
 }
 

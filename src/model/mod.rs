@@ -3,6 +3,8 @@
 
 mod callbacks;
 mod keyspace;
+#[cfg(links)]
+mod links;
 mod look_ahead;
 mod map;
 #[cfg(opaque_entries)]

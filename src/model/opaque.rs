@@ -34,7 +34,9 @@ pub unsafe fn add_in_two_phases(d: *mut dict, key: *mut c_void, value: *mut c_vo
 ///
 /// # Safety
 /// As for `add_in_two_phases`.
+#[cfg(not(links))]
 pub unsafe fn delete_in_two_phases(d: *mut dict, key: *mut c_void) -> bool {
+    use crate::ffi::dict::unlinking::*;
     let (mut link, mut table) = (null_mut(), 0);
     // SAFETY: the caller's promise.
     unsafe {
@@ -63,7 +65,7 @@ pub fn defrag_step(d: *mut dict, cursor: usize) {
             moved
         }
     }
-    extern "C" fn ignore(_: *mut c_void, _: *const dictEntry) {}
+    extern "C" fn ignore(_: *mut c_void, _: *const dictEntry, #[cfg(links)] _: *mut *mut dictEntry) {}
 
     // SAFETY: every member is an optional function, for which zero is `None`.
     let mut functions: dictDefragFunctions = unsafe { core::mem::zeroed() };

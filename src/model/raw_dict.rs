@@ -1,6 +1,8 @@
 //! dict.h and the batch calls against a plain map.
 
-use super::callbacks::{FORM, Form, REHASH_IS_OPEN, SPREAD, as_object, hash_of, live_objects, number_in};
+use super::callbacks::{
+    BUCKETS, FORM, Form, REHASH_IS_OPEN, SPREAD, as_object, hash_of, live_objects, number_in,
+};
 use super::{Script, Walk};
 use crate::ffi::dict::{DICT_OK, entries::*, lifetime::*, resizing::*, sampling::*, walking::*};
 use crate::ffi::extras::{batches::*, single::*};
@@ -88,10 +90,11 @@ fn with_busy(keys: &[u8], call: impl FnOnce()) {
     model(|m| m.busy.truncate(m.busy.len() - keys.len()));
 }
 
-fn without_meddling(call: impl FnOnce()) {
+pub fn without_meddling<T>(call: impl FnOnce() -> T) -> T {
     let nesting = model(|m| core::mem::take(&mut m.nesting));
-    call();
+    let result = call();
     model(|m| m.nesting = nesting);
+    result
 }
 
 pub fn without_forced_rehash<T>(call: impl FnOnce() -> T) -> T {
@@ -137,7 +140,11 @@ fn single_call() {
             }
             #[cfg(opaque_entries)]
             5 => assert_eq!(super::opaque::add_in_two_phases(d, key, val), model(|m| m.add(number, value))),
-            #[cfg(opaque_entries)]
+            #[cfg(links)]
+            7 => assert_eq!(super::links::add_or_move(d, key, val), model(|m| m.add(number, value))),
+            #[cfg(links)]
+            6 => assert_eq!(super::links::delete_in_two_phases(d, key), model(|m| m.remove(number))),
+            #[cfg(all(opaque_entries, not(links)))]
             6 => assert_eq!(super::opaque::delete_in_two_phases(d, key), model(|m| m.remove(number))),
             _ => assert_eq!(pair_in(dictFind(d, key)), modelled_pair(number)),
         }
@@ -199,7 +206,7 @@ fn scan_step() {
     let next = dict().scan(
         cursor,
         |_, _| meddle(),
-        |entry| {
+        |entry, _| {
             let key = number_in(entry.key());
             assert_eq!(pair_in(entry.raw()), modelled_pair(key));
             model(|m| m.scan.owed.remove(&key));
@@ -267,6 +274,7 @@ fn audit() {
     assert!(outcome.is_ok() && model(|m| m.map.keys().eq(&visited)));
     assert_eq!(live_objects(), FORM.get().objects_per_entry() * dict.len());
     assert_eq!(REHASH_IS_OPEN.get(), cfg!(auto_shrink) && dict.is_rehashing());
+    assert_eq!(BUCKETS.get(), if cfg!(links) { dict.slots() as i64 } else { 0 });
 }
 
 pub fn check_raw_dict(bytes: &[u8]) {
@@ -298,5 +306,5 @@ pub fn check_raw_dict(bytes: &[u8]) {
         dictRelease(dict.raw());
         dictReleaseIterator(model(|m| m.iterator).unwrap_or(null_mut()));
     }
-    assert!(live_objects() == 0 && !REHASH_IS_OPEN.get());
+    assert!(live_objects() == 0 && !REHASH_IS_OPEN.get() && BUCKETS.get() == 0);
 }

@@ -12,7 +12,7 @@ impl<N: Node> Dict<N> {
     ///
     /// The dict is whole whenever a destructor or `progress` runs.
     pub fn clear(self, keys: impl OwningKeys<N>, progress: &dyn Fn()) {
-        self.report_rehash_end(keys);
+        self.report_emptying(keys);
         // Lookups by destructors must not move entries behind the sweep.
         let pauses = self.fields().pause_count();
         if pauses.get() > self.private().cursors().count() as u64 {
@@ -23,15 +23,13 @@ impl<N: Node> Dict<N> {
         while self.len() > 0 {
             self.clear_table(keys, 0, progress);
             self.clear_table(keys, 1, progress);
-            self.report_rehash_end(keys);
+            self.report_emptying(keys);
         }
         self.free_tables();
         keys.free_spare_memory();
         // Live iterators keep their pauses, so that their releases bring the count to zero.
         pauses.set(self.private().cursors().count() as u64);
-        if let Some(resize_pauses) = self.fields().auto_resize_pauses() {
-            resize_pauses.set(0);
-        }
+        self.fields().set_auto_resize_pauses(0);
     }
 
     /// Frees both tables without a look at their nodes.
@@ -44,7 +42,8 @@ impl<N: Node> Dict<N> {
             }
         }
         self.set_rehash_index(None);
-        self.private().clear_rehash_flags();
+        self.private().clear_flags(Flag::OF_REHASH);
+        self.private().clear_flags(&[Flag::AllUncounted]);
         self.private().advance_epoch();
     }
 

@@ -46,7 +46,7 @@ impl Callbacks {
         if !entry.is_embedded()
             && let Some(key) = mover.move_key(entry.key())
         {
-            entry = self.set_moved_key(link_to(entry)?, entry, key);
+            entry = self.replace_key(link_to(entry)?, entry, key);
         }
         link_to(entry)?;
         if entry.value_field().is_some()
@@ -70,6 +70,7 @@ impl Callbacks {
         let moved = unsafe { mover.move_entry(entry) };
         if let Some(moved) = moved {
             self.replace_entry(link, entry, moved);
+            self.dict().private().advance_epoch();
             self.report_moved(moved);
         }
         if is_embedded {
@@ -78,7 +79,8 @@ impl Callbacks {
         moved.or(Some(entry))
     }
 
-    fn set_moved_key(self, link: Link<Entry>, entry: Entry, key: *mut c_void) -> Entry {
+    /// Gives an entry an equal key, and reads neither. Returns the entry as it is afterwards.
+    pub fn replace_key(self, link: Link<Entry>, entry: Entry, key: *mut c_void) -> Entry {
         if let Some(field) = entry.key_field() {
             field.set(key);
             return entry;
@@ -86,6 +88,7 @@ impl Callbacks {
         // The key was its own entry. At its new address it may not be able to be.
         let allocate = || retry_or_abort(|| Entry::SET_BYTES, || self.allocate_entry(key, Need::Vital));
         let replacement = self.bare_entry(key).unwrap_or_else(allocate);
+        // Nothing of ours is freed, so the epoch stays, and an unsafe iterator may go on.
         self.replace_entry(link, entry, replacement);
         replacement
     }
@@ -93,6 +96,5 @@ impl Callbacks {
     fn replace_entry(self, link: Link<Entry>, old: Entry, new: Entry) {
         link.set(Some(new));
         self.dict().private().steer_cursors(old, Some(new));
-        self.dict().private().advance_epoch();
     }
 }

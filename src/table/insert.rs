@@ -47,6 +47,7 @@ impl Callbacks {
     #[inline(always)]
     pub fn find_for_add(self, key: *const c_void, hash: u64) -> Option<Entry> {
         self.dict().prepare_for_add(self, hash);
+        let key = self.key_of(key);
         self.dict().locate(hash, move |entry| self.matches(key, entry)).map(|place| place.node)
     }
 
@@ -130,7 +131,7 @@ impl Callbacks {
 
     /// Returns whether the key is new.
     pub fn replace(self, key: *mut c_void, value: *mut c_void) -> bool {
-        let hash = self.hash(key);
+        let hash = self.hash_for_add(key);
         let existing = match self.add_key(key, hash) {
             Added::New(entry) => {
                 self.store_first_value(entry, hash, value);
@@ -182,6 +183,7 @@ impl Callbacks {
     /// Takes back a successful `try_add`. What was not copied stays the caller's.
     #[cold]
     pub fn undo_add(self, key: *const c_void) {
+        let key = self.key_of(key);
         if let Some(entry) = self.dict().unlink_without_step(self, key, self.hash(key)) {
             self.destroy_key_copy(entry.key());
             self.destroy_value_copy(entry.value());

@@ -28,6 +28,9 @@ pub trait Hooks: Copy {
     fn rehash_started(self) {}
     fn rehash_ending(self) {}
 
+    /// The changes add up to the dict's buckets, and to zero once it is being emptied.
+    fn buckets_changed(self, _change: isize) {}
+
     /// Called when the dict has been emptied or starts to shrink. Runs no host code.
     fn free_spare_memory(self) {}
 }

@@ -14,6 +14,10 @@ mod filter;
 mod insert;
 mod iterate;
 mod keys;
+#[allow(dead_code, reason = "links came with Redis 8.2")]
+mod last_miss;
+#[allow(dead_code, reason = "links came with Redis 8.2")]
+mod links;
 mod lookup;
 mod mode;
 mod place;
@@ -21,6 +25,7 @@ mod prefetch;
 mod raw;
 mod rehash;
 mod remove;
+mod report;
 pub mod resize;
 mod sample;
 mod scan;

@@ -39,7 +39,7 @@ impl<N: Node> Dict<N> {
     /// since have been freed, so it is never followed; but if it is still the node's bucket, as
     /// it mostly is, there is no need to hash the key.
     #[inline(always)]
-    #[allow(dead_code, reason = "before Redis 7.2, a delete is one call")]
+    #[allow(dead_code, reason = "only Redis 7.2 to 8.0 hold an entry between two phases")]
     pub fn place_again(
         self,
         keys: impl Keys<N>,

@@ -102,16 +102,18 @@ impl<N: Node> Dict<N> {
     /// Moves one node at a time, so the hash callback always sees a whole dict.
     #[inline(always)]
     fn move_chain(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, index: usize) -> Move {
-        let (head, position) = (old.head(index), self.rehash_index());
+        let (head, position, private) = (old.head(index), self.rehash_index(), self.private());
         let mut rest = head.get();
         while let Some(node) = rest {
             // A shrink needs no hash: the whole chain goes to one bucket, with the marks that it has.
             let (target, mark) = if new.size() < old.size() {
                 (index, old.filter(index).mark_of_first())
             } else {
-                let epoch = self.epoch();
+                let epoch = private.epoch();
                 let hash = keys.hash_node(node);
-                if self.epoch() != epoch && !self.is_next_to_move(old, new, position, index, node) {
+                if (private.epoch() != epoch || head.get() != Some(node))
+                    && !self.is_next_to_move(old, new, position, index, node)
+                {
                     return Move::Interrupted;
                 }
                 (hash as usize, Mark::of(hash))
@@ -122,13 +124,13 @@ impl<N: Node> Dict<N> {
                 return Move::Blocked;
             };
             if moved != node {
-                self.private().steer_cursors(node, Some(moved));
+                private.steer_cursors(node, Some(moved));
             }
             head.set(rest);
             new.push(target, mark, moved);
             self.add_to_used(0, -1);
             self.add_to_used(1, 1);
-            self.private().advance_epoch();
+            private.advance_epoch();
             if rest.is_some() {
                 old.set_filter(index, old.filter(index).without_first());
             }
@@ -183,7 +185,8 @@ impl<N: Node> Dict<N> {
     #[cold]
     fn finish_rehash(self, hooks: impl Hooks) {
         self.report_rehash_end(hooks);
-        // The hook may have ended this rehash itself, and even begun another.
+        self.uncount_old_table(hooks);
+        // A hook may have ended this rehash itself, and even begun another.
         if !self.private().has_flag(Flag::EndReported) {
             return;
         }
@@ -191,19 +194,11 @@ impl<N: Node> Dict<N> {
         self.set_table(0, self.table(1), self.used(1));
         self.set_table(1, None, 0);
         self.set_rehash_index(None);
-        self.private().clear_rehash_flags();
+        self.private().clear_flags(Flag::OF_REHASH);
         self.private().advance_epoch();
         if let Some(drained) = drained {
             // SAFETY: the dict no longer refers to it, and the new epoch tells callers so.
             unsafe { drained.free() }
-        }
-    }
-
-    /// Tells the owner that the rehash under way is ending, if there is one, and only once.
-    pub fn report_rehash_end(self, hooks: impl Hooks) {
-        if self.is_rehashing() && !self.private().has_flag(Flag::EndReported) {
-            self.private().set_flag(Flag::EndReported);
-            hooks.rehash_ending();
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::filter::{Filter, Mark};
 use super::place::Place;
-use super::{Buckets, Dict, Keys, Node, OwningKeys, chain};
-use crate::layout::RULES;
+use super::{Buckets, Callbacks, Dict, Entry, Keys, Node, OwningKeys, chain};
+use crate::layout::{Access, RULES};
+use core::ffi::c_void;
 
 impl<N: Node> Dict<N> {
     /// Takes a key out of its chain, after the rehash step that a lookup owes. The node then
@@ -71,6 +72,10 @@ impl<N: Node> Dict<N> {
         let epoch = self.epoch();
         let mut exact = Filter::EMPTY;
         for node in chain(first) {
+            // Between the phases of an unlink, a host may have put NULL in the place of a key.
+            if node.key().is_null() {
+                return;
+            }
             let mark = Mark::of(keys.hash_node(node));
             exact = if Some(node) == first { exact.with_first(mark) } else { exact.with_later(mark) };
             if self.epoch() != epoch || buckets.head(index).get() != first {
@@ -78,5 +83,23 @@ impl<N: Node> Dict<N> {
             }
         }
         buckets.set_filter(index, exact);
+    }
+}
+
+impl Callbacks {
+    /// The first phase of an unlink. If it finds the key, rehashing stays paused until the second.
+    #[inline(always)]
+    #[allow(dead_code, reason = "before Redis 7.2, a delete is one call")]
+    pub fn find_and_pause(self, key: *const c_void) -> Option<Place<Entry>> {
+        let dict = self.dict();
+        if dict.len() == 0 {
+            return None;
+        }
+        if dict.is_rehashing() {
+            dict.step(self, dict.steps_per_lookup());
+        }
+        let place = dict.locate(self.hash(key), move |entry| self.matches(key, entry))?;
+        dict.pause(Access::Exclusive, "dictTwoPhaseUnlinkFind");
+        Some(place)
     }
 }

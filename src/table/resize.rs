@@ -72,7 +72,7 @@ impl<N: Node> Dict<N> {
         }
         self.set_table(1, Some(buckets), 0);
         self.set_rehash_index(Some(0));
-        keys.rehash_started();
+        self.report_rehash_start(keys);
         if K::POLICY.swaps_empty_table {
             self.finish_if_drained(keys);
         }

@@ -29,13 +29,14 @@ fn advance(cursor: usize, mask: usize) -> usize {
 
 impl Dict {
     /// Visits the entries at `cursor` and returns the next cursor, 0 at the end. `on_bucket` gets
-    /// each bucket's table and unmasked index before its entries. Both may change the dict.
+    /// each bucket's table and unmasked index before its entries, which come with the same two.
+    /// Both may change the dict.
     #[inline]
     pub fn scan(
         self,
         cursor: usize,
         on_bucket: impl Fn(usize, usize),
-        mut on_entry: impl FnMut(Entry),
+        mut on_entry: impl FnMut(Entry, (usize, usize)),
     ) -> usize {
         let walker = Cursor::new(Some(self), true);
         // SAFETY: the walker stays in this frame until it is unregistered below.
@@ -45,7 +46,7 @@ impl Dict {
             walker.upcoming().set(self.table(table).and_then(|buckets| buckets.head(index).get()));
             while let Some(entry) = walker.upcoming().get() {
                 walker.upcoming().set(entry.next());
-                on_entry(entry);
+                on_entry(entry, (table, index));
             }
         });
         self.unregister_cursor(&walker);

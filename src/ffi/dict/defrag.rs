@@ -1,7 +1,8 @@
 //! The scan that lets a host move what it visits.
 
-use crate::ffi::arguments::{required, typed};
-use crate::layout::{dict, dictEntry};
+use super::scanning::{dictrsOnEntry, scan};
+use crate::ffi::arguments::typed;
+use crate::layout::dict;
 use crate::table::defrag::Mover;
 use crate::table::{Entry, Node};
 use core::ffi::{c_ulong, c_void};
@@ -82,11 +83,10 @@ impl Mover for HostMover<'_> {
 pub unsafe extern "C" fn dictScanDefrag(
     d: *mut dict,
     cursor: c_ulong,
-    onEntry: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *const dictEntry)>,
+    onEntry: dictrsOnEntry,
     functions: *mut dictDefragFunctions,
     privdata: *mut c_void,
 ) -> c_ulong {
-    let on_entry = required(onEntry, "dictScanDefrag", "the entry callback is NULL");
     // SAFETY: `d` is NULL or a live dict, and `functions` is NULL or live.
     let (typed, functions) = unsafe { (typed(d, "dictScanDefrag"), functions.as_ref()) };
     let on_bucket = |table, index| {
@@ -94,7 +94,6 @@ pub unsafe extern "C" fn dictScanDefrag(
             typed.defrag_bucket(table, index, &HostMover(functions, privdata));
         }
     };
-    // SAFETY: the host's callback gets its own privdata and a live entry.
-    typed.dict().scan(cursor as usize, on_bucket, |entry| unsafe { on_entry(privdata, entry.raw()) })
-        as c_ulong
+    // SAFETY: the callback accepts its privdata.
+    unsafe { scan(typed.dict(), cursor, on_bucket, onEntry, privdata, "dictScanDefrag") }
 }

@@ -37,7 +37,7 @@ fn unlink(typed: Callbacks, key: *const c_void) -> Option<Entry> {
 
 #[inline(always)]
 fn add_key(typed: Callbacks, key: *mut c_void) -> Added {
-    typed.add_key(key, typed.hash(key))
+    typed.add_key(key, typed.hash_for_add(key))
 }
 
 fn add_or_find(typed: Callbacks, key: *mut c_void) -> *mut dictEntry {
@@ -51,7 +51,7 @@ fn add_or_find(typed: Callbacks, key: *mut c_void) -> *mut dictEntry {
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictAdd") };
-    let hash = typed.hash(key);
+    let hash = typed.hash_for_add(key);
     // The two halves of `add_key`, which is out of line, so that the commonest add makes no call.
     if typed.find_for_add(key, hash).is_some() {
         return ok_if(false);

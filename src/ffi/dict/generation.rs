@@ -53,3 +53,21 @@ pub extern "C" fn dictrsNeedsLibraryBuiltForRedis80() {}
 #[cfg(valkey80)]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsNeedsLibraryBuiltForValkey80() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis82)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis82() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis84)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis84() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis86)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis86() {}

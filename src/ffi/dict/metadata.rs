@@ -57,9 +57,9 @@ pub unsafe extern "C" fn dictEntryMetadataSize(d: *mut dict) -> usize {
     unsafe { arguments::typed(d, "dictEntryMetadataSize") }.entry_metadata_bytes()
 }
 
-/// Gives a dict without metadata a type that has some and is otherwise the same. The dict moves,
-/// and *d is updated. The metadata starts as zeros.
-#[cfg(stored_keys)]
+/// Gives a dict a type that has metadata and is otherwise the same. The dict moves, and *d is
+/// updated. New metadata starts as zeros. From Redis 8.4 on the dict may have some, which is kept.
+#[cfg(any(stored_keys, links))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut crate::layout::dictType) {
     use arguments::required;
@@ -69,7 +69,7 @@ pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut c
         let old = *required(d.as_ref(), CALL, "the dict is NULL");
         (arguments::typed(old, CALL), required(typeWithMeta.as_ref(), CALL, "the type is NULL"))
     };
-    if typed.members().dictMetadataBytes.is_some() {
+    if typed.members().dictMetadataBytes.is_some() && !crate::layout::RULES.quirks.extends_metadata {
         crate::fatal::misuse(CALL, "the dict has metadata already");
     }
     if (typed.optional().is_set, typed.optional().keys_are_odd)
@@ -78,10 +78,10 @@ pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut c
         crate::fatal::misuse(CALL, "the new type's entries have another form");
     }
     let moved = super::lifetime::allocate(new, typed.dict().raw(), CALL);
+    moved.fields().r#type.set(typeWithMeta);
     // SAFETY: `moved` is new, and the caller's pointer to the old dict is replaced.
     unsafe {
         typed.dict().move_to(moved);
         d.write(moved.raw());
     }
-    moved.fields().r#type.set(typeWithMeta);
 }

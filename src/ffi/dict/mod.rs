@@ -6,6 +6,11 @@ pub mod entries;
 #[cfg(opaque_entries)]
 pub mod phases;
 
+#[cfg(links)]
+pub mod links;
+#[cfg(all(opaque_entries, not(links)))]
+pub mod unlinking;
+
 pub mod macros;
 pub mod metadata;
 #[cfg(opaque_entries)]
@@ -15,6 +20,8 @@ pub mod resizing;
 pub mod shrinking;
 
 pub mod walking;
+
+pub mod scanning;
 
 #[cfg(opaque_entries)]
 pub mod defrag;

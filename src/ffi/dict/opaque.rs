@@ -66,10 +66,17 @@ pub unsafe extern "C" fn dictMemUsage(d: *const dict) -> usize {
 }
 
 /// Returns the size of a full entry.
-#[cfg(not(valkey80))]
+#[cfg(not(any(valkey80, links)))]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictEntryMemUsage() -> usize {
     ENTRY_BYTES
+}
+
+/// Returns the size of an entry of a set, or else of a full one.
+#[cfg(links)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictEntryMemUsage(isOfSet: core::ffi::c_int) -> usize {
+    if isOfSet != 0 { Entry::SET_BYTES } else { ENTRY_BYTES }
 }
 
 /// Returns the size of an entry, with its key if that is embedded. NULL stands for a full entry.

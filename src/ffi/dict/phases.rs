@@ -1,10 +1,10 @@
-//! Adds and deletes in two calls, and calls that take the key's hash.
+//! Adds in two calls, and calls that take the key's hash.
 
 use crate::fatal;
 use crate::ffi::arguments::{put, typed};
-use crate::layout::{Access, dict, dictEntry};
-use crate::table::{Entry, Keys, Node, OwningKeys};
-use core::ffi::{c_int, c_void};
+use crate::layout::{dict, dictEntry};
+use crate::table::{Entry, Node};
+use core::ffi::c_void;
 use core::ptr;
 
 /// The first half of an add. Returns a position for dictInsertAtPosition, or NULL if the key is
@@ -17,7 +17,7 @@ pub unsafe extern "C" fn dictFindPositionForInsert(
 ) -> *mut c_void {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictFindPositionForInsert") };
-    let hash = typed.hash(key);
+    let hash = typed.hash_for_add(key);
     let found = typed.find_for_add(key, hash);
     // SAFETY: `existing` is NULL or writable.
     unsafe { put(existing, Entry::raw_or_null(found)) };
@@ -39,59 +39,6 @@ pub unsafe extern "C" fn dictInsertAtPosition(
     }
     // The filter word needs the whole hash, so the position itself is never followed.
     typed.insert(key, typed.hash_stored(key)).raw()
-}
-
-/// The first half of a delete. Returns the key's entry, which stays in the dict, or NULL. With an
-/// entry it pauses rehashing, and fills in *link and *table for dictTwoPhaseUnlinkFree.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
-    d: *mut dict,
-    key: *const c_void,
-    link: *mut *mut *mut dictEntry,
-    table: *mut c_int,
-) -> *mut dictEntry {
-    // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFind") };
-    let dict = typed.dict();
-    if dict.len() == 0 {
-        return ptr::null_mut();
-    }
-    if dict.is_rehashing() {
-        dict.step(typed, dict.steps_per_lookup());
-    }
-    let Some(place) = dict.locate(typed.hash(key), move |entry| typed.matches(key, entry)) else {
-        return ptr::null_mut();
-    };
-    dict.pause(Access::Exclusive, "dictTwoPhaseUnlinkFind");
-    // SAFETY: `link` and `table` are NULL or writable.
-    unsafe {
-        put(link, place.link.raw());
-        put(table, place.table as c_int);
-    }
-    place.node.raw()
-}
-
-/// The second half. Removes and destroys the entry, and resumes rehashing. Other keys may be added
-/// and deleted in between. A NULL entry is ignored.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
-    d: *mut dict,
-    entry: *mut dictEntry,
-    link: *mut *mut dictEntry,
-    table: c_int,
-) {
-    // SAFETY: `entry` is NULL or a live entry.
-    let Some(entry) = (unsafe { Entry::from_raw(entry) }) else { return };
-    // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
-    let dict = typed.dict();
-    if let Some((place, bucket)) = dict.place_again(typed, entry, usize::from(table != 0), link) {
-        dict.unlink_at(typed, place, bucket);
-        // SAFETY: it was just unlinked from this dict, and the caller gives it up.
-        unsafe { typed.destroy(entry) };
-        dict.shrink_after_delete(typed);
-    }
-    dict.resume(Access::Exclusive);
 }
 
 /// As dictFind, given the key's hash.

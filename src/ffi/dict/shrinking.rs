@@ -85,10 +85,10 @@ pub unsafe extern "C" fn dictIsRehashingPaused(d: *mut dict) -> c_int {
 pub unsafe extern "C" fn dictPauseAutoResize(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
     let dict = unsafe { typed(d, "dictPauseAutoResize") }.dict();
-    let pauses = &dict.fields().pauseAutoResize;
-    match pauses.get().checked_add(1) {
-        Some(raised) => pauses.set(raised),
-        None => crate::fatal::misuse("dictPauseAutoResize", "the pause count would overflow"),
+    let raised = dict.fields().auto_resize_pauses().wrapping_add(1);
+    dict.fields().set_auto_resize_pauses(raised);
+    if raised == i16::MIN || dict.fields().auto_resize_pauses() != raised {
+        crate::fatal::misuse("dictPauseAutoResize", "the pause count would overflow");
     }
 }
 
@@ -96,11 +96,8 @@ pub unsafe extern "C" fn dictPauseAutoResize(d: *mut dict) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResumeAutoResize(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictResumeAutoResize") }
-        .dict()
-        .fields()
-        .pauseAutoResize
-        .update(|count| count.max(1) - 1);
+    let dict = unsafe { typed(d, "dictResumeAutoResize") }.dict();
+    dict.fields().set_auto_resize_pauses(dict.fields().auto_resize_pauses().max(1) - 1);
 }
 
 /// Says whether the keys that calls are given from now on are in their stored form.

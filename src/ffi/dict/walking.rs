@@ -1,12 +1,11 @@
-//! Iterators and the scan.
+//! Iterators.
 
 use crate::ffi::arguments::{required, typed};
-use crate::layout::{dict, dictEntry, dictIterator, dictrsContext};
+use crate::layout::{dict, dictEntry, dictIterator};
 use crate::memory::Boxed;
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
 use crate::table::{Cursor, Dict, Entry, Node};
-use core::ffi::{c_ulong, c_void};
 use core::ptr::NonNull;
 
 /// An iterator may outlive its dict, so it holds the allocator in place by itself.
@@ -106,63 +105,4 @@ pub unsafe extern "C" fn dictDeinitIterator(iter: *mut dictIterator) {
     if let Some(cursor) = unsafe { iter.cast::<Cursor>().as_ref() } {
         cursor.finish("dictDeinitIterator");
     }
-}
-
-/// # Safety
-/// `d` is NULL or a live dict, and the callbacks accept `privdata`.
-#[inline(always)]
-unsafe fn scan(
-    d: *mut dict,
-    cursor: c_ulong,
-    on_entry: Option<unsafe extern "C" fn(*mut c_void, *const dictEntry)>,
-    on_bucket: Option<unsafe extern "C" fn(dictrsContext, *mut *mut dictEntry)>,
-    privdata: *mut c_void,
-) -> c_ulong {
-    let on_entry = required(on_entry, "dictScan", "the entry callback is NULL");
-    // SAFETY: the caller's promise; the callbacks get the host's privdata and live pointers.
-    unsafe {
-        let dict = typed(d, "dictScan").dict();
-        let context = dict.fields().bucket_context(d, privdata);
-        dict.scan(
-            cursor as usize,
-            |table, index| {
-                if let (Some(on_bucket), Some(buckets)) = (on_bucket, dict.table(table)) {
-                    on_bucket(context, buckets.head(index).raw());
-                }
-            },
-            |entry| on_entry(privdata, entry.raw()),
-        ) as c_ulong
-    }
-}
-
-/// Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
-/// entry that stays for the whole scan is reported at least once, whatever resizes in between.
-/// onBucket may be NULL; it sees each bucket before its entries and may move them. Rehashing is
-/// paused while the callbacks run, and they must return.
-#[cfg(bucket_callback)]
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictScan(
-    d: *mut dict,
-    cursor: c_ulong,
-    onEntry: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *const dictEntry)>,
-    onBucket: Option<unsafe extern "C" fn(context: dictrsContext, bucket: *mut *mut dictEntry)>,
-    privdata: *mut c_void,
-) -> c_ulong {
-    // SAFETY: `d` is NULL or a live dict.
-    unsafe { scan(d, cursor, onEntry, onBucket, privdata) }
-}
-
-/// Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
-/// entry that stays for the whole scan is reported at least once, whatever resizes in between.
-/// Rehashing is paused while the callback runs, and it must return.
-#[cfg(not(bucket_callback))]
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictScan(
-    d: *mut dict,
-    cursor: c_ulong,
-    onEntry: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *const dictEntry)>,
-    privdata: *mut c_void,
-) -> c_ulong {
-    // SAFETY: `d` is NULL or a live dict.
-    unsafe { scan(d, cursor, onEntry, None, privdata) }
 }

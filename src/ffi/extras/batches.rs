@@ -10,10 +10,12 @@ use core::ffi::c_void;
 
 const KEY_PREFETCH_DISTANCE: usize = 32;
 
+/// Calls `work` with the position, the probe and the hash of each key. `probe_of` makes the probe.
 #[inline(always)]
-fn for_each(
+fn for_each_probe(
     typed: Callbacks,
     keys: &[*const c_void],
+    probe_of: impl Fn(*const c_void) -> *const c_void,
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
     let are_pointers = typed.dict().is_cold() && typed.reach(Work::Hash) != Reach::Entry;
@@ -21,9 +23,18 @@ fn for_each(
         if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
             prefetch(later);
         }
-        key
+        probe_of(key)
     });
     typed.dict().for_each_warmed(typed, probes, work)
+}
+
+#[inline(always)]
+fn for_each(
+    typed: Callbacks,
+    keys: &[*const c_void],
+    work: impl FnMut(usize, *const c_void, u64) -> Result,
+) -> Result {
+    for_each_probe(typed, keys, |key| key, work)
 }
 
 /// Does dictFind on each key in turn, with the cache misses overlapped, and stores each entry or
@@ -75,9 +86,10 @@ pub unsafe extern "C" fn dictrsAddMany(
     status(|| unsafe {
         let (typed, keys) = (try_typed(d)?, array(keys.cast(), count)?);
         let mut is_new = Buffer::with_capacity(count)?;
-        let outcome = for_each(typed, keys, |index, key, hash| {
+        let key_of = |stored| typed.key_of(stored);
+        let outcome = for_each_probe(typed, keys, key_of, |index, _, hash| {
             let value = if vals.is_null() { core::ptr::null_mut() } else { vals.add(index).read() };
-            match try_add(typed, key.cast_mut(), value, hash) {
+            match try_add(typed, keys[index].cast_mut(), value, hash) {
                 Err(failure) if failure != DICTRS_EXISTS => Err(failure),
                 outcome => is_new.push(outcome.is_ok()),
             }

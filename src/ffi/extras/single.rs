@@ -4,7 +4,7 @@ use crate::ffi::arguments::{put, status, try_typed};
 use crate::ffi::ready_made::try_copy;
 use crate::layout::{dict, dictEntry};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::table::{Callbacks, Keys, Node};
+use crate::table::{Callbacks, Node};
 use core::ffi::c_void;
 
 #[inline(never)]
@@ -22,7 +22,7 @@ pub(super) fn try_add(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> dictrsStatus {
     // SAFETY: `d` is NULL or a live dict.
-    status(|| unsafe { try_typed(d) }.and_then(|typed| try_add(typed, key, val, typed.hash(key))))
+    status(|| unsafe { try_typed(d) }.and_then(|typed| try_add(typed, key, val, typed.hash_for_add(key))))
 }
 
 /// Starts a shrink if fewer than 10% of more than 4 buckets are used: to the smallest table that

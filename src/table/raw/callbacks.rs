@@ -89,11 +89,22 @@ impl Callbacks {
 
     #[inline(always)]
     pub fn equal(self, key: *const c_void, other: *const c_void) -> bool {
-        match self.comparison() {
-            // SAFETY: the host's comparison gets two of the host's keys.
-            Some(compare) => unsafe { compare(self.context(), key, other) != 0 },
-            None => key == other,
-        }
+        let Some(compare) = self.comparison() else { return key == other };
+        // SAFETY: the host's comparison gets its first argument and two of the host's keys.
+        self.0.fields().compare_with(self.0.raw(), |first| unsafe { compare(first, key, other) }) != 0
+    }
+
+    /// The key by which a stored object is looked up. In most dicts they are one and the same.
+    #[inline(always)]
+    pub fn key_of(self, stored: *const c_void) -> *const c_void {
+        // SAFETY: the host's callback gets one of the host's objects.
+        self.optional().key_of_stored.map_or(stored, |key_of| unsafe { key_of(stored) })
+    }
+
+    /// Hashes what a call that adds was given.
+    #[inline(always)]
+    pub fn hash_for_add(self, key: *const c_void) -> u64 {
+        self.hash(self.key_of(key))
     }
 
     /// Hashes a key in the form in which the dict stores it.
@@ -102,7 +113,7 @@ impl Callbacks {
         match self.optional().stored_hash {
             // SAFETY: the host's hash function gets a key of the form that it is for.
             Some(hash) => unsafe { hash(key) },
-            None => self.hash_plain(key),
+            None => self.hash_plain(self.key_of(key)),
         }
     }
 
@@ -120,7 +131,7 @@ impl Callbacks {
     #[inline(always)]
     pub fn find(self, key: *const c_void, hash: u64) -> Option<Entry> {
         let is_key = move |entry: Entry| {
-            let (d, stored) = (self.0.raw(), entry.key());
+            let (d, stored) = (self.0.raw(), self.key_of(entry.key()));
             key == stored
                 || match self.optional().compare_with_length {
                     // SAFETY: the host's callbacks get its dict, two of its keys, and the lengths it gave.
@@ -205,7 +216,7 @@ impl Callbacks {
     /// # Safety
     /// No copy of the dict's handle is used again.
     pub unsafe fn release(self) {
-        self.0.report_rehash_end(self);
+        self.0.report_emptying(self);
         self.call(self.optional().on_release);
         self.0.close_pool();
         self.0.clear(self, &|| {});
@@ -244,7 +255,7 @@ impl Hooks for Callbacks {
 
     #[inline]
     fn resizes_by_itself(self) -> bool {
-        self.0.fields().auto_resize_pauses().is_none_or(|pauses| pauses.get() <= 0)
+        self.0.fields().auto_resize_pauses() <= 0
     }
 
     fn rehashes_at_once(self) -> bool {
@@ -258,6 +269,13 @@ impl Hooks for Callbacks {
 
     fn rehash_ending(self) {
         self.call(self.optional().rehashing_completed);
+    }
+
+    fn buckets_changed(self, change: isize) {
+        if let Some(hook) = self.optional().buckets_changed {
+            // SAFETY: the host's callback gets the host's dict, which is whole.
+            unsafe { hook(self.0.raw(), change as _) }
+        }
     }
 
     fn free_spare_memory(self) {
@@ -280,7 +298,7 @@ impl Keys<Entry> for Callbacks {
 
     #[inline(always)]
     fn matches(self, key: *const c_void, entry: Entry) -> bool {
-        let stored = entry.key();
+        let stored = self.key_of(entry.key());
         key == stored || self.equal(key, stored)
     }
 

@@ -7,7 +7,7 @@
 //! 000  full      | key | value | next | metadata ...
 //! 010  set       | key | next |
 //! xx1  odd key   no memory: the pointer is the key, and the chain ends here
-//! 100  even key  the same, plus the tag                           (Redis 8.0)
+//! 100  even key  the same, plus the tag                           (Redis 8.0 on)
 //! 100  embedded  | value | next | header size | header | key ...  (Valkey 8.0)
 //! ```
 

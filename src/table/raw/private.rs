@@ -7,7 +7,8 @@
 //! The pool's word is there only without a host allocator. With one, nothing private points at the
 //! dict, its arrays or its entries, so the host may move them.
 
-use super::Cursor;
+use super::{Callbacks, Cursor};
+use crate::fatal;
 use crate::layout::{PrivatePlace, RULES, WORD, dict};
 use crate::lock::Lock;
 use core::cell::Cell;
@@ -21,24 +22,36 @@ pub struct Epoch(pub(super) u32);
 #[derive(Clone, Copy)]
 pub enum Flag {
     /// `shrink_if_sparse` started the rehash under way.
-    FastShrink = 0b001,
+    FastShrink = 1 << 0,
     /// The host has been told of the end of the rehash under way.
-    EndReported = 0b010,
+    EndReported = 1 << 1,
+    /// The host has been told to count table 0 no longer, because that rehash is ending.
+    OldTableUncounted = 1 << 2,
+    /// The host has been told to count no table, because the dict is being emptied.
+    AllUncounted = 1 << 3,
     /// `dictEmpty` has dropped pauses of the host, which may yet resume them.
-    PausesDropped = 0b100,
+    PausesDropped = 1 << 4,
 }
 
-/// All zeros in a new dict. Only calls that change the dict write the first two fields, and finds
-/// read no others. So iterators on other threads cannot disturb a find.
+impl Flag {
+    pub const OF_REHASH: &[Flag] = &[Flag::FastShrink, Flag::EndReported, Flag::OldTableUncounted];
+}
+
+/// Only calls that change the dict write the fields before the lock, and finds read no others.
+/// So iterators on other threads cannot disturb a find.
 #[repr(C)]
 pub struct Private {
     epoch: Cell<u32>,
+    /// `GUARD`, by which a wrong offset is noticed.
+    guard: u16,
     flags: Cell<u8>,
     /// Held while a cursor joins or leaves the list.
     pub(super) cursors_lock: Lock,
     /// The head of the list of safe iterators and scans under way.
     pub(super) newest_cursor: AtomicPtr<Cursor>,
 }
+
+const GUARD: u16 = 0xd1c7;
 
 impl Private {
     #[inline(always)]
@@ -60,8 +73,10 @@ impl Private {
         self.flags.update(|flags| flags | flag as u8);
     }
 
-    pub fn clear_rehash_flags(&self) {
-        self.flags.update(|flags| flags & Flag::PausesDropped as u8);
+    pub fn clear_flags(&self, flags: &[Flag]) {
+        for &flag in flags {
+            self.flags.update(|flags| flags & !(flag as u8));
+        }
     }
 }
 
@@ -77,7 +92,7 @@ impl Offset {
     pub fn for_metadata(bytes: usize) -> Option<Self> {
         match RULES.private {
             PrivatePlace::AfterFields => Some(Offset(size_of::<dict>())),
-            PrivatePlace::AfterMetadata => {
+            PrivatePlace::AfterMetadata | PrivatePlace::WhereTheTypeSays => {
                 let words = u16::try_from(size_of::<dict>().checked_add(bytes)?.div_ceil(WORD)).ok()?;
                 Some(Offset(usize::from(words) * WORD))
             }
@@ -94,17 +109,37 @@ impl Offset {
                 // SAFETY: `record` wrote these two bytes.
                 Offset(usize::from(unsafe { dict.byte_add(NOTE).cast::<u16>().read() }) * WORD)
             }
+            // SAFETY: the caller's promise.
+            PrivatePlace::WhereTheTypeSays => unsafe { Self::from_type(dict) },
         }
     }
 
-    /// Notes in a dict where its private state is.
+    /// # Safety
+    /// As for `of`.
+    #[inline(always)]
+    unsafe fn from_type(dict: NonNull<dict>) -> Self {
+        // SAFETY: the dict is live, and so is its type. The map's dict has none.
+        let members = unsafe { dict.as_ref().r#type.get().as_ref() };
+        let bytes = members.map_or(0, |members| Callbacks::metadata_bytes_of(members, dict.as_ptr()));
+        let offset = Offset((size_of::<dict>() + WORD - 1).wrapping_add(bytes) & !(WORD - 1));
+        // SAFETY: the header has the host promise the same size each time. This catches most slips.
+        if unsafe { (*offset.private_in(dict)).guard } != GUARD {
+            fatal::misuse("dictType", "dictMetadataBytes changed its answer for a dict");
+        }
+        offset
+    }
+
+    /// Sets up zeroed private state, and notes in the dict where it is.
     ///
     /// # Safety
     /// `dict` is an allocation of `total_bytes`.
     pub unsafe fn record(self, dict: NonNull<dict>) {
-        if let PrivatePlace::AfterMetadata = RULES.private {
-            // SAFETY: in such a generation the struct ends in at least two bytes of padding.
-            unsafe { dict.byte_add(NOTE).cast().write((self.0 / WORD) as u16) }
+        // SAFETY: the caller's promise. A struct that takes the note ends in two bytes of padding.
+        unsafe {
+            (*self.private_in(dict)).guard = GUARD;
+            if let PrivatePlace::AfterMetadata = RULES.private {
+                dict.byte_add(NOTE).cast().write((self.0 / WORD) as u16);
+            }
         }
     }
 
@@ -117,8 +152,13 @@ impl Offset {
     pub fn of_metadata(self, has_pool: bool) -> usize {
         match RULES.private {
             PrivatePlace::AfterFields => self.end(has_pool),
-            PrivatePlace::AfterMetadata => size_of::<dict>(),
+            PrivatePlace::AfterMetadata | PrivatePlace::WhereTheTypeSays => size_of::<dict>(),
         }
+    }
+
+    /// The room for metadata between the struct and the private state.
+    pub fn room_before(self) -> usize {
+        self.0 - size_of::<dict>()
     }
 
     pub fn total_bytes(self, has_pool: bool, metadata_bytes: usize) -> usize {

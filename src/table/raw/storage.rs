@@ -1,7 +1,7 @@
 //! Allocating and freeing a host's dict and its entries, with or without a pool.
 
 use super::{Dict, Entry, Node, chain};
-use crate::layout::dictEntry;
+use crate::layout::{dict, dictEntry};
 use crate::memory::Pool;
 use crate::memory::heap::{self, Lease, Need};
 use crate::status::Result;
@@ -41,20 +41,23 @@ impl Dict {
         self.raw().wrapping_byte_add(self.private_offset().of_metadata(has_pool_field())).cast()
     }
 
-    /// Moves the dict to `empty`, which may have more room for metadata.
+    /// Moves the dict, with as much of its metadata as fits, to `empty`, whose type it takes.
     ///
     /// # Safety
-    /// `empty` is fresh from `create`, and no copy of `self` is used again.
-    #[allow(dead_code, reason = "only Redis 7.4 and 8.0 move dicts this way")]
+    /// `empty` is a new dict, and no copy of `self` is used again.
+    #[allow(dead_code, reason = "only Redis 7.4 and later move dicts this way")]
     pub unsafe fn move_to(self, empty: Dict) {
         let offset = empty.private_offset();
-        // SAFETY: both are live dicts. The first copy overwrites the note of where the private
-        // state is, so that is written again.
+        let kept = size_of::<dict>() + self.private_offset().room_before().min(offset.room_before());
+        let new_type = empty.fields().r#type.get();
+        // SAFETY: both are live dicts with that much room. The first copy overwrites the note of
+        // where the private state is, so that is written again.
         unsafe {
-            empty.0.copy_from_nonoverlapping(self.0, 1);
+            empty.0.cast::<u8>().copy_from_nonoverlapping(self.0.cast(), kept);
             offset.record(empty.0);
             offset.private_in(empty.0).copy_from_nonoverlapping(self.private(), 1);
         }
+        empty.fields().r#type.set(new_type);
         empty.adopt_cursors();
         if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
             new.set(old.get());

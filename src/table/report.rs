@@ -1,0 +1,45 @@
+//! Telling the owner of resizes.
+//!
+//! Hosts keep totals from these reports, so each is made exactly once, even if a hook re-enters
+//! the dict. A flag is set before its hook runs.
+
+use super::{Dict, Flag, Hooks, Node};
+
+impl<N: Node> Dict<N> {
+    /// A rehash into table 1 has begun.
+    pub(super) fn report_rehash_start(self, hooks: impl Hooks) {
+        let (size, is_counted) = (self.size(1), !self.private().has_flag(Flag::AllUncounted));
+        hooks.rehash_started();
+        if is_counted {
+            hooks.buckets_changed(size as isize);
+        }
+    }
+
+    /// The rehash under way is ending, if there is one.
+    pub(super) fn report_rehash_end(self, hooks: impl Hooks) {
+        if self.is_rehashing() && !self.private().has_flag(Flag::EndReported) {
+            self.private().set_flag(Flag::EndReported);
+            hooks.rehash_ending();
+        }
+    }
+
+    /// Table 0 is about to be freed, if the rehash whose end was reported is still there.
+    pub(super) fn uncount_old_table(self, hooks: impl Hooks) {
+        let has = |flag| self.private().has_flag(flag);
+        if has(Flag::EndReported) && !has(Flag::OldTableUncounted) && !has(Flag::AllUncounted) {
+            self.private().set_flag(Flag::OldTableUncounted);
+            hooks.buckets_changed(-(self.size(0) as isize));
+        }
+    }
+
+    /// Both tables are about to be freed.
+    pub(super) fn report_emptying(self, hooks: impl Hooks) {
+        self.report_rehash_end(hooks);
+        let private = self.private();
+        if !private.has_flag(Flag::AllUncounted) {
+            private.set_flag(Flag::AllUncounted);
+            let counted = if private.has_flag(Flag::OldTableUncounted) { self.size(1) } else { self.slots() };
+            hooks.buckets_changed(-(counted as isize));
+        }
+    }
+}
