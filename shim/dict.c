@@ -53,19 +53,27 @@
 #define REDIS_74 6
 #define REDIS_80 7
 #define VALKEY_80 8
+#define REDIS_82_OR_84 9
+#define REDIS_86 10
 
-#define NOT_SERVED " Redis 8.2 and later, and Valkey 8.1 and later, are not served."
+#define NOT_SERVED " Valkey 8.1 and later are not served."
 
-#if defined(dictUseStoredKeyApi) && defined(dictForEach)
+/* From Redis 8.2 on, dictCompareKeys is a function. */
+#if defined(dictForEach) && !defined(dictCompareKeys) && !defined(dictUseStoredKeyApi)
+#define GENERATION REDIS_86
+#define LIBRARY Redis86
+#define EXPECTED "Redis 8.6 and 8.8"
+#elif defined(dictForEach) && !defined(dictCompareKeys)
+#define GENERATION REDIS_82_OR_84
+#define EXPECTED "Redis 8.2 and 8.4"
+#elif defined(dictUseStoredKeyApi) && defined(dictForEach)
 #define GENERATION REDIS_80
 #define LIBRARY Redis80
 #define EXPECTED "Redis 8.0"
-#define ADVICE NOT_SERVED
 #elif defined(dictUseStoredKeyApi)
 #define GENERATION REDIS_74
 #define LIBRARY Redis74
 #define EXPECTED "Redis 7.4"
-#define ADVICE NOT_SERVED
 #elif defined(dictPauseAutoResize)
 #define GENERATION VALKEY_80
 #define LIBRARY Valkey80
@@ -93,7 +101,8 @@
 #define EXPECTED "Redis 3.0 to 6.0"
 #endif
 
-#define HAS_STORED_KEYS (GENERATION == REDIS_74 || GENERATION == REDIS_80)
+#define HAS_LINKS (GENERATION >= REDIS_82_OR_84)
+#define HAS_STORED_KEYS (GENERATION == REDIS_74 || GENERATION == REDIS_80 || GENERATION == REDIS_82_OR_84)
 #ifndef ADVICE
 #define ADVICE ""
 #endif
@@ -128,19 +137,33 @@ typedef dict *Context;
 typedef void *Context;
 #endif
 
+#if HAS_LINKS
+typedef dictCmpCache *CompareContext;
+struct our_dictCmpCache {
+    int useCache;
+    uint64_t data[2];
+};
+SAME_SIZE(dictCmpCache, "");
+#else
+typedef Context CompareContext;
+#endif
+
 struct our_dictType {
     Hash (*hashFunction)(const void *);
     void *(*keyDup)(Context, const void *);
 #if GENERATION != VALKEY_80
     void *(*valDup)(Context, const void *);
 #endif
-    int (*keyCompare)(Context, const void *, const void *);
+    int (*keyCompare)(CompareContext, const void *, const void *);
     void (*keyDestructor)(Context, void *);
     void (*valDestructor)(Context, void *);
 #if GENERATION >= REDIS_74
     int (*resizeAllowed)(size_t, double);
     void (*rehashingStarted)(dict *);
     void (*rehashingCompleted)(dict *);
+#if HAS_LINKS
+    void (*bucketChanged)(dict *, long long);
+#endif
     size_t (*dictMetadataBytes)(dict *);
 #elif GENERATION >= REDIS_62
     int (*expandAllowed)(size_t, double);
@@ -159,7 +182,12 @@ struct our_dictType {
     void *userdata;
     unsigned int flags;
     uint64_t (*storedHashFunction)(const void *);
-    int (*storedKeyCompare)(dict *, const void *, const void *);
+    int (*storedKeyCompare)(CompareContext, const void *, const void *);
+    void (*onDictRelease)(dict *);
+#elif GENERATION == REDIS_86
+    void *userdata;
+    unsigned int flags;
+    const void *(*keyFromStoredKey)(const void *);
     void (*onDictRelease)(dict *);
 #endif
 #if GENERATION == REDIS_80
@@ -167,7 +195,14 @@ struct our_dictType {
     int (*keyCompareWithLen)(dict *, const void *, size_t, const void *, size_t);
 #endif
 };
+#if GENERATION == REDIS_86
+/* Redis 8.8 appends two callbacks that only its own prefetcher calls. */
+REQUIRE(sizeof(dictType) == sizeof(struct our_dictType) ||
+            sizeof(dictType) == sizeof(struct our_dictType) + 2 * sizeof(void *),
+        "dictType has another size.");
+#else
 SAME_SIZE(dictType, ADVICE);
+#endif
 SAME_CALLBACK(dictType, hashFunction);
 SAME_CALLBACK(dictType, keyDup);
 #if GENERATION != VALKEY_80
@@ -197,6 +232,12 @@ SAME_CALLBACK(dictType, embedKey);
 SAME_CALLBACK(dictType, storedHashFunction);
 SAME_CALLBACK(dictType, storedKeyCompare);
 SAME_CALLBACK(dictType, onDictRelease);
+#elif GENERATION == REDIS_86
+SAME_CALLBACK(dictType, keyFromStoredKey);
+SAME_CALLBACK(dictType, onDictRelease);
+#endif
+#if HAS_LINKS
+SAME_CALLBACK(dictType, bucketChanged);
 #endif
 #if GENERATION == REDIS_80
 SAME_CALLBACK(dictType, keyLen);
@@ -228,12 +269,14 @@ struct our_dict {
 SAME_FIELD(dict, privdata);
 SAME_FIELD(dict, ht);
 #else
+/* No macro tells Redis 8.4 from 8.2, but its pause count is wider and moves the next field. */
+#define HAS_WIDE_PAUSE (HAS_LINKS && offsetof(dict, ht_size_exp) == offsetof(dict, rehashidx) + sizeof(long) + 4)
 struct our_dict {
     dictType *type;
     dictEntry **ht_table[2];
     unsigned long ht_used[2];
     long rehashidx;
-    int16_t pauserehash;
+    __typeof__(__builtin_choose_expr(HAS_WIDE_PAUSE, (unsigned int)0, (int16_t)0)) pauserehash;
     signed char ht_size_exp[2];
 #if GENERATION >= REDIS_74
     int16_t pauseAutoResize;
@@ -243,8 +286,11 @@ SAME_FIELD(dict, ht_table);
 SAME_FIELD(dict, ht_used);
 SAME_FIELD(dict, ht_size_exp);
 #endif
-#if GENERATION >= REDIS_74
+#if GENERATION >= REDIS_74 && GENERATION != REDIS_82_OR_84
 SAME_FIELD(dict, pauseAutoResize);
+#endif
+#if GENERATION == REDIS_86
+REQUIRE(HAS_WIDE_PAUSE, "dict.pauserehash has another size");
 #endif
 SAME_SIZE(dict, ADVICE);
 SAME_FIELD(dict, type);
@@ -255,16 +301,20 @@ SAME_FIELD(dict, iterators);
 SAME_FIELD(dict, pauserehash);
 #endif
 
-/* The library keeps private data in a dict's tail padding, where a small extra field could hide
- * from sizeof. An initializer with a value for each known field finds it. */
+/* A small extra field could hide from sizeof in a dict's tail padding, which the library may use.
+ * An initializer with a value for each known field finds it. */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wmissing-field-initializers"
+#pragma GCC diagnostic ignored "-Wmissing-braces"
 __attribute__((unused)) static const dict dictMustHaveNoOtherField =
 #if GENERATION < REDIS_70
     {NULL, NULL, {{NULL, 0, 0, 0}, {NULL, 0, 0, 0}}, 0, 0};
+#elif GENERATION == REDIS_82_OR_84
+    /* These two have the same fields in another order, so this leaves their braces out. */
+    {NULL, {NULL, NULL}, {0, 0}, 0, 0, 0, 0, 0, 0};
 #elif HAS_STORED_KEYS
     {NULL, {NULL, NULL}, {0, 0}, 0, 0, 0, {0, 0}, 0};
-#elif GENERATION == VALKEY_80
+#elif GENERATION == VALKEY_80 || GENERATION == REDIS_86
     {NULL, {NULL, NULL}, {0, 0}, 0, 0, {0, 0}, 0};
 #else
     {NULL, {NULL, NULL}, {0, 0}, 0, 0, {0, 0}};
@@ -326,7 +376,7 @@ static void dictShimFail(const char *subject, const char *problem) {
         memset(&hosts, 0, sizeof hosts);                                        \
         hosts.member = value;                                                   \
         memcpy(&ours, &hosts, sizeof ours);                                     \
-        if (ours.word != bits) dictShimFail(#type "." #member, "it has moved"); \
+        if ((long)ours.word != bits) dictShimFail(#type "." #member, "it has moved"); \
     } while (0)
 
 static void dictShimCheckBitFields(void) {
@@ -334,7 +384,7 @@ static void dictShimCheckBitFields(void) {
     SAME_BITS(dictType, no_value, 1, flags, 1);
     SAME_BITS(dictType, keys_are_odd, 1, flags, 2);
 #endif
-#if GENERATION == REDIS_80
+#if GENERATION == REDIS_80 || HAS_LINKS
     SAME_BITS(dictType, force_full_rehash, 1, flags, 4);
 #elif GENERATION == VALKEY_80
     SAME_BITS(dictType, embedded_entry, 1, flags, 4);
@@ -342,7 +392,9 @@ static void dictShimCheckBitFields(void) {
 #endif
 #if HAS_STORED_KEYS
     SAME_BITS(dict, pauserehash, INT16_MAX, pauserehash, INT16_MAX);
-    SAME_BITS(dict, useStoredKeyApi, 1, pauserehash, INT16_MIN);
+    SAME_BITS(dict, pauseAutoResize, INT16_MAX / 2, pauseAutoResize, INT16_MAX / 2);
+    if (HAS_WIDE_PAUSE) SAME_BITS(dict, useStoredKeyApi, 1, pauseAutoResize, INT16_MIN);
+    else SAME_BITS(dict, useStoredKeyApi, 1, pauserehash, INT16_MIN);
 #endif
 }
 
@@ -373,7 +425,11 @@ REQUIRE(DICT_HT_INITIAL_SIZE == 4, "DICT_HT_INITIAL_SIZE is not 4");
 #define SIGNATURE_BY_AGE(name, inRedis3, later) \
     REQUIRE(IS_REDIS_3 ? IS(API(name), inRedis3) : IS(API(name), later), "dict" #name " has another signature")
 
+#if HAS_LINKS
+typedef void OnEntry(void *, const dictEntry *, dictEntry **);
+#else
 typedef void OnEntry(void *, const dictEntry *);
+#endif
 typedef void OnBucket(Context, dictEntry **);
 
 #if GENERATION >= REDIS_70
@@ -435,8 +491,6 @@ void API(GetStats)(char *, size_t, dict *);
 void API(GetStats)(char *, size_t, dict *, int);
 void *API(FindPositionForInsert)(dict *, const void *, dictEntry **);
 dictEntry *API(InsertAtPosition)(dict *, void *, void *);
-dictEntry *API(TwoPhaseUnlinkFind)(dict *, const void *, dictEntry ***, int *);
-void API(TwoPhaseUnlinkFree)(dict *, dictEntry *, dictEntry **, int);
 dictEntry *API(FindByHash)(dict *, const void *, uint64_t);
 dictEntry *API(AddNonExistsByHash)(dict *, void *, uint64_t);
 dictEntry *API(FindByHashAndPtr)(dict *, const void *, uint64_t);
@@ -451,6 +505,18 @@ void API(ResetIterator)(dictIterator *);
 unsigned long API(ScanDefrag)(dict *, unsigned long, OnEntry *, dictDefragFunctions *, void *);
 size_t API(MemUsage)(const dict *);
 #endif
+#if HAS_LINKS
+dictEntry **API(FindLink)(dict *, const void *, dictEntry ***);
+void API(SetKeyAtLink)(dict *, void *, dictEntry ***, int);
+dictEntry **API(TwoPhaseUnlinkFind)(dict *, const void *, int *);
+void API(TwoPhaseUnlinkFree)(dict *, dictEntry **, int);
+int API(CompareKeys)(dict *, const void *, const void *);
+int API(EntryIsKey)(const dictEntry *);
+size_t API(EntryMemUsage)(int);
+#elif GENERATION >= REDIS_72
+dictEntry *API(TwoPhaseUnlinkFind)(dict *, const void *, dictEntry ***, int *);
+void API(TwoPhaseUnlinkFree)(dict *, dictEntry *, dictEntry **, int);
+#endif
 #if GENERATION >= REDIS_74
 int API(Shrink)(dict *, unsigned long);
 int API(RehashMicroseconds)(dict *, uint64_t);
@@ -458,7 +524,7 @@ void API(RehashingInfo)(dict *, unsigned long long *, unsigned long long *);
 dictStats *API(GetStatsHt)(dict *, int, int);
 size_t API(GetStatsMsg)(char *, size_t, dictStats *, int);
 #endif
-#if HAS_STORED_KEYS
+#if HAS_STORED_KEYS || HAS_LINKS
 void API(TypeAddMeta)(dict **, dictType *);
 #elif GENERATION == VALKEY_80
 size_t API(EntryMemUsage)(dictEntry *);
@@ -470,6 +536,10 @@ void API(rsSetUsableSize)(size_t (*)(void *));
 #ifdef LIBRARY
 #define NEEDED_LIBRARY API(JOIN(rsNeedsLibraryBuiltFor, LIBRARY))
 void NEEDED_LIBRARY(void);
+#elif GENERATION == REDIS_82_OR_84
+void API(rsNeedsLibraryBuiltForRedis82)(void), API(rsNeedsLibraryBuiltForRedis84)(void);
+#define NEEDED_LIBRARY \
+    __builtin_choose_expr(HAS_WIDE_PAUSE, API(rsNeedsLibraryBuiltForRedis84), API(rsNeedsLibraryBuiltForRedis82))
 #else
 void API(rsNeedsLibraryBuiltForRedis3)(void), API(rsNeedsLibraryBuiltForRedis4To60)(void);
 #define NEEDED_LIBRARY \
