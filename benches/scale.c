@@ -10,13 +10,13 @@ static unsigned long comparisons;
 
 static dictrsHashValue hash(const void *key) { return (dictrsHashValue)scramble(NUMBER(key)); }
 
-static int countComparison(dictrsContext context, const void *key1, const void *key2) {
+static int countComparison(dictrsCompareContext context, const void *key1, const void *key2) {
     return (void)context, comparisons++, key1 == key2;
 }
 
 static dictType type = {.hashFunction = hash};
 
-static void tally(void *totals, const dictEntry *entry) {
+static void tally(void *totals, const dictEntry *entry AND_LINK) {
     ((unsigned long *)totals)[0]++, ((unsigned long *)totals)[1] += scramble(NUMBER(entry->key));
 }
 

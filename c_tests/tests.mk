@@ -9,7 +9,7 @@ VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-ki
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
 .PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
-    check-fairness check-threads check-locale check-sanitizers check-cross check-builds
+    check-briefly check-fairness check-threads check-locale check-sanitizers check-cross check-builds
 
 test: test-rust test-c test-python
 
@@ -38,9 +38,12 @@ $(OUT)/faults: $(call objects_in,faults) $(STATIC)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=madvise \
 	    -pthread -o $@
 
+# One generation of each family of layouts also gets the model checker and valgrind, which are slow.
+FAMILIES := default redis70 redis72 redis80 redis86 valkey80
+
 check: check-tools
 	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70
-	$(MAKE) $(GENERATIONS:%=check-for-%)
+	$(MAKE) $(FAMILIES:%=check-for-%) $(patsubst %,check-briefly-for-%,$(filter-out $(FAMILIES),$(GENERATIONS)))
 	$(MAKE) GENERATION=redis70 check-fairness
 	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds
 	+c_tests/linking/check-headers
@@ -60,7 +63,11 @@ check-tools:
 check-for-%:
 	$(MAKE) GENERATION=$* check-generation
 
-check-generation: test-rust test-c check-valgrind check-threads check-differential check-linking
+check-briefly-for-%:
+	$(MAKE) GENERATION=$* check-briefly
+
+check-briefly: test-c check-threads check-differential check-linking
+check-generation: check-briefly test-rust check-valgrind
 
 check-valgrind: $(OUT)/suite-static
 	$(VALGRIND) $<

@@ -9,10 +9,10 @@
 #include "random.h"
 #include "standalone.h"
 
-#ifdef DICT_REDIS80
+#if IS_REDIS_8 && !defined(DICT_REDIS82)
 #define findByPointer dictFindByHashAndPtr
-#elif defined(DICT_VALKEY80)
-/* Valkey has no such call. */
+#elif defined(DICT_VALKEY80) || defined(DICT_REDIS82)
+/* These have no such call. */
 #define findByPointer(d, key, hash) ((void)(key), (void)(hash), entry)
 #else
 #define findByPointer dictFindEntryByPtrAndHash
@@ -34,9 +34,9 @@ static unsigned long roll(unsigned long bound) { return randomBelow(&dice, bound
 static void mixIn(uint64_t *digest, uint64_t part) { *digest = scramble(*digest + part + 1); }
 static void note(int event, uint64_t subject) { mixIn(&events, subject * 16 + event); }
 
-/* ---- Keys. An object is 8 bytes, at an odd address in an ODD_SET. ---- */
+/* ---- Keys. An object is two words, at an odd address in an ODD_SET. ---- */
 
-/* In Redis 7.4 and 8.0, the SPECIAL kind stores its keys with their bits flipped. */
+/* In Redis 7.4 to 8.4, the SPECIAL kind stores its keys with their bits flipped. */
 static uint64_t storedForm(uint64_t id) { return HAS_STORED_KEYS && kind == SPECIAL ? ~id : id; }
 
 static uint64_t idOf(const void *key) {
@@ -46,13 +46,18 @@ static uint64_t idOf(const void *key) {
 }
 
 static long idIn(const dictEntry *entry) { return entry ? (long)storedForm(idOf(dictGetKey(entry))) : -1; }
-static void *newObject(uint64_t bits) { return memcpy((char *)malloc(9) + (kind == ODD_SET), &bits, 8); }
+
+/* In Redis 8.6 the SPECIAL kind is looked up by a second word, which holds a copy of the first. */
+static void *newObject(uint64_t bits) {
+    return memcpy((char *)malloc(17) + (kind == ODD_SET), (uint64_t[]){bits, bits}, 16);
+}
+
 static void freeObject(void *key) { free((char *)key - (kind == ODD_SET)); }
 
 static uint64_t hashId(uint64_t id) { return dictGenHashFunction(&(uint64_t){id % hashModulus}, 8); }
 static uint64_t hashKey(const void *key) { return hashId(idOf(key)); }
 
-static int sameKey(dict *of, const void *key, const void *stored) {
+static int sameKey(dictrsCompareContext of, const void *key, const void *stored) {
     return (void)of, storedForm(idOf(key)) == idOf(stored);
 }
 
@@ -63,7 +68,7 @@ static void *copyKey(dict *of, const void *key) {
 static void freeKey(dict *of, void *key) { (void)of, note(1, idOf(key)), freeObject(key); }
 static void freeVal(dict *of, void *val) { (void)of, note(2, NUMBER(val)); }
 static void noteProgress(dict *of) { note(3, of == d); }
-static void noteEntry(void *digest, const dictEntry *entry) { mixIn(digest, idIn(entry)); }
+static void noteEntry(void *digest, const dictEntry *entry AND_LINK) { mixIn(digest, idIn(entry)); }
 static int mayResize(size_t bytes, double load) { return (void)bytes, !resizeIsVetoed || load > 3; }
 
 /* Which entries are offered shows which keys of a set have one. */
@@ -95,11 +100,35 @@ static void rehashCompleted(dict *of) { noteRehash(of, 8); }
 
 #if HAS_STORED_KEYS
 static uint64_t hashStored(const void *key) { return hashId(~idOf(key)); }
-static int sameStored(dict *of, const void *key1, const void *key2) {
+static int sameStored(dictrsCompareContext of, const void *key1, const void *key2) {
     return (void)of, idOf(key1) == idOf(key2);
 }
+#endif
+
+#if HAS_STORED_KEYS || HAS_LINKS
 static size_t someMetadata(dict *of) { return (void)of, 20; }
 static void noteRelease(dict *of) { note(9, dictSize(of)); }
+#endif
+
+#if HAS_LINKS
+static void noteBuckets(dict *of, long long change) { note(12, (uint64_t)change), note(12, dictSlots(of)); }
+
+/* Only dictSetKeyAtLink can tell what a scan's link is good for. */
+static void moveAtLink(void *digest, const dictEntry *entry, dictEntryLink link) {
+    mixIn(digest, idIn(entry)), mixIn(digest, *link == entry), mixIn(digest, !!dictEntryIsKey(entry));
+    if (!type.keyDup || isIterating || (kind == SPECIAL && HAS_STORED_KEYS)) return;
+#ifndef DICT_REDIS86
+    /* dict.c aborts if it replaces an odd key that has no entry. */
+    if (kind == ODD_SET) return;
+#endif
+    uint64_t id = idOf(dictGetKey(entry));
+    freeObject(dictGetKey(entry));
+    dictSetKeyAtLink(d, &id, &link, 0);
+}
+#endif
+
+#ifdef DICT_REDIS86
+static const void *secondWord(const void *stored) { return (const uint64_t *)stored + 1; }
 #endif
 
 #ifdef DICT_VALKEY80
@@ -131,11 +160,18 @@ static void defineType(void) {
     type.expandAllowed = mayResize;
     if (kind == SPECIAL) type.dictEntryMetadataBytes = someEntryMetadata;
 #endif
-#if HAS_STORED_KEYS
+#if HAS_STORED_KEYS || HAS_LINKS
     type.onDictRelease = noteRelease;
+#endif
+#if HAS_LINKS
+    type.bucketChanged = noteBuckets;
+#endif
+#ifdef DICT_REDIS86
+    if (kind == SPECIAL) type.keyFromStoredKey = secondWord;
+#elif HAS_STORED_KEYS
     if (kind == SPECIAL) type.storedHashFunction = hashStored, type.storedKeyCompare = sameStored;
 #endif
-#if defined(DICT_REDIS80)
+#if IS_REDIS_8
     type.force_full_rehash = kind == FULL_REHASH;
 #elif defined(DICT_VALKEY80)
     type.no_incremental_rehash = kind == FULL_REHASH;
@@ -152,6 +188,26 @@ static long withValue(dictEntry *entry) {
     return idIn(entry);
 }
 
+#if HAS_LINKS
+/* Which table a bucket is in, and where. */
+static long placeOf(dictEntryLink bucket) {
+    for (int t = 0; t < 2; t++)
+        if (bucket >= TABLE_HEADS(d, t) && bucket < TABLE_HEADS(d, t) + TABLE_SIZE(d, t))
+            return 2 * (bucket - TABLE_HEADS(d, t)) + t;
+    return -1;
+}
+
+static void addAtLink(void *key) {
+    dictEntryLink bucket, link = dictFindLink(d, key, &bucket);
+    SHOW("dictFindLink", link ? idIn(*link) : -1), SHOW(" bucket", placeOf(bucket));
+    /* With keyDup, dict.c would search again for a key that is not yet in its stored form. */
+    if (link || (kind == SPECIAL && HAS_STORED_KEYS)) return;
+    if (!roll(4)) bucket = NULL;
+    dictSetKeyAtLink(d, key, &bucket, 1);
+    SHOW(" dictSetKeyAtLink", withValue(*bucket)), SHOW(" bucket", placeOf(bucket));
+}
+#endif
+
 static void addSomehow(void *key) {
     dictEntry *existing;
     unsigned long way = roll(6);
@@ -162,10 +218,15 @@ static void addSomehow(void *key) {
         SHOW(" existing", idIn(existing));
     } else if (way == 2) {
         SHOW("dictAddOrFind", withValue(dictAddOrFind(d, key)));
+#if HAS_LINKS
+    } else if (way == 3 || way == 4) {
+        addAtLink(key);
+#else
     } else if (way == 3) {
         void *position = dictFindPositionForInsert(d, key, &existing);
         SHOW("dictFindPositionForInsert", idIn(existing));
         if (position) withValue(dictInsertAtPosition(d, type.keyDup ? copyKey(d, key) : key, position));
+#endif
 #ifdef DICT_REDIS80
     } else if (way == 4 && !dictFindByHash(d, key, hashKey(key))) {
         SHOW("dictAddNonExistsByHash", withValue(dictAddNonExistsByHash(d, key, hashKey(key))));
@@ -185,9 +246,16 @@ static void deleteSomehow(void *key) {
         dictFreeUnlinkedEntry(d, entry);
         break;
     default:
+#if HAS_LINKS
+        link = dictTwoPhaseUnlinkFind(d, key, &table);
+        SHOW("dictTwoPhaseUnlinkFind", link ? idIn(*link) : -1);
+        printf(" in %d, paused %d", table, (int)PAUSE_COUNT(d));
+        dictTwoPhaseUnlinkFree(d, link, table);
+#else
         SHOW("dictTwoPhaseUnlinkFind", idIn(entry = dictTwoPhaseUnlinkFind(d, key, &link, &table)));
         printf(" in %d, paused %d, linked %d", table, PAUSE_COUNT(d), entry && *link == entry);
         dictTwoPhaseUnlinkFree(d, entry, link, table);
+#endif
     }
 }
 
@@ -221,14 +289,19 @@ static void walkSomehow(void) {
     dictDefragFunctions movers = {.defragAlloc = keepEntry};
     if (type.keyDup) movers.defragKey = moveKey;
     if (!type.no_value) movers.defragVal = moveValue;
-#ifdef DICT_REDIS80
+#if IS_REDIS_8 && !defined(DICT_REDIS86)
     /* dict.c aborts if it moves an even key that has no entry. */
     if (kind == SET) movers.defragKey = NULL;
 #elif defined(DICT_VALKEY80)
     movers.defragEntryStartCb = beforeMove, movers.defragEntryFinishCb = afterMove;
 #endif
+#if HAS_LINKS
+    dictScanFunction *onEntry = moveAtLink;
+#else
+    dictScanFunction *onEntry = noteEntry;
+#endif
     if (roll(3) == 0) {
-        SHOW("dictScan", scanCursor = dictScan(d, scanCursor, noteEntry, &events));
+        SHOW("dictScan", scanCursor = dictScan(d, scanCursor, onEntry, &events));
     } else if (isIterating) {
         dictEntry *entry = dictNext(&safeIterator);
         SHOW("dictNext", idIn(entry));
@@ -291,12 +364,12 @@ static void printState(bool withOrder) {
     dictIterator iter;
     dictInitIterator(&iter, d);
     for (dictEntry *entry; withOrder && (entry = dictNext(&iter));) {
-        noteEntry(&order, entry);
+        mixIn(&order, idIn(entry));
         if (!type.no_value) mixIn(&order, NUMBER(dictGetVal(entry)));
     }
     dictResetIterator(&iter);
     printf(" | %lu/%lu %lu/%lu at %ld paused %d order %lx events %lx\n", TABLE_USED(d, 0), TABLE_SIZE(d, 0),
-           TABLE_USED(d, 1), TABLE_SIZE(d, 1), d->rehashidx, PAUSE_COUNT(d), order, events);
+           TABLE_USED(d, 1), TABLE_SIZE(d, 1), d->rehashidx, (int)PAUSE_COUNT(d), order, events);
 }
 
 static void makeOneCall(long call) {
@@ -305,7 +378,7 @@ static void makeOneCall(long call) {
     unsigned long choice = roll(100), adds = call / (5 * universe) % 2 ? 1 : 57;
     /* dict.c would read the freed entry. */
     bool isUpcoming = isIterating && idIn(safeIterator.nextEntry) == (long)id;
-    if (choice < adds) addSomehow(kind == INTEGERS ? KEY(id) : &id);
+    if (choice < adds) addSomehow(kind == INTEGERS ? KEY(id) : (uint64_t[]){id, id});
     else if (choice < 60 && !isUpcoming) withKeyInEitherForm(deleteSomehow, id);
     else if (choice < 78) withKeyInEitherForm(readSomehow, id);
     else if (choice < 92) walkSomehow();
@@ -318,7 +391,7 @@ static void traceOneDict(long calls) {
     for (long call = 0; call < calls; call++) {
         makeOneCall(call);
         printState(universe <= 1000 || call % 2000 == 0);
-#if HAS_STORED_KEYS
+#if HAS_STORED_KEYS || HAS_LINKS
         static dictType withMetadata;
         if (!d->type->dictMetadataBytes && call > calls / 2 && !isIterating) {
             withMetadata = type, withMetadata.dictMetadataBytes = someMetadata;

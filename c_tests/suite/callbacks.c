@@ -51,11 +51,11 @@ static dictrsHashValue garbageHash(const void *key) {
     return (void)key, (dictrsHashValue)randomBelow(&dice, -1);
 }
 
-static int meddlingCompare(dictrsContext context, const void *key1, const void *key2) {
+static int meddlingCompare(dictrsCompareContext context, const void *key1, const void *key2) {
     return meddle(), equalNumbers(context, key1, key2);
 }
 
-static int garbageCompare(dictrsContext context, const void *key1, const void *key2) {
+static int garbageCompare(dictrsCompareContext context, const void *key1, const void *key2) {
     return (void)context, (void)key1, (void)key2, (int)randomBelow(&dice, 3) - 1;
 }
 

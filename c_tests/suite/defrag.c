@@ -8,11 +8,11 @@ static dict *subject;
 
 /* A key's "address" changes, and it stays the same key. */
 static dictrsHashValue hashLowBits(const void *key) { return scramble(NUMBER(key) % MOVE); }
-static int sameLowBits(dict *d, const void *a, const void *b) {
+static int sameLowBits(dictrsCompareContext d, const void *a, const void *b) {
     return (void)d, NUMBER(a) % MOVE == NUMBER(b) % MOVE;
 }
 static void *moveUp(void *pointer) { return KEY(NUMBER(pointer) + MOVE); }
-static void countMoved(void *count, const dictEntry *entry) {
+static void countMoved(void *count, const dictEntry *entry AND_LINK) {
     *(int *)count += NUMBER(dictGetKey(entry)) >= MOVE;
 }
 
@@ -64,7 +64,11 @@ HOST_TEST(aDefragCallbackMayDeleteItsEntry) {
 #ifdef DICT_REDIS72
 static size_t metadataBytes(void) { return 21; }
 #else
-static size_t metadataBytes(dict *d) { return CHECK(!d || d == subject), 21; }
+static size_t metadataBytes(dict *d) {
+    /* From Redis 8.4 on the library asks too, also of a dict that has just moved. */
+    CHECK(!d || d == subject || d->type->dictMetadataBytes == metadataBytes);
+    return 21;
+}
 #endif
 
 TEST(metadataFollowsTheDictAndStartsZeroed) {
@@ -104,7 +108,7 @@ HOST_TEST(theHostHearsOfEachEntryThatMoved) {
 }
 #endif
 
-#if HAS_STORED_KEYS
+#if HAS_STORED_KEYS || HAS_LINKS
 TEST(aDictMayGainMetadataMidRehashAndMidIteration) {
     dictType withMetadata = scrambledType;
     withMetadata.dictMetadataBytes = metadataBytes;
@@ -117,8 +121,27 @@ TEST(aDictMayGainMetadataMidRehashAndMidIteration) {
     while (dictNext(iter)) seen++;
     dictReleaseIterator(iter);
     CHECK(seen == KEYS && PAUSE_COUNT(d) == 0);
+#if !defined(DICT_REDIS84) && !defined(DICT_REDIS86)
     CHECK_ABORTS("has metadata already", dictTypeAddMeta(&d, &withMetadata));
+#endif
     checkSound(d);
+    dictRelease(d);
+}
+#endif
+
+#if defined(DICT_REDIS84) || defined(DICT_REDIS86)
+static size_t moreMetadataBytes(dict *d) { return (void)d, 64; }
+
+TEST(metadataSurvivesGainingMore) {
+    dictType small = scrambledType, large = scrambledType;
+    small.dictMetadataBytes = metadataBytes, large.dictMetadataBytes = moreMetadataBytes;
+    dict *d = halfRehashedDict(&small, KEYS);
+    strcpy(dictMetadata(d), "twenty bytes and NUL");
+    dictTypeAddMeta(&d, &large);
+    CHECK_TEXT(dictMetadata(d), "twenty bytes and NUL");
+    memset(dictMetadata(d), 0xff, 64);
+    checkSound(d);
+    CHECK_ABORTS("dictMetadataBytes changed its answer", d->type = &small; dictFind(d, KEY(1)));
     dictRelease(d);
 }
 #endif

@@ -81,7 +81,7 @@ TEST(eachWayToDeleteCallsItsOwnDestructors) {
     dictRelease(d);
 }
 
-static int neverEqual(dictrsContext context, const void *key1, const void *key2) {
+static int neverEqual(dictrsCompareContext context, const void *key1, const void *key2) {
     return (void)context, (void)key1, (void)key2, 0;
 }
 
@@ -114,7 +114,7 @@ TEST(callbacksGetTheirContextAndEmptyReportsProgress) {
     contextCalls = 0;
     dictEmpty(d, countContext);
     /* Three stretches of 65,536 buckets reach the one entry. Redis 8.0 does not report the first. */
-#ifdef DICT_REDIS80
+#if IS_REDIS_8
     CHECK_EQ(contextCalls, 2 + 1);
 #else
     CHECK_EQ(contextCalls, 3 + 1);

@@ -5,7 +5,7 @@ enum { KEYS = 1000, MISSES = 10000 };
 
 static long comparisons;
 
-static int countComparison(dictrsContext context, const void *key1, const void *key2) {
+static int countComparison(dictrsCompareContext context, const void *key1, const void *key2) {
     return comparisons++, equalNumbers(context, key1, key2);
 }
 

@@ -1,4 +1,4 @@
-/* Keys that are stored in another form (Redis 7.4 and 8.0) or inside their entries (Valkey 8.0). */
+/* Keys that are stored in another form (from Redis 7.4 on) or inside their entries (Valkey 8.0). */
 #include "fixtures.h"
 
 #if HAS_STORED_KEYS
@@ -6,7 +6,7 @@
 
 static void *store(dict *d, const void *key) { return (void)d, STORED(key); }
 static uint64_t hashStored(const void *key) { return scrambledHash(STORED(key)); }
-static int matchesStored(dict *d, const void *key, const void *stored) {
+static int matchesStored(dictrsCompareContext d, const void *key, const void *stored) {
     return (void)d, STORED(key) == stored;
 }
 
@@ -29,6 +29,41 @@ TEST(keysAreFoundInEitherFormAcrossRehashes) {
     }
     dictRelease(d);
     CHECK_EQ(releasedWith, 300);
+}
+#endif
+
+#ifdef DICT_REDIS86
+/* An object holds its key behind a header. */
+typedef struct {
+    long header;
+    char key[8];
+} Object;
+
+static const void *keyOfObject(const void *object) { return ((const Object *)object)->key; }
+
+TEST(objectsAreStoredAndTheirKeysAreSought) {
+    enum { OBJECTS = 400 };
+    static Object objects[OBJECTS];
+    dictType type = {.hashFunction = dictrsTypeString.hashFunction, .keyCompare = dictrsTypeString.keyCompare};
+    type.keyFromStoredKey = keyOfObject, type.no_value = 1;
+    dict *d = newDict(&type);
+    for (int n = 0; n < OBJECTS; n++) {
+        dictEntryLink bucket;
+        void *object = &objects[n];
+        sprintf(objects[n].key, "%d", n);
+        CHECK(!dictFindLink(d, objects[n].key, &bucket));
+        if (n % 4 == 0) dictSetKeyAtLink(d, object, &bucket, 1);
+        if (n % 4 == 1) CHECK_EQ(dictAdd(d, object, NULL), DICT_OK);
+        if (n % 4 == 2) CHECK_OK(dictrsTryAdd(d, object, NULL));
+        if (n % 4 == 3) CHECK_OK(dictrsAddMany(d, &object, NULL, 1, NULL));
+    }
+    for (int n = 0; n < OBJECTS; n++) {
+        Object twin = objects[n];
+        CHECK(dictGetKey(dictFind(d, twin.key)) == &objects[n] && !dictAddRaw(d, &twin, NULL));
+        CHECK(dictFindByHashAndPtr(d, &objects[n], dictGetHash(d, twin.key)));
+        CHECK_EQ(dictDelete(d, twin.key), DICT_OK);
+    }
+    dictRelease(d);
 }
 #endif
 
@@ -113,7 +148,7 @@ HOST_TEST(anEmbeddedEntryIsOneAllocationOfStockSize) {
 
 static char keyInTransit[16];
 static void startMove(void *moves, void *entry) { (void)moves, strcpy(keyInTransit, dictGetKey(entry)); }
-static void ignoreEntry(void *moves, const dictEntry *entry) { (void)moves, (void)entry; }
+static void ignoreEntry(void *moves, const dictEntry *entry AND_LINK) { (void)moves, (void)entry; }
 
 static void finishMove(void *moves, void *entry) {
     CHECK_TEXT(dictGetKey(entry), keyInTransit);

@@ -13,7 +13,7 @@ static const char requests[] = "*2\r\n$3\r\nGET\r\n$1\r\na\r\n*3\r\n$4\r\nMGET\r
 
 static dictrsHashValue forbiddenHash(const void *key) { FAIL("a hint hashed key %p", key); }
 
-static int forbiddenCompare(dictrsContext context, const void *key1, const void *key2) {
+static int forbiddenCompare(dictrsCompareContext context, const void *key1, const void *key2) {
     (void)context;
     FAIL("a hint compared keys %p and %p", key1, key2);
 }

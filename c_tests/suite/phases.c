@@ -25,6 +25,7 @@ TEST(aPositionSurvivesAResize) {
     dictRelease(d);
 }
 
+#if !HAS_LINKS
 TEST(aTwoPhaseUnlinkPausesBetweenItsCalls) {
     dictEntry **link;
     int table;
@@ -76,6 +77,7 @@ TEST(theSecondPhaseHashesOnlyIfItsEntryIsNoLongerFirst) {
     CHECK(dictFind(d, KEY(3)) && dictFind(d, KEY(0)));
     dictRelease(d);
 }
+#endif
 
 TEST(callsMayBringTheirHash) {
     dict *d = newDict(&scrambledType);

@@ -8,9 +8,11 @@ typedef struct {
     int visits[KEYS];
 } Scan;
 
-static void countVisit(void *privdata, const dictEntry *entry) {
+static void noteVisit(void *privdata, const dictEntry *entry) {
     ((Scan *)privdata)->visits[NUMBER(dictGetKey(entry)) % KEYS]++;
 }
+
+static void countVisit(void *privdata, const dictEntry *entry AND_LINK) { noteVisit(privdata, entry); }
 
 static void scanToEnd(Scan *scan, unsigned long cursor, dictScanFunction *onEntry) {
     while ((cursor = scanStep(scan->d, cursor, onEntry, scan))) continue;
@@ -50,8 +52,8 @@ TEST(noEntryIsMissedAcrossAResize) {
             }
 }
 
-static void visitAndLookUp(void *privdata, const dictEntry *entry) {
-    countVisit(privdata, entry);
+static void visitAndLookUp(void *privdata, const dictEntry *entry AND_LINK) {
+    noteVisit(privdata, entry);
     for (int i = 0; i < 5; i++) CHECK(dictFind(((Scan *)privdata)->d, dictGetKey(entry)) == entry);
 }
 
@@ -64,9 +66,9 @@ TEST(lookupsInsideAScanMoveNothing) {
     dictRelease(scan.d);
 }
 
-static void visitAndDeleteTwo(void *privdata, const dictEntry *entry) {
+static void visitAndDeleteTwo(void *privdata, const dictEntry *entry AND_LINK) {
     dict *d = ((Scan *)privdata)->d;
-    countVisit(privdata, entry);
+    noteVisit(privdata, entry);
     if (nextEntryOf(entry)) dictDelete(d, dictGetKey(nextEntryOf(entry)));
     dictDelete(d, dictGetKey(entry));
 }
@@ -78,8 +80,8 @@ TEST(aScanCallbackMayDeleteAnyEntry) {
     dictRelease(scan.d);
 }
 
-static void visitAndEmpty(void *privdata, const dictEntry *entry) {
-    countVisit(privdata, entry);
+static void visitAndEmpty(void *privdata, const dictEntry *entry AND_LINK) {
+    noteVisit(privdata, entry);
     dictEmpty(((Scan *)privdata)->d, NULL);
 }
 

@@ -40,7 +40,7 @@ HOST_TEST(evenKeysNeedNoEntryOnlyInRedis8) {
     dict *d = newDict(&plainType);
     for (unsigned long n = 0; n < 1000; n++) dictAdd(d, KEY(8 * n), NULL);
     finishRehash(d);
-#ifdef DICT_REDIS80
+#if IS_REDIS_8
     checkOnlyKeysWithSuccessorsHaveEntries(d);
 #else
     CHECK_EQ(heap.blocks, 2 + 1000);

@@ -121,9 +121,9 @@ TEST(statsOfSeveralTablesAddUp) {
 }
 #endif
 
-#if defined(DICT_REDIS80) || defined(DICT_VALKEY80)
+#if IS_REDIS_8 || defined(DICT_VALKEY80)
 TEST(aTypeMayAskForWholeRehashes) {
-#ifdef DICT_REDIS80
+#if IS_REDIS_8
     dictType type = {.hashFunction = scrambledHash, .force_full_rehash = 1};
 #else
     dictType type = {.hashFunction = scrambledHash, .no_incremental_rehash = 1};

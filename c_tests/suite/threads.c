@@ -61,7 +61,7 @@ TEST(threadsShareAPausedDict) {
     dictRelease(d);
 }
 
-static void countEntry(void *count, const dictEntry *entry) { (void)entry, ++*(unsigned long *)count; }
+static void countEntry(void *count, const dictEntry *entry AND_LINK) { (void)entry, ++*(unsigned long *)count; }
 
 static void walkSafely(dict *d, unsigned long keys) {
     unsigned long iterated = 0, scanned = 0, cursor = 0;
@@ -88,7 +88,12 @@ static void walkOften(void) {
 static void *findUntilOver(void *unused) {
     /* A copy, so that the comparison has to run. */
     char key[] = "1";
-    for (int i = 0; i < 1000 * rounds() && !isOver; i++) CHECK(dictFetchValue(shared, key) == KEY(1));
+    for (int i = 0; i < 1000 * rounds() && !isOver; i++) {
+        CHECK(dictFetchValue(shared, key) == KEY(1));
+#if HAS_LINKS
+        CHECK(!dictFindLink(shared, "absent", &(dictEntryLink){NULL}));
+#endif
+    }
     return unused;
 }
 

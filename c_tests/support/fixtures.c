@@ -4,7 +4,7 @@ dictrsHashValue identityHash(const void *key) { return (dictrsHashValue)NUMBER(k
 dictrsHashValue scrambledHash(const void *key) { return (dictrsHashValue)scramble(NUMBER(key)); }
 static dictrsHashValue constantHash(const void *key) { return (void)key, 7; }
 
-int equalNumbers(dictrsContext context, const void *key1, const void *key2) {
+int equalNumbers(dictrsCompareContext context, const void *key1, const void *key2) {
     return (void)context, key1 == key2;
 }
 

@@ -13,7 +13,7 @@
 
 dictrsHashValue identityHash(const void *key);
 dictrsHashValue scrambledHash(const void *key);
-int equalNumbers(dictrsContext context, const void *key1, const void *key2);
+int equalNumbers(dictrsCompareContext context, const void *key1, const void *key2);
 
 /* Key n is in bucket n & mask. */
 extern dictType identityType;

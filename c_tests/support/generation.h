@@ -7,13 +7,28 @@
 #define KEY(number) ((void *)(uintptr_t)(number))
 #define NUMBER(key) ((unsigned long)(uintptr_t)(key))
 
-#if defined(DICT_REDIS74) || defined(DICT_REDIS80)
+#if defined(DICT_REDIS82) || defined(DICT_REDIS84) || defined(DICT_REDIS86)
+#define HAS_LINKS 1
+/* The last parameter of a scan's callback, for one that does not use it. */
+#define AND_LINK , dictEntryLink link __attribute__((unused))
+#else
+#define HAS_LINKS 0
+#define AND_LINK
+#endif
+
+#if HAS_LINKS || defined(DICT_REDIS80)
+#define IS_REDIS_8 1
+#else
+#define IS_REDIS_8 0
+#endif
+
+#if (IS_REDIS_8 && !defined(DICT_REDIS86)) || defined(DICT_REDIS74)
 #define HAS_STORED_KEYS 1
 #else
 #define HAS_STORED_KEYS 0
 #endif
 
-#if HAS_STORED_KEYS || defined(DICT_VALKEY80)
+#if defined(DICT_REDIS74) || IS_REDIS_8 || defined(DICT_VALKEY80)
 #define SHRINKS_BY_ITSELF 1
 #define rehashForSeconds(d, seconds) dictRehashMicroseconds(d, (seconds) * 1000000)
 #define resizeTo(d, size) ((size) < TABLE_SIZE(d, 0) ? dictShrink(d, size) : dictExpand(d, size))
@@ -69,7 +84,10 @@
 #define VALUE_DUP(function) .valDup = function
 #endif
 
-#if HAS_EXPAND_ALLOWED || defined(DICT_PAUSE16)
+#if defined(DICT_REDIS84) || defined(DICT_REDIS86)
+#define PAUSE_COUNT(d) ((d)->pauserehash)
+#define LARGEST_PAUSE_COUNT UINT_MAX
+#elif HAS_EXPAND_ALLOWED || defined(DICT_PAUSE16)
 #define PAUSE_COUNT(d) ((d)->pauserehash)
 #define LARGEST_PAUSE_COUNT INT16_MAX
 #elif defined(DICT_REDIS3)
