@@ -88,6 +88,19 @@ const char *dictrsStatusMessage(int status);
 dictrsStatus dictrsSetAllocator(void *(*allocate)(size_t size), void *(*allocateZeroed)(size_t size),
                                 void *(*tryAllocateZeroed)(size_t size), void (*release)(void *memory));
 
+/* Vouches that the host allocator's large allocations are ordinary private memory, as those of
+ * malloc and jemalloc are. A rehash then gives the old table's pages back to the kernel as it
+ * drains them, so that freeing it is quick. dictrsSetAllocator takes this back. The shim calls it. */
+void dictrsAllowPageAdvice(bool isAllowed);
+
+/* Says what the values of a type are, and of every other type with the same valDestructor. In a
+ * set this goes for the keys and keyDestructor. contentsOf returns the address of what such a value
+ * points to, or NULL, and walks and the look-ahead then fetch 256 bytes there. It may get any value
+ * but NULL that is in a dict, on any thread that reads that dict, and must not call the library.
+ * A NULL contentsOf takes the description back. Returns DICTRS_INVALID_ARGUMENT for a type without
+ * that destructor, and DICTRS_BUSY for a ninth destructor. */
+dictrsStatus dictrsDescribeValues(const dictType *type, const void *(*contentsOf)(const void *value));
+
 /* Sets what runs when a dict.h call cannot allocate an entry, a dict or an iterator. If the
  * handler returns, the allocation is tried once more. If that fails too, or the handler is
  * NULL, the library prints the size and aborts. */

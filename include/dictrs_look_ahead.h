@@ -17,6 +17,9 @@ typedef struct dictrsLookAheadState {
     unsigned long long opaque[544];
 } dictrsLookAheadState;
 
+/* Returns a store's dict for a slot, or NULL. */
+typedef struct dict *(*dictrsDictOfSlot)(void *store, int slot);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -25,10 +28,16 @@ extern "C" {
  * Call it before each request. Both dicts hash a key's bytes with dictGenHashFunction; the
  * values of keys are pointers, and those of expiries are numbers.
  *
- * It is only a hint: it changes no dict, allocates nothing and runs no callback, so it may run
- * on any thread while no other changes the dicts. The bytes may be anything. A call reads a
- * bounded number of frames, and none again that the last call read. Any pointer may be NULL. */
+ * It is only a hint: it changes no dict, allocates nothing and runs none of a type's callbacks.
+ * It reads the dicts, so no other thread may change or free them meanwhile. The bytes may be
+ * anything. A call reads a bounded number of frames, and none again that the last call read. Any
+ * pointer may be NULL. */
 void dictrsLookAhead(dictrsLookAheadState *state, const void *unread, size_t len, struct dict *keys, struct dict *expiries);
+
+/* As dictrsLookAhead, for a server whose keys and expiries are stores with a dict for each slot.
+ * keyCount is the number of keys in all slots. If isCluster is 0, only slot 0 is asked for. */
+void dictrsLookAheadBySlot(dictrsLookAheadState *state, const void *unread, size_t len, int isCluster,
+                           size_t keyCount, dictrsDictOfSlot dictOfSlot, void *keys, void *expiries);
 
 #ifdef __cplusplus
 }  // extern "C"
@@ -39,6 +48,14 @@ void dictrsLookAhead(dictrsLookAheadState *state, const void *unread, size_t len
     do {                                                            \
         static __thread dictrsLookAheadState dictrsState;           \
         dictrsLookAhead(&dictrsState, unread, len, keys, expiries); \
+    } while (0)
+
+/* dictrsLookAheadBySlot with a state for each thread. dictOfSlot may take any type of store. */
+#define DICTRS_LOOK_AHEAD_BY_SLOT(unread, len, isCluster, keyCount, dictOfSlot, keys, expiries) \
+    do {                                                                                        \
+        static __thread dictrsLookAheadState dictrsState;                                       \
+        dictrsLookAheadBySlot(&dictrsState, unread, len, isCluster, keyCount,                   \
+                              (dictrsDictOfSlot)(dictOfSlot), keys, expiries);                  \
     } while (0)
 
 #endif

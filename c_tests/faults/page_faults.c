@@ -1,5 +1,6 @@
 /* No call pays for many pages. Linked with --wrap, so that it sees the library's madvise. */
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "fixtures.h"
 
@@ -44,4 +45,29 @@ HOST_TEST(walksLeaveTheDrainedBucketsAlone) {
     fullStats(stats, sizeof stats, d);
     for (int i = 0; i < 2; i++) CHECK(mprotect(pages[i], 1, PROT_READ | PROT_WRITE) == 0);
     dictRelease(d);
+}
+
+static size_t residentBytes(void *start, size_t bytes) {
+    static unsigned char isResident[4096];
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), resident = 0;
+    CHECK(bytes / page <= sizeof isResident);
+    CHECK(mincore((void *)((uintptr_t)start & -page), bytes, isResident) == 0);
+    for (size_t i = 0; i < bytes / page; i++) resident += (isResident[i] & 1) * page;
+    return resident;
+}
+
+HOST_TEST(aHostsOldTableGoesBackInSlicesOnlyIfItVouches) {
+    enum { ENTRIES = 1 << 19 };
+    for (int vouches = 0; vouches < 2; vouches++) {
+        dictrsAllowPageAdvice(vouches);
+        advisedBytes = largestAdvice = 0;
+        dict *d = filledDict(&identityType, ENTRIES);
+        CHECK_EQ(dictExpand(d, 2 * ENTRIES), DICT_OK);
+        long counted = heap.bytes;
+        dictRehash(d, ENTRIES - 1);
+        CHECK(heap.bytes == counted && largestAdvice == (vouches ? SLICE : 0));
+        if (vouches) CHECK(residentBytes(TABLE_HEADS(d, 0), ENTRIES * sizeof(void *)) <= 3 * SLICE);
+        checkSound(d);
+        dictRelease(d);
+    }
 }

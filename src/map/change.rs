@@ -113,7 +113,7 @@ impl Map {
             for (index, (key, value)) in pairs.take(count).enumerate() {
                 (items[index], hashes[index]) = (Item::new(key, value), self.probe(key).hash.into());
             }
-            self.dict.warm(&hashes[..count], Reach::Key);
+            self.dict.warm(&hashes[..count], Reach::KEY);
             for (&item, &hash) in items.iter().zip(&hashes[..count]) {
                 let existing = self.find(Probe { key: item.key, hash: hash as u32 });
                 batch.push(self.stage(existing, hash as u32, item)?)?;
@@ -209,7 +209,7 @@ impl<'m> Change<'m> {
         for (hash, Staged::New(record) | Staged::Replacement(record, _)) in hashes.iter_mut().zip(group) {
             *hash = record.hash().into();
         }
-        self.map.dict.warm(&hashes[..group.len()], Reach::Entry);
+        self.map.dict.warm(&hashes[..group.len()], Reach::ENTRY);
     }
 
     /// As `commit`, but an earlier pair of the batch may have added the same key.

@@ -76,7 +76,7 @@ impl<'k> Keys<Record> for Records<'k> {
     }
 
     fn reach(self, work: Work) -> Reach {
-        if matches!(work, Work::Hash) { Reach::Entry } else { Reach::Key }
+        if matches!(work, Work::Hash) { Reach::ENTRY } else { Reach::KEY }
     }
 }
 

@@ -71,7 +71,7 @@ impl Map {
     ) -> Result<usize> {
         let (mut visited, mut outcome) = (0, Ok(()));
         for _ in 0..count.saturating_mul(10) {
-            cursor = self.dict.scan_buckets(cursor, |table, index| {
+            cursor = self.dict.scan_buckets(super::RECORDS, cursor, |table, index| {
                 for record in chain(self.dict.table(table).and_then(|buckets| buckets.head(index).get())) {
                     visited += 1;
                     if outcome.is_ok() {

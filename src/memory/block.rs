@@ -2,11 +2,13 @@
 //!
 //! Large ones are mapped directly when no host allocator is set. They then really return to the
 //! system, and can be filled and emptied a slice at a time. A process may have only so many
-//! mappings, so past our share large blocks come from calloc.
+//! mappings, so past our share large blocks come from calloc. A host's blocks are filled and emptied
+//! likewise, if it has vouched for its allocator.
 
 use super::heap;
 use super::pages::{self, Advice};
 use crate::status::{DICTRS_NO_MEMORY, Result};
+use core::ops::Range;
 use core::ptr::NonNull;
 
 const SMALLEST_MAPPED: usize = 128 << 10;
@@ -66,10 +68,10 @@ impl Block {
     /// # Safety
     /// The block is live.
     pub unsafe fn populate(self, offset: usize, bytes: usize) {
-        if self.is_mapped() && offset < self.bytes {
-            let bytes = bytes.min(self.bytes - offset);
-            // SAFETY: the range is inside the mapping, and its contents do not change.
-            unsafe { pages::advise(self.start.add(offset), bytes, Advice::Populate) };
+        if let Some(pages) = self.pages().filter(|pages| offset < pages.bytes) {
+            let bytes = bytes.min(pages.bytes - offset);
+            // SAFETY: the range is inside the block, and its contents do not change.
+            unsafe { pages::advise(pages.start.add(offset), bytes, Advice::Populate) };
         }
     }
 
@@ -87,15 +89,31 @@ impl Block {
         }
     }
 
-    /// Gives back the slice at `offset`, which is a multiple of `SLICE`.
+    /// Gives back the whole slices of `zeros` that end after the offset `since`.
     ///
     /// # Safety
-    /// The block is live and contains the slice, which is all zeros.
-    pub unsafe fn discard(self, offset: usize) {
-        if self.is_mapped() {
-            // SAFETY: the slice reads as zeros before and after.
-            unsafe { pages::advise(self.start.add(offset), SLICE, Advice::Discard) };
+    /// The block is live and contains that range of offsets, which is all zeros or unused.
+    pub unsafe fn discard(self, zeros: Range<usize>, since: usize) {
+        let Some(pages) = self.pages() else { return };
+        let lead = pages.start.addr().get() - self.start.addr().get();
+        let first = zeros.start.saturating_sub(lead).div_ceil(SLICE).max(since.saturating_sub(lead) / SLICE);
+        for slice in first..zeros.end.saturating_sub(lead) / SLICE {
+            // SAFETY: the slice is whole pages of that range, and reads as zeros afterwards.
+            unsafe { pages::advise(pages.start.add(slice * SLICE), SLICE, Advice::Discard) };
         }
+    }
+
+    /// The part of the block that the kernel may be advised on. It starts on a page.
+    fn pages(self) -> Option<Block> {
+        if self.is_mapped() {
+            return Some(self);
+        }
+        if self.bytes < SMALLEST_MAPPED || !heap::takes_page_advice() {
+            return None;
+        }
+        let lead = self.start.align_offset(SLICE);
+        // SAFETY: the block is longer than a slice.
+        Some(Block { start: unsafe { self.start.add(lead) }, bytes: (self.bytes - lead) / SLICE * SLICE })
     }
 
     fn is_mapped(self) -> bool {

@@ -4,7 +4,7 @@ use crate::status::{DICTRS_BUSY, DICTRS_NO_MEMORY, Result};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::ptr::NonNull;
-use core::sync::atomic::{AtomicUsize, Ordering};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub type Allocate = unsafe extern "C" fn(usize) -> *mut c_void;
 
@@ -33,8 +33,20 @@ pub fn set_host(allocator: Option<HostAllocator>) -> Result {
         return Err(DICTRS_BUSY);
     }
     HOOK.0.set(allocator);
+    allow_page_advice(false);
     USERS.fetch_sub(LOCKED, Ordering::Release);
     Ok(())
+}
+
+static TAKES_PAGE_ADVICE: AtomicBool = AtomicBool::new(false);
+
+pub fn allow_page_advice(is_allowed: bool) {
+    TAKES_PAGE_ADVICE.store(is_allowed, Ordering::Relaxed);
+}
+
+/// Whether a host has vouched that its allocator's pages are private and anonymous.
+pub fn takes_page_advice() -> bool {
+    host().is_some() && TAKES_PAGE_ADVICE.load(Ordering::Relaxed)
 }
 
 /// Keeps the allocator from changing while its holder has memory.

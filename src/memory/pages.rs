@@ -103,7 +103,7 @@ pub enum Advice {
 /// A hint: kernels that do not know it lose only speed.
 ///
 /// # Safety
-/// The range lies in a mapping from `map`. For `Discard` it is unused or all zeros, and its
+/// The range is private anonymous memory of ours. For `Discard` it is unused or all zeros, and its
 /// length is a whole number of pages.
 pub unsafe fn advise(start: NonNull<u8>, bytes: usize, advice: Advice) {
     #[cfg(target_os = "linux")]

@@ -156,7 +156,7 @@ mod tests {
     #[test]
     fn one_call_reads_a_bounded_part_of_a_huge_request() {
         let request = [&b"*1000001\r\n$4\r\nMGET\r\n"[..], &b"$1\r\nk\r\n".repeat(1_000_000)].concat();
-        assert_eq!(keys_in(&request).len(), 512);
+        assert_eq!(keys_in(&request).len(), STAGES * 104);
     }
 
     #[test]

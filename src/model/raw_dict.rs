@@ -203,7 +203,8 @@ fn scan_step() {
     if cursor == 0 {
         model(|m| m.scan.owed = m.map.keys().copied().collect());
     }
-    let next = dict().scan(
+    // SAFETY: the dict's type lives for the whole run.
+    let next = unsafe { Callbacks::of(dict()) }.scan(
         cursor,
         |_, _| meddle(),
         |entry, _| {

@@ -5,12 +5,13 @@
 //! `table::warm`. The misses of one stage thus overlap with the server's own work:
 //!
 //! ```text
-//!   | being served | keys and values | entries | buckets | not yet read
-//!     ^ the server                                        ^ `end` of the last group
+//!   | being served | contents | keys and values | entries | buckets | not yet read
+//!     ^ the server                                                   ^ `end` of the last group
 //! ```
 #![forbid(unsafe_code)]
 
 pub mod resp;
+pub mod slot;
 
 use crate::hash::sip::siphash;
 use crate::table::STAGES;
@@ -18,8 +19,8 @@ use resp::Reader;
 
 /// A group ends with the request that brings it to this many keys.
 const KEYS_WANTED: usize = 16;
-/// More keys than this in one request would push one another out of the cache.
-const MOST_KEYS: usize = 128;
+/// As many as fit into the state that hosts allocate.
+const MOST_KEYS: usize = 104;
 /// Enough for an MSET of `MOST_KEYS` pairs.
 const MOST_FRAMES: usize = 2 * MOST_KEYS + 2;
 /// How many bytes at each end of a stretch of the buffer stand for all of it.

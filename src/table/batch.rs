@@ -1,6 +1,6 @@
 //! Working on many keys with their cache misses overlapped.
 
-use super::keys::Work;
+use super::Work;
 use super::warm::GROUP;
 use super::{Dict, Keys, Node};
 

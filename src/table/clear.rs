@@ -1,8 +1,8 @@
 //! Removing every entry.
 
-use super::keys::Work;
+use super::Work;
 use super::place::Place;
-use super::{Dict, Flag, Node, OwningKeys, prefetch};
+use super::{Dict, Flag, Node, OwningKeys, walk};
 use crate::layout::RULES;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
@@ -49,7 +49,7 @@ impl<N: Node> Dict<N> {
 
     #[inline(never)]
     fn clear_table(self, keys: impl OwningKeys<N>, table: usize, progress: &dyn Fn()) {
-        let (mut previous, mut index) = (0, 0);
+        let (mut previous, mut index) = (None, 0);
         while self.used(table) > 0 && index < self.size(table) {
             if index > 0 || RULES.quirks.reports_progress_at_start {
                 progress();
@@ -60,12 +60,10 @@ impl<N: Node> Dict<N> {
                 && let Some((found, node)) =
                     buckets.next_chain(index.max(self.first_bucket(table)), end.min(buckets.size()))
             {
-                if prefetch::is_due(buckets, previous, found) {
-                    prefetch::warm(buckets, found, keys.reach(Work::Destroy));
-                }
+                walk::arrive(keys, Work::Destroy, buckets, previous, found);
                 self.detach(Place { table, link: buckets.head(found), node });
                 buckets.set_filter(found, buckets.filter(found).without_first());
-                (previous, index) = (found, found + usize::from(node.next().is_none()));
+                (previous, index) = (Some(found), found + usize::from(node.next().is_none()));
                 // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
                 unsafe { keys.destroy(node) };
             }

@@ -46,10 +46,11 @@ static BITS_IN_BYTE: [u8; 256] = {
 pub struct Mark(u16);
 
 impl Mark {
-    /// Chosen by the top of a product, which depends on every bit of even a weak hash.
+    /// Chosen by the top of a product, which depends on many bits of even a weak hash. No table
+    /// is large enough to use the top 16, and neither does this.
     #[inline(always)]
     pub fn of(hash: u64) -> Self {
-        MARKS[(hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize]
+        MARKS[((hash << 16).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize]
     }
 }
 

@@ -1,7 +1,6 @@
 //! Iterators: table 0, then table 1, each in bucket order.
 
-use super::keys::Reach;
-use super::{Buckets, Cursor, Dict, Entry, Node, prefetch};
+use super::{Buckets, Callbacks, Cursor, Dict, Entry, Node, Work, walk};
 use crate::fatal;
 use core::hint::select_unpredictable;
 
@@ -43,16 +42,15 @@ impl Cursor {
         let nearby = buckets.peek_ahead(index + 1)?;
         let (next, entry) =
             select_unpredictable(upcoming.is_some(), (index, upcoming), (nearby, buckets.head(nearby).get()));
-        self.move_to(buckets, index, next);
+        self.move_to(dict, buckets, Some(index), next);
         entry
     }
 
     #[inline(always)]
-    fn move_to(&self, buckets: Buckets<Entry>, from: usize, to: usize) {
+    fn move_to(&self, dict: Dict, buckets: Buckets<Entry>, from: Option<usize>, to: usize) {
         self.set_bucket(to);
-        if prefetch::is_due(buckets, from, to) {
-            prefetch::warm(buckets, to, Reach::Entry);
-        }
+        // SAFETY: only a host's dict has iterators, and its type outlives it.
+        walk::arrive(unsafe { Callbacks::of(dict) }, Work::Walk, buckets, from, to);
     }
 
     #[inline(never)]
@@ -63,7 +61,7 @@ impl Cursor {
             if let Some(buckets) = dict.table(table)
                 && let Some((index, first)) = buckets.next_chain(from, buckets.size())
             {
-                self.move_to(buckets, from.wrapping_sub(1), index);
+                self.move_to(dict, buckets, self.bucket(), index);
                 return Some(first);
             }
             if table == 1 || !dict.is_rehashing() {

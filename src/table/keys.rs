@@ -2,7 +2,7 @@
 //!
 //! Unless it says otherwise, any method may run host code that re-enters the dict.
 
-use super::Node;
+use super::{Node, Reach, Work};
 use crate::layout::ResizePolicy;
 
 /// The owner's say in resizing. The defaults are those of an owner that does not care.
@@ -66,20 +66,4 @@ pub trait OwningKeys<N: Node>: Keys<N> {
     /// # Safety
     /// The node is this dict's and is in no chain, and no copy of it is used again.
     unsafe fn destroy(self, node: N);
-}
-
-/// What is about to be done to nodes.
-#[derive(Clone, Copy)]
-pub enum Work {
-    Hash,
-    Compare,
-    Destroy,
-}
-
-/// How much of a node is worth prefetching. Prefetching an integer costs a page walk.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
-    Entry,
-    Key,
-    KeyAndValue,
 }

@@ -1,8 +1,8 @@
 //! Moving entries from table 0 to table 1, a few buckets at a time.
 
 use super::filter::{Filter, Mark};
-use super::keys::{Hooks, Reach, Work};
 use super::{Buckets, Dict, Flag, Keys, Node, prefetch};
+use super::{Hooks, Reach, Work};
 use crate::os::Deadline;
 use core::hint::select_unpredictable;
 use core::time::Duration;
@@ -156,14 +156,15 @@ impl<N: Node> Dict<N> {
     #[inline(always)]
     fn pass_buckets(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, from: usize, to: usize) {
         self.set_rehash_index(Some(to));
-        if prefetch::is_due(old, from, to) {
+        if prefetch::is_cold(old) && prefetch::is_due(from, to) {
             self.prepare_ahead(keys, old, new, from, to);
         }
     }
 
     #[inline(never)]
     fn prepare_ahead(self, keys: impl Keys<N>, old: Buckets<N>, new: Buckets<N>, from: usize, to: usize) {
-        prefetch::warm(old, to, if new.size() < old.size() { Reach::Entry } else { keys.reach(Work::Hash) });
+        let reach = if new.size() < old.size() { Reach::ENTRY } else { keys.reach(Work::Hash) };
+        prefetch::warm(old, prefetch::Order::Ascending, to, false, reach);
         // Adds touch the whole target at random, and would trap twice on each page: once to read
         // and once to write. Steps alone fill it in order, so without adds it faults on demand.
         let adds_keep_pace = self.len().saturating_sub(old.size()) >= to / 4;

@@ -4,6 +4,7 @@ use super::filter::{Filter, Mark};
 use super::place::Place;
 use super::{Buckets, Callbacks, Dict, Entry, Keys, Node, OwningKeys, chain};
 use crate::layout::{Access, RULES};
+use crate::memory::prefetch;
 use core::ffi::c_void;
 
 impl<N: Node> Dict<N> {
@@ -98,7 +99,14 @@ impl Callbacks {
         if dict.is_rehashing() {
             dict.step(self, dict.steps_per_lookup());
         }
-        let place = dict.locate(self.hash(key), move |entry| self.matches(key, entry))?;
+        // The host is about to destroy the value, so its cache miss may as well start with the key's.
+        let is_key = move |entry: Entry| {
+            if self.members().valDestructor.is_some() {
+                prefetch(entry.value());
+            }
+            self.matches(key, entry)
+        };
+        let place = dict.locate(self.hash(key), is_key)?;
         dict.pause(Access::Exclusive, "dictTwoPhaseUnlinkFind");
         Some(place)
     }

@@ -2,7 +2,7 @@
 
 use super::keys::Hooks;
 use super::mode::{ResizeMode, resize_mode};
-use super::{Buckets, Dict, Flag, Keys, Node};
+use super::{Buckets, Dict, Flag, Keys, Node, recency};
 use crate::layout::ResizePolicy;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 
@@ -63,6 +63,7 @@ impl<N: Node> Dict<N> {
             return Ok(false);
         }
         let buckets = Buckets::allocate(size)?;
+        recency::take_turn(buckets);
         if self.table(0).is_none() && !K::POLICY.swaps_empty_table {
             self.set_table(0, Some(buckets), 0);
             return Ok(true);

@@ -1,6 +1,7 @@
 //! Picking entries at random.
 
-use super::{Buckets, Dict, Keys, Node, chain};
+use super::reach::prefetch_node;
+use super::{Buckets, Dict, Keys, Node, Work, chain};
 use crate::random::Rng;
 
 /// The rehash steps that dict.h's fair pick takes, which hosts can see.
@@ -53,12 +54,12 @@ impl<N: Node> Dict<N> {
         if self.is_rehashing() {
             self.step(keys, self.len().min(1));
         }
-        self.probe(1)
+        self.probe(1).inspect(|&entry| keys.reach(Work::Walk).prefetch_key_and_value(entry))
     }
 
     pub fn fair_random_entry(self, keys: impl Keys<N>) -> Option<N> {
         self.step(keys, self.len().min(FAIR_PICK_STEPS));
-        self.pick_evenly()
+        self.pick_evenly().inspect(|&entry| keys.reach(Work::Walk).prefetch_key_and_value(entry))
     }
 
     /// Picks every entry with the same chance, but for those in unusually long chains.
@@ -117,12 +118,17 @@ impl<N: Node> Dict<N> {
                 break;
             }
         }
-        let mut seen = 0;
+        // About this many buckets hold the sample. Their misses overlap if they are asked for at once.
+        for nearby in position..range.len.min(position.saturating_add(wanted.min(FEW_PROBES) * 3 / 2)) {
+            prefetch_node(N::or_placeholder(range.first(nearby)));
+        }
+        let (mut seen, reach) = (0, keys.reach(Work::Walk));
         for _ in 0..wanted.saturating_mul(16).min(range.len) {
             for entry in chain(range.first(position)) {
                 // Past the quota an entry displaces an earlier one, so chain tails get picked too.
                 let slot = if seen < wanted { seen } else { rng.below(seen + 1) };
                 if slot < wanted {
+                    reach.prefetch_key_and_value(entry);
                     store(slot, entry);
                 }
                 seen += 1;

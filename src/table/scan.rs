@@ -14,20 +14,18 @@
 //! While rehashing, one call visits a bucket of the smaller table and the rest of the buckets
 //! it splits into in the larger one, so an entry is seen whichever table it is in.
 
-use super::prefetch::{is_cold, prefetch_node};
-use super::{Buckets, Cursor, Dict, Entry, Node};
-use crate::memory::prefetch;
+use super::{Callbacks, Cursor, Dict, Entry, Keys, Node, walk};
 
 /// Adds one at the top bit of `mask` and carries downwards. Returns 0 after the last bucket.
 #[inline]
-fn advance(cursor: usize, mask: usize) -> usize {
+pub(super) fn advance(cursor: usize, mask: usize) -> usize {
     match (!cursor & mask).checked_ilog2() {
         Some(highest_zero) => (cursor & ((1 << highest_zero) - 1)) | 1 << highest_zero,
         None => 0,
     }
 }
 
-impl Dict {
+impl Callbacks {
     /// Visits the entries at `cursor` and returns the next cursor, 0 at the end. `on_bucket` gets
     /// each bucket's table and unmasked index before its entries, which come with the same two.
     /// Both may change the dict.
@@ -38,18 +36,19 @@ impl Dict {
         on_bucket: impl Fn(usize, usize),
         mut on_entry: impl FnMut(Entry, (usize, usize)),
     ) -> usize {
-        let walker = Cursor::new(Some(self), true);
+        let dict = self.dict();
+        let walker = Cursor::new(Some(dict), true);
         // SAFETY: the walker stays in this frame until it is unregistered below.
-        unsafe { self.register_cursor(&walker, "dictScan") };
-        let next = self.scan_buckets(cursor, |table, index| {
+        unsafe { dict.register_cursor(&walker, "dictScan") };
+        let next = dict.scan_buckets(self, cursor, |table, index| {
             on_bucket(table, index);
-            walker.upcoming().set(self.table(table).and_then(|buckets| buckets.head(index).get()));
+            walker.upcoming().set(dict.table(table).and_then(|buckets| buckets.head(index).get()));
             while let Some(entry) = walker.upcoming().get() {
                 walker.upcoming().set(entry.next());
                 on_entry(entry, (table, index));
             }
         });
-        self.unregister_cursor(&walker);
+        dict.unregister_cursor(&walker);
         next
     }
 }
@@ -57,15 +56,23 @@ impl Dict {
 impl<N: Node> Dict<N> {
     /// Calls `visit` with the table and the unmasked index of each bucket at `cursor`.
     #[inline(always)]
-    pub fn scan_buckets(self, mut cursor: usize, mut visit: impl FnMut(usize, usize)) -> usize {
+    pub fn scan_buckets(
+        self,
+        keys: impl Keys<N>,
+        mut cursor: usize,
+        mut visit: impl FnMut(usize, usize),
+    ) -> usize {
+        let mut visit = |table, cursor| {
+            if let Some(buckets) = self.table(table) {
+                walk::arrive_in_scan(keys, buckets, cursor);
+            }
+            visit(table, cursor);
+        };
         let Some(main) = self.table(0).filter(|_| self.len() > 0) else { return 0 };
         let Some(target) = self.table(1) else {
-            warm(main, cursor);
             visit(0, cursor);
             return advance(cursor, main.mask);
         };
-        warm(main, cursor);
-        warm(target, cursor);
         let larger = usize::from(target.mask > main.mask);
         visit(1 - larger, cursor);
         loop {
@@ -76,20 +83,4 @@ impl<N: Node> Dict<N> {
             }
         }
     }
-}
-
-/// Prefetches, in stages, the buckets that the next calls will visit.
-#[inline]
-fn warm<N: Node>(buckets: Buckets<N>, cursor: usize) {
-    if !is_cold(buckets) {
-        return;
-    }
-    // Counting from a lower bit skips 2^n calls ahead.
-    let ahead = |log2_calls: u32| {
-        let low = buckets.mask >> log2_calls;
-        buckets.head((cursor & !low) | advance(cursor, low))
-    };
-    prefetch(ahead(4).raw());
-    prefetch_node(N::or_placeholder(ahead(3).get()));
-    prefetch_node(N::or_placeholder(N::or_placeholder(ahead(2).get()).next()));
 }

@@ -3,8 +3,7 @@
 //! Bucket order costs a cache miss an entry. A pool can be read by address instead, as long as
 //! its slots in use are exactly the dict's entries.
 
-use super::keys::Reach;
-use super::{Callbacks, Dict, ENTRY_BYTES, Entry, chain, prefetch};
+use super::{Callbacks, ENTRY_BYTES, Entry, Work, chain, walk};
 use crate::layout::Access;
 use crate::memory::Pool;
 use crate::status::{DICTRS_CHANGED, Result};
@@ -28,31 +27,27 @@ impl Callbacks {
             // SAFETY: the entries are full ones, and the visit stops at the first change.
             unsafe { dict.for_each_slot(visit_until_changed) };
         } else {
-            dict.for_each_in_buckets(visit_until_changed);
+            self.for_each_in_buckets(visit_until_changed);
         }
         if needs_pause {
             dict.resume(Access::Shared);
         }
         if state() == before { Ok(()) } else { Err(DICTRS_CHANGED) }
     }
-}
 
-impl Dict {
     /// `visit` returns false to stop, as it must once the dict has changed.
     fn for_each_in_buckets(self, mut visit: impl FnMut(Entry) -> bool) {
         for table in 0..2 {
-            let Some(buckets) = self.table(table) else { return };
-            let mut from = self.first_bucket(table);
+            let Some(buckets) = self.dict().table(table) else { return };
+            let (mut previous, mut from) = (None, self.dict().first_bucket(table));
             while let Some((index, first)) = buckets.next_chain(from, buckets.size()) {
-                if prefetch::is_due(buckets, from.saturating_sub(1), index) {
-                    prefetch::warm(buckets, index, Reach::Entry);
-                }
+                walk::arrive(self, Work::Walk, buckets, previous, index);
                 for entry in chain(Some(first)) {
                     if !visit(entry) {
                         return;
                     }
                 }
-                from = index + 1;
+                (previous, from) = (Some(index), index + 1);
             }
         }
     }

@@ -95,5 +95,5 @@ pub unsafe extern "C" fn dictScanDefrag(
         }
     };
     // SAFETY: the callback accepts its privdata.
-    unsafe { scan(typed.dict(), cursor, on_bucket, onEntry, privdata, "dictScanDefrag") }
+    unsafe { scan(typed, cursor, on_bucket, onEntry, privdata, "dictScanDefrag") }
 }

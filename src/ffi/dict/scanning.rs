@@ -2,7 +2,7 @@
 
 use crate::ffi::arguments::{required, typed};
 use crate::layout::{dict, dictEntry};
-use crate::table::{Dict, Node};
+use crate::table::{Callbacks, Node};
 use core::ffi::{c_ulong, c_void};
 
 /// What a scan calls for each entry.
@@ -18,7 +18,7 @@ pub type dictrsOnEntry =
 /// `on_entry` accepts `privdata`.
 #[inline(always)]
 pub(super) unsafe fn scan(
-    dict: Dict,
+    typed: Callbacks,
     cursor: c_ulong,
     on_bucket: impl Fn(usize, usize),
     on_entry: dictrsOnEntry,
@@ -32,11 +32,12 @@ pub(super) unsafe fn scan(
     #[cfg(links)]
     let report = |entry: crate::table::Entry, (table, index)| {
         // An earlier callback may have freed the entry before this one, so the link is found afresh.
-        let link = dict.link_in_bucket(table, index, entry).map_or(core::ptr::null_mut(), |link| link.raw());
+        let link =
+            typed.dict().link_in_bucket(table, index, entry).map_or(core::ptr::null_mut(), |link| link.raw());
         // SAFETY: the host's callback gets its own privdata, a live entry, and its link.
         unsafe { on_entry(privdata, entry.raw(), link) }
     };
-    dict.scan(cursor as usize, on_bucket, report) as c_ulong
+    typed.scan(cursor as usize, on_bucket, report) as c_ulong
 }
 
 /// Reports the entries at a cursor and returns the next cursor. Start at 0 and stop at 0. Every
@@ -56,14 +57,15 @@ pub unsafe extern "C" fn dictScan(
 ) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict; the callbacks get the host's privdata and live pointers.
     unsafe {
-        let dict = typed(d, "dictScan").dict();
+        let typed = typed(d, "dictScan");
+        let dict = typed.dict();
         let context = dict.fields().bucket_context(d, privdata);
         let on_bucket = |table, index| {
             if let (Some(on_bucket), Some(buckets)) = (onBucket, dict.table(table)) {
                 on_bucket(context, buckets.head(index).raw());
             }
         };
-        scan(dict, cursor, on_bucket, onEntry, privdata, "dictScan")
+        scan(typed, cursor, on_bucket, onEntry, privdata, "dictScan")
     }
 }
 
@@ -79,5 +81,5 @@ pub unsafe extern "C" fn dictScan(
     privdata: *mut c_void,
 ) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict, and the callback accepts its privdata.
-    unsafe { scan(typed(d, "dictScan").dict(), cursor, |_, _| {}, onEntry, privdata, "dictScan") }
+    unsafe { scan(typed(d, "dictScan"), cursor, |_, _| {}, onEntry, privdata, "dictScan") }
 }

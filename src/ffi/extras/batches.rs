@@ -18,7 +18,7 @@ fn for_each_probe(
     probe_of: impl Fn(*const c_void) -> *const c_void,
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
-    let are_pointers = typed.dict().is_cold() && typed.reach(Work::Hash) != Reach::Entry;
+    let are_pointers = typed.dict().is_cold() && typed.reach(Work::Hash).keys;
     let probes = keys.iter().enumerate().map(|(index, &key)| {
         if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
             prefetch(later);
@@ -154,7 +154,7 @@ pub unsafe extern "C" fn dictrsPrefetchHashes(
     status(|| {
         // SAFETY: `d` is NULL or a live dict, and `hashes` holds `count` items.
         let (typed, hashes) = unsafe { (try_typed(d)?, array(hashes, count)?) };
-        typed.dict().warm(hashes, if withValues { Reach::KeyAndValue } else { typed.reach(Work::Compare) });
+        typed.dict().warm(hashes, if withValues { Reach::KEY_AND_VALUE } else { typed.reach(Work::Compare) });
         Ok(())
     })
 }

@@ -111,8 +111,13 @@ impl<N: Node> Buckets<N> {
     }
 
     #[inline(always)]
-    pub fn prefetch_bucket(self, index: usize) {
+    pub fn prefetch_filter(self, index: usize) {
         prefetch(self.filter_address(index));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_bucket(self, index: usize) {
+        self.prefetch_filter(index);
         prefetch(self.head(index).raw());
     }
 
@@ -175,16 +180,13 @@ impl<N: Node> Buckets<N> {
     /// Gives back the memory of the whole slices that end in `from + 1..=to`.
     ///
     /// # Safety
-    /// Every bucket below `to` is empty, and `to` is at most the size.
+    /// Every bucket below `to` is empty, and `to` is at most the size. The table has filters.
     pub unsafe fn discard_drained(self, from: usize, to: usize) {
         let filters_start = self.size() * size_of::<usize>();
         for (start, width) in [(0, size_of::<usize>()), (filters_start, size_of::<Filter>())] {
-            for slice in from * width / SLICE..to * width / SLICE {
-                // SAFETY: the slice covers only empty buckets, whose heads are zero and whose
-                // filters may become so. An array with a whole slice of filters has whole
-                // slices of heads, so the offset is aligned.
-                unsafe { self.block().discard(start + slice * SLICE) }
-            }
+            // SAFETY: the range covers only empty buckets, whose heads are zero and whose filters
+            // may become so.
+            unsafe { self.block().discard(start..start + to * width, start + from * width) }
         }
     }
 }

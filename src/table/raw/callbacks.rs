@@ -9,7 +9,8 @@ use crate::layout::{
 };
 use crate::memory::heap::{self, Need};
 use crate::status::Result;
-use crate::table::keys::{Hooks, Keys, OwningKeys, Reach, Work};
+use crate::table::reach::{Contents, Values};
+use crate::table::{Hooks, Keys, OwningKeys, Reach, Work, described};
 use core::ffi::c_void;
 use core::ptr;
 
@@ -318,13 +319,23 @@ impl Keys<Entry> for Callbacks {
 
     #[inline]
     fn reach(self, work: Work) -> Reach {
-        let members = self.members();
+        let (members, is_set) = (self.members(), self.optional().is_set);
+        // Keys that are compared by identity are usually integers.
+        let keys = members.keyCompare.is_some();
+        let owns_values = !is_set && members.valDestructor.is_some();
+        let contents = || Some(Contents { of: described::contents_of(members)?, are_in_keys: is_set });
+        let values = |otherwise| if owns_values { Values::Fetch } else { otherwise };
         match work {
-            Work::Destroy if members.valDestructor.is_some() => Reach::KeyAndValue,
-            Work::Destroy if members.keyDestructor.is_some() => Reach::Key,
-            // Keys compared by identity are usually integers.
-            Work::Hash | Work::Compare if members.keyCompare.is_some() => Reach::Key,
-            _ => Reach::Entry,
+            Work::Hash | Work::Compare => Reach { keys, ..Reach::ENTRY },
+            Work::Destroy => Reach {
+                keys: members.keyDestructor.is_some(),
+                values: values(Values::Skip),
+                contents: contents(),
+            },
+            Work::Walk => {
+                let unowned = if keys && !is_set { Values::Guess } else { Values::Skip };
+                Reach { keys, values: values(unowned), contents: contents() }
+            }
         }
     }
 }

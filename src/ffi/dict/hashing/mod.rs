@@ -56,5 +56,9 @@ pub unsafe extern "C" fn dictGenCaseHashFunction(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictGetHash") }.hash(key)
+    let typed = unsafe { typed(d, "dictGetHash") };
+    let hash = typed.hash(key);
+    // A host's own prefetcher starts here. It knows of the buckets, but not of their filter words.
+    typed.dict().prefetch_filters(hash);
+    hash
 }
