@@ -1,8 +1,8 @@
 /* Takes the place of dict.c in a Redis-like code base; link the host with libdictrs. BSD-3-Clause.
  *
- * It does two things. At compile time it proves that the host's dict.h is one that a generation
+ * It does three things. At compile time it proves that the host's dict.h is one that a generation
  * of the library serves. Before main it registers the host's allocator, so that maxmemory and
- * active defrag see every byte.
+ * active defrag see every byte. And in Redis, it says what the keyspace's values point to.
  *
  * A host that differs from Redis defines these when compiling this file:
  *
@@ -14,10 +14,19 @@
  *   DICTRS_USABLE_SIZE       size_t f(void *), for Valkey 8.0 only    zmalloc_size
  *   DICTRS_CALLOC_TAKES_COUNT  the two zeroing functions take (count, size), as calloc does
  *   DICTRS_PREFIX            the library's SYMBOL_PREFIX, such as RS_
+ *   DICTRS_NO_SERVER_H       the keyspace's values are not Redis's objects
+ *   DICTRS_PAGE_ADVICE       1 if the allocator's memory is private and anonymous, else 0   1 for zmalloc
  *   DICT_PAUSE16             dict.h is Redis 6.0's, but with 6.2's int16_t pauserehash
  *
  * The allocator is first called when a dict is created. So it may be a set of function pointers
  * that a module fills in as it loads. */
+
+/* Redis's server.h says what the keyspace's values are. It sets feature macros, so it goes first. */
+#if defined(__has_include) && !defined(DICTRS_NO_SERVER_H) && !defined(DICTRS_ALLOCATOR_HEADER)
+#if __has_include("server.h") && __has_include("rdb.h") && __has_include("zmalloc.h")
+#include "server.h"
+#endif
+#endif
 
 #include <stddef.h>
 #include <stdint.h>
@@ -547,6 +556,8 @@ void API(rsNeedsLibraryBuiltForRedis3)(void), API(rsNeedsLibraryBuiltForRedis4To
 #endif
 void API(rsWithdrawHeapTypes)(void);
 #ifndef DICTRS_H
+void API(rsAllowPageAdvice)(_Bool);
+int API(rsDescribeValues)(const dictType *, const void *(*)(const void *));
 int API(rsSetAllocator)(void *(*)(size_t), void *(*)(size_t), void *(*)(size_t), void (*)(void *));
 const char *API(rsStatusMessage)(int status);
 #endif
@@ -559,6 +570,11 @@ const char *API(rsStatusMessage)(int status);
 #endif
 #if !defined(DICTRS_USABLE_SIZE) && !defined(DICTRS_MALLOC)
 #define DICTRS_USABLE_SIZE zmalloc_size
+#endif
+#if !defined(DICTRS_PAGE_ADVICE) && !defined(DICTRS_MALLOC) && !defined(DICTRS_CALLOC) && defined(ZMALLOC_LIB)
+#define DICTRS_PAGE_ADVICE 1
+#elif !defined(DICTRS_PAGE_ADVICE)
+#define DICTRS_PAGE_ADVICE 0
 #endif
 #ifndef DICTRS_MALLOC
 #define DICTRS_MALLOC zmalloc
@@ -614,6 +630,29 @@ static size_t dictShimUsableSize(void *memory) { return DICTRS_USABLE_SIZE(memor
 #define dictShimUsableSize NULL
 #endif
 
+/* ---- 5. Describe the keyspace's values. ---- */
+
+#if defined(OBJ_ENCODING_INT) && defined(OBJ_ENCODING_EMBSTR) && defined(__ELF__)
+#if GENERATION == VALKEY_80
+#define KEYSPACE_TYPE kvstoreKeysDictType
+#else
+#define KEYSPACE_TYPE dbDictType
+#endif
+/* The command-line tools link this file too, and have no keyspace. */
+extern dictType KEYSPACE_TYPE __attribute__((weak));
+
+static const void *dictShimContentsOf(const void *value) {
+    const robj *object = value;
+    return object->encoding == OBJ_ENCODING_INT || object->encoding == OBJ_ENCODING_EMBSTR ? NULL : object->ptr;
+}
+
+static void dictShimDescribeValues(void) {
+    if (&KEYSPACE_TYPE) API(rsDescribeValues)(&KEYSPACE_TYPE, dictShimContentsOf);
+}
+#else
+static void dictShimDescribeValues(void) {}
+#endif
+
 /* The priority puts it ahead of host constructors that might create a dict. */
 __attribute__((constructor(101))) static void registerHostAllocator(void) {
     int status;
@@ -625,6 +664,8 @@ __attribute__((constructor(101))) static void registerHostAllocator(void) {
 #endif
     status = API(rsSetAllocator)(dictShimMalloc, dictShimCalloc, dictShimTryCalloc, dictShimRelease);
     if (status != 0) dictShimFail("the host's allocator", API(rsStatusMessage)(status));
+    API(rsAllowPageAdvice)(DICTRS_PAGE_ADVICE);
+    dictShimDescribeValues();
 #if GENERATION == VALKEY_80
     API(rsSetUsableSize)(dictShimUsableSize);
 #endif
