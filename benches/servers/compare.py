@@ -9,36 +9,44 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-from process import Server, ServerError, started
-from workloads import SMALL_DATABASE, Workload, workloads
+from jobs import Step, cluster_jobs, long_jobs
+from process import ServerError, free_port, started
+from workloads import SMALL_DATABASE, short_commands
 
-# For each workload, the nanoseconds a command of each server.
+# For each workload, the nanoseconds a command, or a key, of each server.
 Round = dict[str, list[float]]
 
-
-def measure(servers: list[Server], workload: Workload) -> list[float]:
-    """The servers take turns in short blocks, so that the machine's moods hit them alike."""
-    times, commands = [0] * len(servers), 0
-    for turn, (count, block) in enumerate(workload.blocks()):
-        for place in range(len(servers)):
-            index = (turn + place) % len(servers)
-            times[index] += servers[index].serve(block)
-        commands += count
-    return [time / commands for time in times]
+PARTS = ("commands", "jobs", "cluster")
 
 
-def run_round(binaries: list[Path], plan: list[Workload]) -> Round:
+def plan_of(part: str, keys: int, calls: int, seed: int) -> Sequence[Step]:
+    """The jobs have a third as many keys, each of which takes several times the memory."""
+    if part == "commands":
+        return short_commands(keys, calls, seed)
+    return (long_jobs if part == "jobs" else cluster_jobs)(keys // 3, calls, seed)
+
+
+def options_of(part: str) -> list[str]:
+    options = ["--rdbcompression", "no"]
+    if part == "cluster":
+        # A node must listen for other nodes, although there are none.
+        options += ["--cluster-enabled", "yes", "--bind", "127.0.0.1", "--port", str(free_port())]
+    return options
+
+
+def run_part(binaries: list[Path], part: str, plan: Sequence[Step]) -> Round:
     figures: Round = {}
     with ExitStack() as stack:
-        servers = [stack.enter_context(started(binary)) for binary in binaries]
-        for workload in plan:
-            times = measure(servers, workload)
-            if workload.name is not None:
-                figures[workload.name] = times
+        servers = [stack.enter_context(started(binary, options_of(part))) for binary in binaries]
+        for step in plan:
+            times = step.measure(servers)
+            if step.name is not None:
+                figures[step.name] = times
     return figures
 
 
@@ -60,6 +68,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--keys", type=int, default=3_000_000)
     parser.add_argument("--calls", type=int, default=300_000, help="commands of each kind in a round")
     parser.add_argument("--rounds", type=int, default=3, help="each starts fresh processes")
+    parser.add_argument("--part", action="append", choices=PARTS, help="all, unless some are named")
     arguments = parser.parse_args()
     for binary in arguments.binaries:
         if not (binary.is_file() and os.access(binary, os.X_OK)):
@@ -77,11 +86,14 @@ def main() -> None:
     # The servers inherit this. Sharing a core with the client spares them waking an idle one,
     # which on a virtual machine costs more than a command and varies wildly.
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    rounds = []
+    rounds: list[Round] = []
     for number in range(arguments.rounds):
         print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
         try:
-            rounds.append(run_round(binaries, workloads(arguments.keys, arguments.calls, number)))
+            rounds.append({})
+            for part in arguments.part or PARTS:
+                plan = plan_of(part, arguments.keys, arguments.calls, number)
+                rounds[-1].update(run_part(binaries, part, plan))
         except (ServerError, OSError) as error:
             sys.exit(str(error))
     print(f"Speed-up at {arguments.keys:,} keys: the median and range of {len(rounds)} rounds\n")

@@ -1,4 +1,4 @@
-"""The commands that servers are compared on. Keys and values have 16 bytes."""
+"""The pipelined commands that servers are compared on."""
 
 from __future__ import annotations
 
@@ -8,18 +8,20 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Callable
 
-from process import Exchange
+from process import Exchange, Server
 
 PIPELINE = 100
 SMALL_DATABASE = 1000
 OK, NIL, ONE = b"+OK\r\n", b"$-1\r\n", b":1\r\n"
 KEY = b"$16\r\nkey:%012d\r\n"
 VALUE = b"$16\r\nval:%012d\r\n"
+LONG_KEY = b"$40\r\nkey:%036d\r\n"
+LONG_VALUE = b"$200\r\nval:%0196d\r\n"
 
 
 def command(text: str, reply: bytes) -> Callable[[int], Exchange]:
-    """Makes the request and reply for a number, which fills in the words KEY and VALUE."""
-    frames = {"KEY": KEY, "VALUE": VALUE}
+    """Makes the request and reply for a number, which fills in the words that name a frame."""
+    frames = {"KEY": KEY, "VALUE": VALUE, "LONG_KEY": LONG_KEY, "LONG_VALUE": LONG_VALUE}
     words = [frames.get(word) or b"$%d\r\n%s\r\n" % (len(word), word.encode()) for word in text.split()]
     request = b"*%d\r\n" % len(words) + b"".join(words)
     in_request, in_reply = request.count(b"%"), reply.count(b"%")
@@ -46,9 +48,19 @@ class Workload:
             pipelines = (block[at : at + self.pipeline] for at in range(0, len(block), self.pipeline))
             yield len(block), [(b"".join(q for q, _ in p), b"".join(r for _, r in p)) for p in pipelines]
 
+    def measure(self, servers: list[Server]) -> list[float]:
+        """The servers take turns in short blocks, so that the machine's moods hit them alike."""
+        times, commands = [0] * len(servers), 0
+        for turn, (count, block) in enumerate(self.blocks()):
+            for place in range(len(servers)):
+                index = (turn + place) % len(servers)
+                times[index] += servers[index].serve(block)
+            commands += count
+        return [time / commands for time in times]
 
-def workloads(keys: int, calls: int, seed: int) -> list[Workload]:
-    """Each workload leaves the database as the next one needs it."""
+
+def short_commands(keys: int, calls: int, seed: int) -> list[Workload]:
+    """Keys and values have 16 bytes. Each workload leaves the database as the next one needs it."""
     dice = random.Random(seed)
 
     def some(count: int, below: int = keys) -> list[int]:
@@ -66,6 +78,8 @@ def workloads(keys: int, calls: int, seed: int) -> list[Workload]:
         Workload("GET, missing", map(command("GET KEY", NIL), (keys + n for n in some(calls)))),
         Workload("SET", map(put, some(calls))),
         Workload("MGET of 100", (mget(some(100)) for _ in range(calls // 100)), pipelines_per_block=2),
+        Workload("GET, pipelines of 16", map(get, some(calls // 3)), 16),
+        Workload("GET, pipelines of 4", map(get, some(calls // 10)), 4, 500),
         Workload("GET, unpipelined", map(get, some(calls // 20)), 1, 1000),
         Workload("SET, unpipelined", map(put, some(calls // 20)), 1, 1000),
         Workload(None, map(command("EXPIRE KEY 100000", ONE), range(keys))),
