@@ -36,7 +36,8 @@ static void *khashFind(void *table, const void *key) {
 static uintptr_t khashSum(const Contender *self, void *table) {
     uintptr_t sum = 0;
     void *value;
-    kh_foreach_value((khash_t(map) *)table, value, sum += (uintptr_t)value);
+    const void *key;
+    kh_foreach((khash_t(map) *)table, key, value, sum += readEntry(key, value));
     return (void)self, sum;
 }
 
@@ -56,7 +57,7 @@ static uintptr_t glibSum(const Contender *self, void *table) {
     uintptr_t sum = 0;
     GHashTableIter iter;
     g_hash_table_iter_init(&iter, table);
-    for (void *value; g_hash_table_iter_next(&iter, NULL, &value);) sum += (uintptr_t)value;
+    for (void *key, *value; g_hash_table_iter_next(&iter, &key, &value);) sum += readEntry(key, value);
     return (void)self, sum;
 }
 
@@ -114,7 +115,7 @@ static void *uthashFind(void *table, const void *key) {
 
 static uintptr_t uthashSum(const Contender *self, void *table) {
     uintptr_t sum = 0;
-    for (Node *node = *(Node **)table; node; node = node->hh.next) sum += (uintptr_t)node->value;
+    for (Node *node = *(Node **)table; node; node = node->hh.next) sum += readEntry(node->hh.key, node->value);
     return (void)self, sum;
 }
 

@@ -18,8 +18,15 @@ extern "C" {
 /* Set before any table is made. All tables share it. */
 extern KeyFunctions keyFunctions;
 
-/* A key's value is always the stored key's address plus one, so every result can be checked. */
-#define VALUE_OF(key) ((void *)((uintptr_t)(key) + 1))
+/* A key's value is always this far from the stored key, so every result can be checked. */
+extern uintptr_t valueDistance;
+#define VALUE_OF(key) ((void *)((uintptr_t)(key) + valueDistance))
+
+/* What a walk adds up for an entry. It reads the key and the value, unless they are integers. */
+static inline uintptr_t readEntry(const void *key, const void *value) {
+    if (!keyFunctions.equal) return (uintptr_t)key + (uintptr_t)value;
+    return (uintptr_t)value + *(const unsigned char *)key + *(const unsigned char *)value;
+}
 
 typedef struct Contender {
     const char *name;

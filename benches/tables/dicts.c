@@ -34,12 +34,14 @@ static uintptr_t sumByIterating(const Contender *self, void *table) {
     uintptr_t sum = 0;
     dictEntry *(*next)(dictIterator *) = API(self)->dictNext;
     dictIterator *iter = API(self)->dictGetIterator(table);
-    for (dictEntry *entry; (entry = next(iter));) sum += (uintptr_t)entry->v.val;
+    for (dictEntry *entry; (entry = next(iter));) sum += readEntry(entry->key, entry->v.val);
     API(self)->dictReleaseIterator(iter);
     return sum;
 }
 
-static void addValue(void *sum, const dictEntry *entry) { *(uintptr_t *)sum += (uintptr_t)entry->v.val; }
+static void addValue(void *sum, const dictEntry *entry) {
+    *(uintptr_t *)sum += readEntry(entry->key, entry->v.val);
+}
 
 static uintptr_t sumByScanning(const Contender *self, void *table) {
     uintptr_t sum = 0;

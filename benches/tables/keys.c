@@ -8,6 +8,7 @@
 enum { STRING_BYTES = 16, STRIDE = 32 };
 
 KeyFunctions keyFunctions;
+uintptr_t valueDistance;
 
 static uint64_t hashString(const void *key) { return sharedHash(key, STRING_BYTES); }
 static uint64_t hashInteger(const void *key) { return scramble((uintptr_t)key); }
@@ -27,12 +28,16 @@ KeySet makeKeys(bool areStrings, uint64_t id, size_t count, size_t probeCount) {
     keyFunctions = areStrings ? (KeyFunctions){hashString, equalStrings} : (KeyFunctions){hashInteger, NULL};
     KeySet keys = {count,      malloc(count * sizeof(void *)),      0,
                    probeCount, malloc(probeCount * sizeof(void *)), 0};
-    char *strings = areStrings ? malloc((count + probeCount) * STRIDE) : NULL;
+    /* The values of the first set lie behind its keys. Those of a later one are never read. */
+    bool hasValues = !valueDistance;
+    if (hasValues) valueDistance = areStrings ? (count + probeCount) * STRIDE : 1;
+    char *strings = areStrings ? malloc((count + probeCount + (hasValues ? count : 0)) * STRIDE) : NULL;
     uint32_t *order = malloc(count * sizeof *order);
     REQUIRE(keys.stored && keys.probes && order && (strings || !areStrings));
     for (size_t i = 0; i < count; i++) {
         keys.stored[order[i] = (uint32_t)i] = makeKey(strings, i, id << 32 | i);
-        keys.sum += (uintptr_t)VALUE_OF(keys.stored[i]);
+        if (hasValues && areStrings) *(char *)VALUE_OF(keys.stored[i]) = (char)i;
+        if (hasValues) keys.sum += readEntry(keys.stored[i], VALUE_OF(keys.stored[i]));
     }
     uint64_t dice = id;
     for (size_t i = 0; i < probeCount; i++) {

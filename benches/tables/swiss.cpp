@@ -34,7 +34,7 @@ template <class Map> constexpr Contender contender(const char *name) noexcept {
     };
     c.sumByIterating = [](const Contender *, void *table) {
         uintptr_t sum = 0;
-        for (auto &pair : *static_cast<Map *>(table)) sum += reinterpret_cast<uintptr_t>(pair.second);
+        for (auto &pair : *static_cast<Map *>(table)) sum += readEntry(pair.first, pair.second);
         return sum;
     };
     return c;

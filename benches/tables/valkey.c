@@ -74,7 +74,7 @@ typedef struct {
 
 static void addValue(void *privdata, void *entry) {
     Sum *sum = privdata;
-    sum->total += (uintptr_t)valueOf(sum->type, entry);
+    sum->total += readEntry(sum->type == &mapType ? keyOfPair(entry) : entry, valueOf(sum->type, entry));
 }
 
 static uintptr_t sumByIterating(const Contender *self, void *table) {
