@@ -6,7 +6,7 @@ use crate::layout::dict;
 use crate::memory::prefetch;
 use crate::pipeline::slot::{SLOTS, slot_of};
 use crate::pipeline::{LookAhead, Target};
-use crate::table::{Callbacks, Keys, Reach, Work};
+use crate::table::{Callbacks, Keys, Reach, STAGES, Work};
 use core::ffi::{c_int, c_ulonglong, c_void};
 
 /// What dictrsLookAhead remembers between calls. Start it as all zeros; there is nothing to
@@ -35,6 +35,9 @@ fn reach_of_keys(keys: Callbacks) -> Reach {
     Reach { contents: keys.reach(Work::Walk).contents, ..parts }
 }
 
+/// It only fetches contents, and so is left out where the stage before it met none.
+const LAST_STAGE: usize = STAGES - 1;
+
 struct Database {
     keys: Callbacks,
     expiries: Option<Callbacks>,
@@ -47,12 +50,13 @@ impl Target for Database {
     }
 
     #[inline]
-    fn warm(&mut self, stage: usize, hashes: &[u64]) {
-        self.keys.dict().warm_stage(stage, hashes, reach_of_keys(self.keys));
-        if let Some(expiries) = self.expiries {
+    fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool {
+        let met_contents = self.keys.dict().warm_stage(stage, hashes, reach_of_keys(self.keys));
+        if let Some(expiries) = self.expiries.filter(|_| stage < LAST_STAGE) {
             // Its values are times, and prefetching a number costs a page walk.
             expiries.dict().warm_stage(stage, hashes, Reach::KEY);
         }
+        met_contents || stage + 1 < LAST_STAGE
     }
 }
 
@@ -88,16 +92,18 @@ impl Target for Cluster {
         hash_of(key) & ((1 << SLOT_SHIFT) - 1) | (slot as u64) << SLOT_SHIFT
     }
 
-    fn warm(&mut self, stage: usize, hashes: &[u64]) {
+    fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool {
+        let mut met_contents = false;
         for &hash in hashes {
             let slot = (hash >> SLOT_SHIFT) as usize;
             if let Some(keys) = self.dict(self.keys, slot) {
-                keys.dict().warm_stage_of_shard(stage, hash, reach_of_keys(keys));
+                met_contents |= keys.dict().warm_stage_of_shard(stage, hash, reach_of_keys(keys));
             }
-            if let Some(expiries) = self.dict(self.expiries, slot) {
+            if let Some(expiries) = self.dict(self.expiries, slot).filter(|_| stage < LAST_STAGE) {
                 expiries.dict().warm_stage_of_shard(stage, hash, Reach::KEY);
             }
         }
+        met_contents || stage + 1 < LAST_STAGE
     }
 }
 

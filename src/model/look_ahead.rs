@@ -22,11 +22,12 @@ impl Target for Recorder {
         self.keys.len() as u64 - 1
     }
 
-    fn warm(&mut self, stage: usize, hashes: &[u64]) {
+    fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool {
         for &serial in hashes {
             assert_eq!(self.stages_done[serial as usize], stage, "a stage was skipped or repeated");
             self.stages_done[serial as usize] += 1;
         }
+        true
     }
 }
 

@@ -29,7 +29,8 @@ const SAMPLE_BYTES: usize = 48;
 /// The dicts to warm, and their hash function.
 pub trait Target {
     fn hash(&mut self, key: &[u8]) -> u64;
-    fn warm(&mut self, stage: usize, hashes: &[u64]);
+    /// Returns whether the next stage is worth running.
+    fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool;
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +38,8 @@ struct Group {
     /// The address after its last request.
     end: usize,
     len: usize,
+    /// The stages that it is to go through.
+    stages: usize,
     hashes: [u64; MOST_KEYS],
 }
 
@@ -61,7 +64,7 @@ pub struct LookAhead {
 impl LookAhead {
     #[cfg(any(test, fuzzing))]
     pub fn new() -> Self {
-        let group = Group { end: 0, len: 0, hashes: [0; MOST_KEYS] };
+        let group = Group { end: 0, len: 0, stages: 0, hashes: [0; MOST_KEYS] };
         LookAhead { origin: 0, sample: 0, groups: [group; STAGES], first: 0 }
     }
 
@@ -86,6 +89,14 @@ impl LookAhead {
         &self.groups[self.slot(rank)]
     }
 
+    #[inline]
+    fn warm(&mut self, stage: usize, rank: usize, target: &mut impl Target) {
+        let group = &mut self.groups[self.slot(rank)];
+        if stage < group.stages && !target.warm(stage, group.hashes()) {
+            group.stages = stage + 1;
+        }
+    }
+
     /// Drops the group that was served, reads a new one, and moves each on by a stage.
     #[inline(never)]
     fn advance(&mut self, unread: &[u8], target: &mut impl Target) {
@@ -93,7 +104,7 @@ impl LookAhead {
         self.read_group(0, from, unread, target);
         self.first = self.slot(1);
         for rank in 0..STAGES {
-            target.warm(STAGES - 1 - rank, self.group(rank).hashes());
+            self.warm(STAGES - 1 - rank, rank, target);
         }
     }
 
@@ -113,7 +124,7 @@ impl LookAhead {
         }
         for stage in 0..STAGES {
             for rank in 0..STAGES - stage {
-                target.warm(stage, self.group(rank).hashes());
+                self.warm(stage, rank, target);
             }
         }
     }
@@ -135,7 +146,7 @@ impl LookAhead {
                 break;
             }
         }
-        group.len = len;
+        (group.len, group.stages) = (len, STAGES);
         group.end = from.saturating_add(requests.len() - reader.unread.len());
     }
 

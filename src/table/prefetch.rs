@@ -92,7 +92,7 @@ fn warm_block<N: Node>(buckets: Buckets<N>, first: usize, stride: usize, stage: 
         match age {
             0 => return nodes.for_each(prefetch_node),
             1 if reach.steps() >= 1 => nodes.for_each(|node| reach.prefetch_key_and_value(node)),
-            2 if reach.steps() >= 2 => nodes.for_each(|node| reach.prefetch_contents(node)),
+            2 if reach.steps() >= 2 => nodes.for_each(|node| _ = reach.prefetch_contents(node)),
             _ => {}
         }
         for index in 0..core::mem::take(&mut len) {

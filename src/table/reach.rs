@@ -40,13 +40,15 @@ pub struct Contents {
 #[derive(Clone, Copy)]
 pub struct Reach {
     pub keys: bool,
+    /// How far into a key its second fetch goes.
+    pub key_bytes: u8,
     pub values: Values,
     /// Only `Callbacks::reach` sets it, for a dict whose objects the host has described.
     pub contents: Option<Contents>,
 }
 
 impl Reach {
-    pub const ENTRY: Self = Reach { keys: false, values: Values::Skip, contents: None };
+    pub const ENTRY: Self = Reach { keys: false, key_bytes: 16, values: Values::Skip, contents: None };
     pub const KEY: Self = Reach { keys: true, ..Self::ENTRY };
     pub const KEY_AND_VALUE: Self = Reach { values: Values::Fetch, ..Self::KEY };
 
@@ -63,7 +65,7 @@ impl Reach {
         if self.keys {
             // Redis keeps a key's length in the bytes before it.
             prefetch(key.wrapping_byte_sub(1));
-            prefetch(key.wrapping_byte_add(46));
+            prefetch(key.wrapping_byte_add(self.key_bytes.into()));
         }
         if self.values != Values::Skip {
             let is_near = (key.addr() ^ value.addr()) as u64 >> 36 == 0 && value.addr() >> 20 != 0;
@@ -74,13 +76,13 @@ impl Reach {
         }
     }
 
-    /// Reads the node's object.
+    /// Reads the node's object. Returns whether that points to anything.
     #[inline(always)]
-    pub fn prefetch_contents<N: Node>(self, node: N) {
-        let Some(contents) = self.contents else { return };
+    pub fn prefetch_contents<N: Node>(self, node: N) -> bool {
+        let Some(contents) = self.contents else { return false };
         let object = if contents.are_in_keys { node.key() } else { node.value() };
-        if object.is_null() || node == N::placeholder() {
-            return;
+        if object.is_null() {
+            return false;
         }
         // SAFETY: the host gave this function for the objects of this dict, and this is one.
         let start = unsafe { (contents.of)(object) };
@@ -89,6 +91,7 @@ impl Reach {
             let start = start.wrapping_byte_sub(8);
             (0..=CONTENTS_BYTES).step_by(CACHE_LINE).for_each(|at| prefetch(start.wrapping_byte_add(at)));
         }
+        !start.is_null()
     }
 }
 

@@ -171,8 +171,10 @@ impl<N: Node> Dict<N> {
         if adds_keep_pace && self.len() >= new.size() / 4 {
             new.populate_slice(to / prefetch::BLOCK - 1);
         }
+        // This runs once a block, so it goes by whole blocks.
+        let block_of = |index: usize| index & !(prefetch::BLOCK - 1);
         // SAFETY: everything below the rehash index has moved.
-        unsafe { old.discard_drained(from, to) };
+        unsafe { old.discard_drained(block_of(from), block_of(to)) };
     }
 
     #[inline(always)]

@@ -49,62 +49,61 @@ impl<N: Node> Dict<N> {
         }
     }
 
-    /// Runs all stages for these hashes.
+    /// Runs the stages up to the keys and values for these hashes.
     pub fn warm(self, hashes: &[u64], reach: Reach) {
         for group in hashes.chunks(GROUP) {
-            for stage in 0..STAGES {
+            for stage in 0..STAGES - 1 {
                 self.warm_stage(stage, group, reach);
             }
         }
     }
 
-    /// One stage, unless the dict is small enough to stay in the cache.
+    /// One stage, unless the dict is small enough to stay in the cache. Returns whether it met a
+    /// value with contents.
     #[inline(never)]
-    pub fn warm_stage(self, stage: usize, hashes: &[u64], reach: Reach) {
-        for table in 0..2 {
-            if let Some(buckets) = self.table(table).filter(|&buckets| is_cold(buckets)) {
-                warm_stage_in(buckets, stage, hashes, reach);
-            }
-        }
+    pub fn warm_stage(self, stage: usize, hashes: &[u64], reach: Reach) -> bool {
+        let tables = [self.table(0), self.table(1)].into_iter().flatten().filter(|&buckets| is_cold(buckets));
+        tables.fold(false, |met, buckets| met | warm_stage_in(buckets, stage, hashes, reach))
     }
 
-    /// One stage for one key of a dict that is cold because it is one of thousands.
+    /// The same for one key of a dict that is cold because it is one of thousands.
     #[inline(never)]
-    pub fn warm_stage_of_shard(self, stage: usize, hash: u64, reach: Reach) {
-        for buckets in [self.table(0), self.table(1)].into_iter().flatten() {
-            warm_stage_in(buckets, stage, &[hash], reach);
-        }
+    pub fn warm_stage_of_shard(self, stage: usize, hash: u64, reach: Reach) -> bool {
+        let tables = [self.table(0), self.table(1)].into_iter().flatten();
+        tables.fold(false, |met, buckets| met | warm_stage_in(buckets, stage, &[hash], reach))
     }
 }
 
 /// Whether a lookup may need an entry is a coin toss, so a stage goes on over a placeholder
 /// instead of branching.
 #[inline(always)]
-fn warm_stage_in<N: Node>(buckets: Buckets<N>, stage: usize, hashes: &[u64], reach: Reach) {
-    if stage == 0 {
-        return hashes.iter().for_each(|&hash| buckets.prefetch_bucket(hash as usize));
-    }
-    if stage == STAGES - 1 && reach.contents.is_none() {
-        return;
-    }
-    let only_if = |is_needed, node| N::or_placeholder(select_unpredictable(is_needed, node, None));
-    for &hash in hashes {
-        let (filter, mark) = (buckets.filter(hash as usize), Mark::of(hash));
-        let head = buckets.head(hash as usize).get();
-        let first = || only_if(filter.first_admits(mark), head);
-        let second = || N::or_placeholder(only_if(filter.rest_admits(mark), head).next());
-        match stage {
-            1 => prefetch_node(only_if(filter.admits(mark), head)),
-            2 => {
-                reach.prefetch_key_and_value(first());
-                prefetch_node(second());
-            }
-            3 => {
-                reach.prefetch_contents(first());
-                reach.prefetch_key_and_value(second());
-                prefetch_node(N::or_placeholder(second().next()));
-            }
-            _ => reach.prefetch_contents(second()),
+fn warm_stage_in<N: Node>(buckets: Buckets<N>, stage: usize, hashes: &[u64], reach: Reach) -> bool {
+    let only_if = |is_needed, node| select_unpredictable(is_needed, node, None);
+    let filter = |hash: u64| buckets.filter(hash as usize);
+    let head = |hash: u64| buckets.head(hash as usize).get();
+    let first = |hash| only_if(filter(hash).first_admits(Mark::of(hash)), head(hash));
+    let second =
+        |hash| N::or_placeholder(only_if(filter(hash).rest_admits(Mark::of(hash)), head(hash))).next();
+    let hashes = hashes.iter().copied();
+    match stage {
+        0 => hashes.for_each(|hash| buckets.prefetch_bucket(hash as usize)),
+        1 => hashes.for_each(|hash| {
+            prefetch_node(N::or_placeholder(only_if(filter(hash).admits(Mark::of(hash)), head(hash))));
+        }),
+        2 => hashes.for_each(|hash| {
+            reach.prefetch_key_and_value(N::or_placeholder(first(hash)));
+            prefetch_node(N::or_placeholder(second(hash)));
+        }),
+        3 => {
+            return hashes.fold(false, |met, hash| {
+                let second = N::or_placeholder(second(hash));
+                reach.prefetch_key_and_value(second);
+                prefetch_node(N::or_placeholder(second.next()));
+                met | (reach.contents.is_some()
+                    && first(hash).is_some_and(|node| reach.prefetch_contents(node)))
+            });
         }
+        _ => hashes.filter_map(second).for_each(|node| _ = reach.prefetch_contents(node)),
     }
+    false
 }

@@ -331,10 +331,11 @@ impl Keys<Entry> for Callbacks {
                 keys: members.keyDestructor.is_some(),
                 values: values(Values::Skip),
                 contents: contents(),
+                ..Reach::ENTRY
             },
             Work::Walk => {
                 let unowned = if keys && !is_set { Values::Guess } else { Values::Skip };
-                Reach { keys, values: values(unowned), contents: contents() }
+                Reach { keys, key_bytes: 46, values: values(unowned), contents: contents() }
             }
         }
     }
