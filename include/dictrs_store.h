@@ -169,6 +169,9 @@ dictrsStatus dictrsHashRandomFields(dictrsHash *hash, int64_t count, bool withVa
 /* The periodic call: dictrsMapRehash for a hash that has become a table. */
 dictrsStatus dictrsHashRehash(dictrsHash *hash, uint64_t microseconds, bool *unfinished);
 
+/* As dictrsMapMemoryUsage. */
+dictrsStatus dictrsHashMemoryUsage(dictrsHash *hash, size_t *usage);
+
 /* Creates an empty keyspace. */
 dictrsStatus dictrsKeyspaceCreate(dictrsKeyspace **db);
 
@@ -210,6 +213,9 @@ dictrsStatus dictrsKeyspaceClear(dictrsKeyspace *db);
 
 /* The periodic call: dictrsMapRehash for the table of keys and for every hash's, within one budget. */
 dictrsStatus dictrsKeyspaceRehash(dictrsKeyspace *db, uint64_t microseconds, bool *unfinished);
+
+/* As dictrsMapMemoryUsage, with all the hashes. Takes constant time. */
+dictrsStatus dictrsKeyspaceMemoryUsage(const dictrsKeyspace *db, size_t *usage);
 
 /* dictrsHashSet on the hash at a key. */
 dictrsStatus dictrsKeyspaceHashSet(dictrsKeyspace *db, const void *key, size_t keyLen, const void *field,

@@ -10,7 +10,7 @@ mod upkeep;
 mod walk;
 
 pub use change::Change;
-pub use objects::{Attended, ObjectMap, Value};
+pub use objects::{Attended, ObjectMap, Value, Weighed};
 pub use record::Item;
 pub use walk::Position;
 

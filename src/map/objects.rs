@@ -17,9 +17,17 @@ pub(super) trait ObjectOwner {
     unsafe fn release(&mut self, item: Item);
 }
 
+/// What a map can hold in place of a string.
+pub trait Weighed {
+    /// The bytes that it has allocated.
+    fn memory_usage(&self) -> usize;
+}
+
 /// An object on the heap, whose address ends the value of one record.
 struct Object<X> {
     value: X,
+    /// What it adds to `List::bytes`.
+    bytes: usize,
     /// Its neighbours, while it is in the list.
     previous: Option<NonNull<Object<X>>>,
     next: Option<NonNull<Object<X>>>,
@@ -35,15 +43,21 @@ fn object_in<X>(item: Item) -> Option<NonNull<Object<X>>> {
 /// The objects that need attention, linked through themselves so that listing one cannot fail.
 struct List<X> {
     first: Option<NonNull<Object<X>>>,
+    /// The memory of all objects, listed or not.
+    bytes: usize,
 }
 
-impl<X> List<X> {
+impl<X: Weighed> List<X> {
+    /// Every change to an object ends in this call, so it also weighs the object again.
+    ///
     /// # Safety
     /// The object is live, belongs to this list's map, and is not borrowed.
     unsafe fn set_listed(&mut self, object: NonNull<Object<X>>, is_listed: bool) {
         let this = object.as_ptr();
         // SAFETY: the caller's promise; an object leaves the list before it is freed.
         unsafe {
+            let bytes = size_of::<Object<X>>() + (*this).value.memory_usage();
+            self.bytes = self.bytes - core::mem::replace(&mut (*this).bytes, bytes) + bytes;
             let was_listed = (*this).previous.is_some() || self.first == Some(object);
             if is_listed && !was_listed {
                 (*this).next = self.first.replace(object);
@@ -64,12 +78,13 @@ impl<X> List<X> {
     }
 }
 
-impl<X> ObjectOwner for List<X> {
+impl<X: Weighed> ObjectOwner for List<X> {
     unsafe fn release(&mut self, item: Item) {
         if let Some(object) = object_in::<X>(item) {
             // SAFETY: `set_object` boxed it, and the caller is done with it.
             unsafe {
                 self.set_listed(object, false);
+                self.bytes -= (*object.as_ptr()).bytes;
                 drop(Boxed::from_raw(object));
             }
         }
@@ -77,12 +92,12 @@ impl<X> ObjectOwner for List<X> {
 }
 
 /// A map in which a key holds a string or an `X`. Reads go through `Deref`.
-pub struct ObjectMap<X> {
+pub struct ObjectMap<X: Weighed> {
     map: Map,
     listed: List<X>,
 }
 
-impl<X> Deref for ObjectMap<X> {
+impl<X: Weighed> Deref for ObjectMap<X> {
     type Target = Map;
 
     fn deref(&self) -> &Map {
@@ -96,9 +111,9 @@ pub enum Value<'a, X> {
     Object(X),
 }
 
-impl<X> ObjectMap<X> {
+impl<X: Weighed> ObjectMap<X> {
     pub fn new() -> Result<Self> {
-        Ok(ObjectMap { map: Map::new()?, listed: List { first: None } })
+        Ok(ObjectMap { map: Map::new()?, listed: List { first: None, bytes: 0 } })
     }
 
     pub fn value(&self, key: &[u8]) -> Option<Value<'_, &X>> {
@@ -108,6 +123,10 @@ impl<X> ObjectMap<X> {
             Some(object) => Value::Object(unsafe { &(*object.as_ptr()).value }),
             None => Value::String(item.value),
         })
+    }
+
+    pub fn memory_usage(&self) -> usize {
+        self.map.memory_usage() + self.listed.bytes
     }
 
     /// `Some(None)` if the key holds a string.
@@ -122,7 +141,7 @@ impl<X> ObjectMap<X> {
     }
 
     pub fn set_object(&mut self, key: &[u8], value: X, is_listed: bool) -> Result<Change<'_>> {
-        let object = Boxed::new(Object { value, previous: None, next: None })?.into_raw();
+        let object = Boxed::new(Object { value, bytes: 0, previous: None, next: None })?.into_raw();
         // Leak checkers see only aligned pointers. Keys start on a word, so zeros fill the key's last one.
         let words = [[0; size_of::<usize>()], object.as_ptr().expose_provenance().to_ne_bytes()];
         let padding = key.len().next_multiple_of(size_of::<usize>()) - key.len();
@@ -188,20 +207,20 @@ pub enum Attended {
     Waiting,
 }
 
-impl<X> Drop for ObjectMap<X> {
+impl<X: Weighed> Drop for ObjectMap<X> {
     fn drop(&mut self) {
         self.clear();
     }
 }
 
 /// An object that is being edited.
-pub struct ObjectMut<'m, X> {
+pub struct ObjectMut<'m, X: Weighed> {
     home: &'m mut ObjectMap<X>,
     record: Record,
     object: NonNull<Object<X>>,
 }
 
-impl<X> ObjectMut<'_, X> {
+impl<X: Weighed> ObjectMut<'_, X> {
     pub fn set_listed(self, is_listed: bool) {
         // SAFETY: the object is its map's, and this ends the borrow of it.
         unsafe { self.home.listed.set_listed(self.object, is_listed) }
@@ -213,7 +232,7 @@ impl<X> ObjectMut<'_, X> {
     }
 }
 
-impl<X> Deref for ObjectMut<'_, X> {
+impl<X: Weighed> Deref for ObjectMut<'_, X> {
     type Target = X;
 
     fn deref(&self) -> &X {
@@ -222,7 +241,7 @@ impl<X> Deref for ObjectMut<'_, X> {
     }
 }
 
-impl<X> DerefMut for ObjectMut<'_, X> {
+impl<X: Weighed> DerefMut for ObjectMut<'_, X> {
     fn deref_mut(&mut self) -> &mut X {
         // SAFETY: the record owns the object, and the map is borrowed exclusively.
         unsafe { &mut (*self.object.as_ptr()).value }

@@ -44,6 +44,15 @@ pub enum Hash {
     Table(Map),
 }
 
+impl crate::map::Weighed for Hash {
+    fn memory_usage(&self) -> usize {
+        match self {
+            Hash::Ziplist(list) => list.allocated_bytes(),
+            Hash::Table(table) => table.memory_usage(),
+        }
+    }
+}
+
 /// The second step of a command, which frees what it replaces. As with a map's `Change`, it has
 /// none of the command's strings, which may have pointed into the hash.
 #[must_use]

@@ -313,3 +313,13 @@ pub unsafe extern "C" fn dictrsHashRehash(
         Ok(())
     })
 }
+
+/// As dictrsMapMemoryUsage.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsHashMemoryUsage(hash: *mut dictrsHash, usage: *mut usize) -> dictrsStatus {
+    // SAFETY: `hash` is NULL or a live handle; `usage` is NULL or writable.
+    status(|| unsafe {
+        put(usage, size_of::<dictrsHash>() + crate::map::Weighed::memory_usage(&(*not_null(hash)?).hash));
+        Ok(())
+    })
+}

@@ -222,3 +222,16 @@ pub unsafe extern "C" fn dictrsKeyspaceRehash(
         Ok(())
     })
 }
+
+/// As dictrsMapMemoryUsage, with all the hashes. Takes constant time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsKeyspaceMemoryUsage(
+    db: *const dictrsKeyspace,
+    usage: *mut usize,
+) -> dictrsStatus {
+    // SAFETY: `db` is NULL or a live handle; `usage` is NULL or writable.
+    status(|| unsafe {
+        put(usage, size_of::<dictrsKeyspace>() + keyspace(db)?.keys.memory_usage());
+        Ok(())
+    })
+}

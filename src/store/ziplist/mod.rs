@@ -33,6 +33,10 @@ impl Ziplist {
         if self.entries == 0 { &EMPTY } else { &self.bytes }
     }
 
+    pub fn allocated_bytes(&self) -> usize {
+        self.bytes.allocated_bytes()
+    }
+
     pub fn len(&self) -> usize {
         self.entries / 2
     }
