@@ -15,6 +15,10 @@ class BuildLibrary(BuildHookInterface[Any]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if sys.platform not in ("linux", "darwin"):
             raise SystemExit(f"dictrs builds for Linux and macOS only, not for {sys.platform}")
+        if sys.implementation.name != "cpython" or sysconfig.get_config_var("Py_GIL_DISABLED"):
+            raise SystemExit(
+                "dictrs needs CPython with its global lock, because its classes are built on that ABI"
+            )
         for tool in ("cargo", "make"):
             if shutil.which(tool) is None:
                 raise SystemExit(f"building dictrs needs Rust, make and a C compiler: {tool} is not on PATH")

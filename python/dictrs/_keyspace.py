@@ -6,14 +6,15 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, overload
 
-from ._errors import DataError
-from ._redis_like import Encodable, RedisLike, as_many, whole_scan
+from . import _numbers
+from ._errors import DataError, ResponseError
+from ._redis_like import Encodable, RedisLike, hmget, hscan, hset, if_given, whole_scan
 
 
 class Keyspace(RedisLike):
     """One Redis database of strings and hashes, with redis-py's methods."""
 
-    _is_keyspace = True
+    _dictrs_is_keyspace = True
     # Python would otherwise iterate by asking for the keys 0, 1, 2 and so on.
     __iter__: Any = None
 
@@ -33,8 +34,7 @@ class Keyspace(RedisLike):
         """Returns True, or None if `nx` found the key or `xx` did not. With `get`, the old value."""
         if not (ex is None and px is None and exat is None and pxat is None):
             raise DataError("keys in a Keyspace do not expire: ex, px, exat and pxat must be None")
-        was_set, old = self._dictrs_store.set(name, value, bool(nx), bool(xx), bool(get))
-        return old if get else was_set or None
+        return self._dictrs_store.set(name, value, bool(nx), bool(xx), bool(get))
 
     def get(self, name: Encodable) -> Any:
         return self._dictrs_store.get(name)
@@ -66,7 +66,9 @@ class Keyspace(RedisLike):
 
     def object(self, infotype: str, key: Encodable) -> Any:
         """Only `object("encoding", key)`, and only for a hash. None for a missing key."""
-        return self._dictrs_store.object(infotype, key)
+        if self._dictrs_store.encode(infotype).lower() != b"encoding":
+            raise ResponseError(f"unknown subcommand {infotype!r}: only 'encoding' is supported")
+        return self._dictrs_store.encoding(key)
 
     def dbsize(self) -> int:
         return self._dictrs_store.dbsize()
@@ -81,7 +83,7 @@ class Keyspace(RedisLike):
         count: int | None = None,
         _type: str | None = None,
     ) -> tuple[int, list[Any]]:
-        return self._dictrs_store.scan(cursor, match, count, _type)
+        return self._dictrs_store.scan(_numbers.cursor(cursor), match, _numbers.count(count), _type)
 
     def scan_iter(
         self, match: Encodable | None = None, count: int | None = None, _type: str | None = None
@@ -105,10 +107,10 @@ class Keyspace(RedisLike):
         items: Sequence[Encodable] | None = None,
     ) -> int:
         """Sets one field, a mapping, or a flat list of fields and values. Returns how many are new."""
-        return self._dictrs_store.hset(name, key, value, mapping, items)
+        return hset(self._dictrs_store, name, key, value, mapping, items)
 
     def hmset(self, name: Encodable, mapping: Mapping[Any, Encodable]) -> bool:
-        self._dictrs_store.hset(name, None, None, mapping, None)
+        self.hset(name, mapping=mapping)
         return True
 
     def hsetnx(self, name: Encodable, key: Encodable, value: Encodable) -> int:
@@ -118,7 +120,7 @@ class Keyspace(RedisLike):
         return self._dictrs_store.hget(name, key)
 
     def hmget(self, name: Encodable, keys: Encodable | Iterable[Encodable], *args: Encodable) -> list[Any]:
-        return self._dictrs_store.hmget(name, as_many(keys), args)
+        return hmget(self._dictrs_store, name, keys, args)
 
     def hdel(self, name: Encodable, *keys: Encodable) -> int:
         return self._dictrs_store.hdel(name, keys)
@@ -180,7 +182,7 @@ class Keyspace(RedisLike):
         no_values: bool | None = None,
     ) -> tuple[int, Any]:
         """The next cursor, and a dict of some pairs, or with `no_values` a list of their fields."""
-        return self._dictrs_store.hscan(name, cursor, match, count, not no_values)
+        return hscan(self._dictrs_store, name, cursor, match, count, no_values)
 
     def hscan_iter(
         self,
@@ -189,11 +191,11 @@ class Keyspace(RedisLike):
         count: int | None = None,
         no_values: bool | None = None,
     ) -> Iterator[Any]:
-        return whole_scan(lambda cursor: self._dictrs_store.hscan(name, cursor, match, count, not no_values))
+        return whole_scan(lambda cursor: self.hscan(name, cursor, match, count, **if_given(no_values)))
 
     def ziplist(self, name: Encodable) -> bytes | None:
         """The ziplist in Redis's byte format, or None if there is none."""
         return self._dictrs_store.ziplist(name)
 
-    def _describe(self) -> str:
+    def _dictrs_describe(self) -> str:
         return f"<{type(self).__name__}: {self.dbsize()} keys>"

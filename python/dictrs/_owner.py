@@ -1,10 +1,15 @@
-"""What Dict, Hash and Keyspace share: `with`, repr, copies and pickles."""
+"""What Dict, Hash and Keyspace share: `with`, repr, sizes, copies and pickles.
+
+Every private name that a subclass can see starts with `_dictrs_`, so that none is taken by chance.
+"""
 
 from __future__ import annotations
 
 import copy
+import pickle
 from abc import ABC, abstractmethod
-from types import MemberDescriptorType
+from collections.abc import Iterator
+from types import MemberDescriptorType, SimpleNamespace
 from typing import Any, TypeVar
 
 PICKLE_VERSION = 2
@@ -22,14 +27,24 @@ class Owner(ABC):
     def closed(self) -> bool: ...
 
     @abstractmethod
-    def _describe(self) -> str: ...
+    def _dictrs_describe(self) -> str: ...
 
     @abstractmethod
-    def _contents(self) -> dict[str, Any]:
-        """The options and the items, for `_restore`."""
+    def _dictrs_memory_usage(self) -> int: ...
 
     @abstractmethod
-    def _restore(self, state: dict[str, Any], version: int) -> None: ...
+    def _dictrs_writes(self) -> int:
+        """A count that moves with every change."""
+
+    @abstractmethod
+    def _dictrs_options(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _dictrs_save(self, chunks: list[bytes], is_whole: bool) -> Iterator[None]:
+        """Appends the items to `chunks`. Unless `is_whole`, it yields after each short step."""
+
+    @abstractmethod
+    def _dictrs_restore(self, state: dict[str, Any], version: int) -> None: ...
 
     def __enter__(self: _Self) -> _Self:
         return self
@@ -38,31 +53,84 @@ class Owner(ABC):
         self.close()
 
     def __repr__(self) -> str:
-        return f"<closed {type(self).__name__}>" if self.closed else self._describe()
+        return f"<closed {type(self).__name__}>" if self.closed else self._dictrs_describe()
+
+    def memory_usage(self) -> int:
+        """Bytes allocated, keys and values included, without malloc's own overhead."""
+        return self._dictrs_memory_usage()
+
+    def __sizeof__(self) -> int:
+        return object.__sizeof__(self) + (0 if self.closed else self._dictrs_memory_usage())
 
     def copy(self: _Self) -> _Self:
         """An independent copy, with the same options and attributes."""
         return copy.copy(self)
 
-    def _filled_slots(self) -> dict[str, Any]:
-        """What a subclass keeps in its `__slots__`."""
-        return {
-            name: getattr(self, name)
-            for base in type(self).__mro__
-            for name, member in vars(base).items()
-            if isinstance(member, MemberDescriptorType) and name != "_dictrs_store" and hasattr(self, name)
-        }
-
     def __getstate__(self) -> dict[str, Any]:
-        extras = {"attributes": dict(vars(self)), "slots": self._filled_slots()}
-        return {"dictrs_version": PICKLE_VERSION, **self._contents(), **extras}
+        attributes = _Attributes((name, held) for name, held in vars(self).items() if name != "_dictrs_store")
+        extras = {"attributes": attributes, "slots": _filled_slots(self)}
+        return {"dictrs_version": PICKLE_VERSION, **self._dictrs_options(), "chunks": _chunks(self), **extras}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         version = state.get("dictrs_version", 1)
         if version not in (1, PICKLE_VERSION):
             raise ValueError(f"this pickle has version {version!r}, and needs a newer dictrs")
-        self._restore(state, version)
+        self._dictrs_restore(state, version)
         if version > 1:
             vars(self).update(state["attributes"])
             for name, value in state["slots"].items():
                 object.__setattr__(self, name, value)
+
+
+def _chunks(owner: Owner) -> list[bytes]:
+    """Other threads may run between the steps. If one changes the object, this starts again and
+    takes it in one step, so the result is always one moment's contents."""
+    chunks: list[bytes] = []
+    writes = owner._dictrs_writes()
+    try:
+        for _ in owner._dictrs_save(chunks, False):
+            if owner._dictrs_writes() != writes:
+                break
+    except Exception:
+        if owner._dictrs_writes() == writes:
+            raise
+    if owner._dictrs_writes() != writes:
+        chunks.clear()
+        for _ in owner._dictrs_save(chunks, True):
+            pass
+    return chunks
+
+
+def _filled_slots(owner: Owner) -> _Attributes:
+    """What a subclass keeps in its `__slots__`."""
+    return _Attributes(
+        (name, getattr(owner, name))
+        for base in type(owner).__mro__
+        for name, member in vars(base).items()
+        if isinstance(member, MemberDescriptorType) and hasattr(owner, name)
+    )
+
+
+class _Attributes(dict[str, Any]):
+    """A shallow copy takes all of these. A pickle holds a plain dict of those that can be pickled."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (), None, None, iter([item for item in self.items() if _can_be_pickled(item[1])])
+
+
+class _TrialPickler(pickle.Pickler):
+    def reducer_override(self, obj: object) -> Any:
+        """An attribute may lead back to its owner, whose contents need no trial."""
+        return (int, ()) if isinstance(obj, Owner) else NotImplemented
+
+
+def _can_be_pickled(value: object) -> bool:
+    """False for a lock, a socket or a file, and for what holds one."""
+    try:
+        _TrialPickler(SimpleNamespace(write=id), pickle.HIGHEST_PROTOCOL).dump(value)
+    except TypeError:
+        return False
+    except (pickle.PicklingError, AttributeError):
+        # Another pickler may cope, with a lambda say. If not, it will raise this itself.
+        pass
+    return True

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any, Callable, Union
 
-from . import _native
+from . import _native, _numbers
+from ._errors import DataError, ResponseError
 from ._owner import Owner
 
 Encodable = Union[bytes, bytearray, memoryview, str, int, float]
 
-
-def as_many(keys: Encodable | Iterable[Encodable]) -> Iterable[Encodable]:
-    """redis-py takes one key where it takes a list of them."""
-    if isinstance(keys, (bytes, bytearray, memoryview, str)) or not isinstance(keys, Iterable):
-        return (keys,)
-    return keys
+# The native hash commands take a key, which a hash of its own ignores.
+NO_NAME = b""
+_OPTIONS = ("decode_responses", "hash_max_ziplist_entries", "hash_max_ziplist_value")
 
 
 def whole_scan(step: Callable[[int], tuple[int, Any]]) -> Iterator[Any]:
@@ -26,10 +25,45 @@ def whole_scan(step: Callable[[int], tuple[int, Any]]) -> Iterator[Any]:
         yield from found.items() if isinstance(found, dict) else found
 
 
+def _read(store: _native.Store, arguments: Iterable[Any]) -> tuple[Any, ...]:
+    """Copies each item before it asks for the next, since an iterable may reuse one buffer."""
+    if type(arguments) in (list, tuple):
+        return tuple(arguments)
+    return tuple([store.encode(argument) for argument in arguments])
+
+
+def hmget(store: _native.Store, name: Encodable, keys: Any, more: tuple[Encodable, ...]) -> list[Any]:
+    # redis-py takes one key where it takes a list of them.
+    is_one = isinstance(keys, (bytes, bytearray, memoryview, str)) or not isinstance(keys, Iterable)
+    return store.hmget(name, ((keys,) if is_one else _read(store, keys)) + more)
+
+
+def hset(
+    store: _native.Store, name: Encodable, key: Any, value: Any, mapping: Mapping[Any, Any] | None, items: Any
+) -> int:
+    flat = _read(store, items) if items else ()
+    if key is not None:
+        flat += (key, value)
+    if mapping:
+        strings = chain.from_iterable(mapping.items())
+        flat += tuple(strings) if type(mapping) is dict else _read(store, strings)
+    return store.hset(name, flat)
+
+
+def hscan(
+    store: _native.Store, name: Encodable, cursor: Any, match: Any, count: Any, no_values: Any
+) -> tuple[int, Any]:
+    return store.hscan(name, _numbers.cursor(cursor), match, _numbers.count(count), not no_values)
+
+
+def if_given(no_values: bool | None) -> dict[str, Any]:
+    """A subclass's `hscan` need not know this option unless it is used."""
+    return {} if no_values is None else {"no_values": no_values}
+
+
 class RedisLike(Owner):
-    # A slot keeps it out of `vars`, and its long name out of a subclass's way.
-    __slots__ = ("__dict__", "__weakref__", "_dictrs_store")
-    _is_keyspace: bool
+    _dictrs_is_keyspace: bool
+    _dictrs_store: _native.Store
 
     def __init__(
         self,
@@ -38,9 +72,15 @@ class RedisLike(Owner):
         hash_max_ziplist_entries: int = 512,
         hash_max_ziplist_value: int = 64,
     ) -> None:
-        self._dictrs_store = _native.Store(
-            self._is_keyspace, bool(decode_responses), hash_max_ziplist_entries, hash_max_ziplist_value
+        store = _native.Store()
+        store.open(
+            (ResponseError, DataError),
+            self._dictrs_is_keyspace,
+            bool(decode_responses),
+            _numbers.size("hash_max_ziplist_entries", hash_max_ziplist_entries),
+            _numbers.size("hash_max_ziplist_value", hash_max_ziplist_value),
         )
+        self._dictrs_store = store
 
     def close(self) -> None:
         """Frees the memory now. Any later use raises ValueError."""
@@ -48,29 +88,43 @@ class RedisLike(Owner):
 
     @property
     def closed(self) -> bool:
-        return self._dictrs_store.closed
+        return self._dictrs_store.is_closed()
 
     def rehash(self, ms: float = 1) -> bool:
         """Shrinks, rehashes and gives memory back for about this long. Returns whether work remains."""
-        return self._dictrs_store.rehash(ms)
+        return self._dictrs_store.rehash(_numbers.microseconds(ms))
 
-    def _contents(self) -> dict[str, Any]:
-        store = self._dictrs_store
-        options = {
-            "decode_responses": store.decode_responses,
-            "hash_max_ziplist_entries": store.limits[0],
-            "hash_max_ziplist_value": store.limits[1],
-        }
-        return {"options": options, "chunks": store.save()}
+    def _dictrs_memory_usage(self) -> int:
+        return self._dictrs_store.memory_usage()
 
-    def _restore(self, state: dict[str, Any], version: int) -> None:
+    def _dictrs_writes(self) -> int:
+        return self._dictrs_store.writes()
+
+    def _dictrs_options(self) -> dict[str, Any]:
+        return {"options": dict(zip(_OPTIONS, self._dictrs_store.options()))}
+
+    def _dictrs_save(self, chunks: list[bytes], is_whole: bool) -> Iterator[None]:
+        store, cursor = self._dictrs_store, 0
+        hashes = [] if self._dictrs_is_keyspace else [NO_NAME]
+        while self._dictrs_is_keyspace and (
+            cursor := store.save_keys(chunks, cursor, None if is_whole else hashes)
+        ):
+            yield
+        for name in hashes:
+            while cursor := store.save_hash(chunks, cursor, name, is_whole):
+                yield
+
+    def _dictrs_restore(self, state: dict[str, Any], version: int) -> None:
         RedisLike.__init__(self, **state["options"])
         store = self._dictrs_store
         if version > 1:
-            store.load(state["chunks"])
+            chunks = tuple(state["chunks"])
+            progress: tuple[int, int, int] | None = (0, 0, 0)
+            while progress is not None:
+                progress = store.load(chunks, progress)
             return
-        for key, held in state["items"] if self._is_keyspace else [(b"", state)]:
+        for key, held in state["items"] if self._dictrs_is_keyspace else [(NO_NAME, state)]:
             if isinstance(held, bytes):
                 store.set(key, held, False, False, False)
             else:
-                store.restore_hash(key, held["is_ziplist"], held["items"])
+                store.restore_pairs(key, bool(held["is_ziplist"]), tuple(held["items"]))

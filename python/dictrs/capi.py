@@ -221,6 +221,11 @@ dictrsSetAllocator = _declare(
 )
 dictrsSetOutOfMemoryHandler = _declare("dictrsSetOutOfMemoryHandler", None, CFUNCTYPE(None, c_size_t))
 dictrsSetHugePages = _declare("dictrsSetHugePages", None, c_bool)
+dictrsAllowPageAdvice = _declare("dictrsAllowPageAdvice", None, c_bool)
+dictrsDescribeValues = _declare(
+    "dictrsDescribeValues", c_int, POINTER(dictType), CFUNCTYPE(c_void_p, c_void_p)
+)
+dictrsWithdrawHeapTypes = _declare("dictrsWithdrawHeapTypes", None)
 dictrsSeedHashFromOs = _declare("dictrsSeedHashFromOs", c_int)
 dictrsSeedSampler = _declare("dictrsSeedSampler", None, c_uint64)
 dictrsTryAdd = _declare("dictrsTryAdd", c_int, _Dict, c_void_p, c_void_p)

@@ -1,9 +1,7 @@
 //! Owning the library's handles and lists.
 
-use crate::errors::check;
+use crate::errors::{Error, Result, check};
 use crate::library::{Bytes, List, Raw, library};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
-use pyo3::prelude::*;
 use std::cell::Cell;
 use std::ffi::c_int;
 use std::ptr::null_mut;
@@ -17,16 +15,13 @@ pub struct Handle {
     raw: Cell<Raw>,
     release: Cell<Option<Release>>,
     is_in_use: Cell<bool>,
+    /// Counts the calls that may have changed anything. A snapshot compares it.
+    writes: Cell<usize>,
 }
-
-// SAFETY: it is only used under the interpreter's lock, and the library does not mind which thread calls.
-unsafe impl Send for Handle {}
-// SAFETY: as above.
-unsafe impl Sync for Handle {}
 
 /// The sole use of a live handle. What a call returns by reference is borrowed from this.
 ///
-/// While it exists, make no Python object but bytes and str. Any other may start the garbage
+/// While it exists, make no Python object but a string or a number. Any other may start the garbage
 /// collector, whose finalizers let other threads in.
 pub struct InUse<'h>(&'h Handle);
 
@@ -35,21 +30,27 @@ impl Handle {
     ///
     /// # Safety
     /// The two functions are the library's, for the same kind of handle.
-    pub unsafe fn open(&self, create: Create, release: Release) -> PyResult<()> {
+    pub unsafe fn open(&self, create: Create, release: Release) -> Result {
         let mut raw = null_mut();
         // SAFETY: the output is writable.
         check(unsafe { create(&mut raw) })?;
-        self.replace(Handle { raw: raw.into(), release: Some(release).into(), is_in_use: false.into() })
+        self.replace(Handle {
+            raw: raw.into(),
+            release: Some(release).into(),
+            is_in_use: false.into(),
+            writes: 0.into(),
+        })
     }
 
-    pub fn close(&self) -> PyResult<()> {
+    pub fn close(&self) -> Result {
         self.replace(Handle::default())
     }
 
-    fn replace(&self, other: Handle) -> PyResult<()> {
+    fn replace(&self, other: Handle) -> Result {
         if self.is_in_use.get() {
             return Err(self.refusal());
         }
+        self.note_write();
         self.raw.swap(&other.raw);
         self.release.swap(&other.release);
         Ok(())
@@ -60,7 +61,7 @@ impl Handle {
     }
 
     #[inline(always)]
-    pub fn enter(&self) -> PyResult<InUse<'_>> {
+    pub fn enter(&self) -> Result<InUse<'_>> {
         if self.is_closed() || self.is_in_use.get() {
             return Err(self.refusal());
         }
@@ -68,13 +69,22 @@ impl Handle {
         Ok(InUse(self))
     }
 
+    pub fn writes(&self) -> usize {
+        self.writes.get()
+    }
+
+    #[inline(always)]
+    pub fn note_write(&self) {
+        self.writes.update(|count| count.wrapping_add(1));
+    }
+
     #[cold]
-    fn refusal(&self) -> PyErr {
+    fn refusal(&self) -> Error {
         if self.is_in_use.get() {
             // An allocator written in Python and set through `capi` runs in the middle of a call.
-            return PyRuntimeError::new_err("reentrant call into a dictrs object");
+            return Error::Runtime(c"reentrant call into a dictrs object");
         }
-        PyValueError::new_err("operation on a closed dictrs object")
+        Error::Value(c"operation on a closed dictrs object")
     }
 }
 
@@ -107,7 +117,7 @@ pub struct OwnedList(*mut List);
 impl OwnedList {
     /// # Safety
     /// `call` stores a new list through its argument, or fails and leaves it alone.
-    pub unsafe fn from_call(call: impl FnOnce(*mut *mut List) -> c_int) -> PyResult<Self> {
+    pub unsafe fn from_call(call: impl FnOnce(*mut *mut List) -> c_int) -> Result<Self> {
         let mut list = OwnedList(null_mut());
         check(call(&mut list.0))?;
         Ok(list)

@@ -1,9 +1,8 @@
 //! The hash commands on byte strings, for a hash of its own and for the one at a key alike.
 
-use crate::errors::{ResponseError, check, exception};
+use crate::errors::{Error, Result, check};
 use crate::handle::{Handle, InUse, OwnedList};
 use crate::library::*;
-use pyo3::prelude::*;
 use std::ffi::{CStr, c_int};
 
 pub struct Hash<'a> {
@@ -35,7 +34,7 @@ impl<'a> Hash<'a> {
         Hash { handle, key }
     }
 
-    pub fn set(&mut self, fields: &[Bytes], values: &[Bytes]) -> PyResult<usize> {
+    pub fn set(&mut self, fields: &[Bytes], values: &[Bytes]) -> Result<usize> {
         let (count, mut added) = (fields.len().min(values.len()), 0);
         // SAFETY: the handle is live, and both arrays have that many live strings.
         check(unsafe {
@@ -52,7 +51,7 @@ impl<'a> Hash<'a> {
         Ok(added)
     }
 
-    pub fn set_if_absent(&mut self, field: &[u8], value: &[u8]) -> PyResult<bool> {
+    pub fn set_if_absent(&mut self, field: &[u8], value: &[u8]) -> Result<bool> {
         let (field, value, mut added) = (Bytes::from(field), Bytes::from(value), false);
         // SAFETY: the handle and both strings are live.
         check(unsafe {
@@ -70,7 +69,7 @@ impl<'a> Hash<'a> {
         Ok(added)
     }
 
-    pub fn get(&mut self, field: &[u8]) -> PyResult<Option<&[u8]>> {
+    pub fn get(&mut self, field: &[u8]) -> Result<Option<&[u8]>> {
         let mut value = Bytes::default();
         // SAFETY: the handle and the field are live. The value lives until the next call.
         check(unsafe {
@@ -79,7 +78,7 @@ impl<'a> Hash<'a> {
         Ok(value.get())
     }
 
-    pub fn get_many(&self, fields: &[Bytes]) -> PyResult<OwnedList> {
+    pub fn get_many(&self, fields: &[Bytes]) -> Result<OwnedList> {
         // SAFETY: the handle and the fields are live, and the call stores a list.
         unsafe {
             OwnedList::from_call(|list| {
@@ -88,7 +87,7 @@ impl<'a> Hash<'a> {
         }
     }
 
-    pub fn delete(&mut self, fields: &[Bytes]) -> PyResult<usize> {
+    pub fn delete(&mut self, fields: &[Bytes]) -> Result<usize> {
         let mut deleted = 0;
         // SAFETY: the handle and the fields are live.
         check(unsafe {
@@ -104,7 +103,7 @@ impl<'a> Hash<'a> {
         Ok(deleted)
     }
 
-    pub fn exists(&self, field: &[u8]) -> PyResult<bool> {
+    pub fn exists(&self, field: &[u8]) -> Result<bool> {
         let mut exists = false;
         // SAFETY: the handle and the field are live.
         check(unsafe {
@@ -113,14 +112,14 @@ impl<'a> Hash<'a> {
         Ok(exists)
     }
 
-    pub fn len(&self) -> PyResult<usize> {
+    pub fn len(&self) -> Result<usize> {
         let mut length = 0;
         // SAFETY: the handle is live.
         check(unsafe { call!(self, dictrsHashLength, dictrsKeyspaceHashLength, &mut length) })?;
         Ok(length)
     }
 
-    pub fn value_len(&self, field: &[u8]) -> PyResult<usize> {
+    pub fn value_len(&self, field: &[u8]) -> Result<usize> {
         let mut length = 0;
         // SAFETY: the handle and the field are live.
         check(unsafe {
@@ -136,7 +135,7 @@ impl<'a> Hash<'a> {
         Ok(length)
     }
 
-    pub fn increment(&mut self, field: &[u8], by: i64) -> PyResult<i64> {
+    pub fn increment(&mut self, field: &[u8], by: i64) -> Result<i64> {
         let mut sum = 0;
         // SAFETY: the handle and the field are live.
         match unsafe {
@@ -151,19 +150,20 @@ impl<'a> Hash<'a> {
             )
         } {
             DICTRS_OK => Ok(sum),
-            DICTRS_NOT_INTEGER => Err(ResponseError::new_err("hash value is not an integer")),
-            status => Err(exception(status)),
+            DICTRS_NOT_INTEGER => Err(Error::Response(c"hash value is not an integer")),
+            status => Err(Error::Status(status)),
         }
     }
 
-    pub fn increment_float(&mut self, field: &[u8], by: &[u8]) -> PyResult<f64> {
+    pub fn increment_float(&mut self, field: &[u8], by: &[u8]) -> Result<f64> {
         let mut sum = FloatText { text: [0; DICTRS_FLOAT_TEXT_SIZE] };
         match self.add_float(field, by, &mut sum) {
             DICTRS_OK => {
-                Ok(CStr::from_bytes_until_nul(&sum.text).unwrap_or_default().to_string_lossy().parse()?)
+                let text = CStr::from_bytes_until_nul(&sum.text).unwrap_or_default().to_str();
+                text.unwrap_or_default().parse().map_err(|_| Error::Status(DICTRS_NOT_FLOAT))
             }
             status @ (DICTRS_NOT_FLOAT | DICTRS_NOT_FINITE) => Err(float_error(status, by, &mut sum)?),
-            status => Err(exception(status)),
+            status => Err(Error::Status(status)),
         }
     }
 
@@ -183,7 +183,7 @@ impl<'a> Hash<'a> {
         }
     }
 
-    pub fn list(&self, listing: Listing) -> PyResult<OwnedList> {
+    pub fn list(&self, listing: Listing) -> Result<OwnedList> {
         // SAFETY: the handle is live, and each call stores a list.
         unsafe {
             OwnedList::from_call(|list| match listing {
@@ -194,7 +194,7 @@ impl<'a> Hash<'a> {
         }
     }
 
-    pub fn random_fields(&self, count: i64, with_values: bool) -> PyResult<OwnedList> {
+    pub fn random_fields(&self, count: i64, with_values: bool) -> Result<OwnedList> {
         // SAFETY: the handle is live, and the call stores a list.
         unsafe {
             OwnedList::from_call(|list| {
@@ -203,7 +203,7 @@ impl<'a> Hash<'a> {
         }
     }
 
-    pub fn scan(&self, cursor: &mut u64, options: &ScanOptions, with_values: bool) -> PyResult<OwnedList> {
+    pub fn scan(&self, cursor: &mut u64, options: &ScanOptions, with_values: bool) -> Result<OwnedList> {
         // SAFETY: the handle and the pattern are live, and each call stores a list.
         unsafe {
             OwnedList::from_call(|list| match with_values {
@@ -216,7 +216,7 @@ impl<'a> Hash<'a> {
     }
 
     /// `None` for a missing key.
-    pub fn is_ziplist(&self) -> PyResult<Option<bool>> {
+    pub fn is_ziplist(&self) -> Result<Option<bool>> {
         let mut encoding = 0;
         // SAFETY: the handle is live.
         let exists =
@@ -224,7 +224,7 @@ impl<'a> Hash<'a> {
         Ok(exists.then_some(encoding == DICTRS_ENCODING_ZIPLIST))
     }
 
-    pub fn ziplist(&self) -> PyResult<Option<&[u8]>> {
+    pub fn ziplist(&self) -> Result<Option<&[u8]>> {
         let mut ziplist = Bytes::default();
         if self.is_ziplist()? == Some(true) {
             // SAFETY: the handle is live. The bytes live while it is borrowed.
@@ -237,7 +237,7 @@ impl<'a> Hash<'a> {
 /// Redis words a bad increment and a bad field differently, but they have one status. So the
 /// increment is tried again alone, on an empty hash.
 #[cold]
-fn float_error(status: c_int, by: &[u8], sum: &mut FloatText) -> PyResult<PyErr> {
+fn float_error(status: c_int, by: &[u8], sum: &mut FloatText) -> Result<Error> {
     let empty = Handle::default();
     // SAFETY: these are the two functions of a hash, which takes no key.
     let alone = unsafe {
@@ -245,8 +245,8 @@ fn float_error(status: c_int, by: &[u8], sum: &mut FloatText) -> PyResult<PyErr>
         Hash::new(empty.enter()?, None).add_float(b"", by, sum)
     };
     Ok(match (status, alone) {
-        (DICTRS_NOT_FLOAT, DICTRS_OK) => ResponseError::new_err("hash value is not a float"),
-        (_, DICTRS_NOT_FINITE) => ResponseError::new_err("value is NaN or Infinity"),
-        _ => exception(status),
+        (DICTRS_NOT_FLOAT, DICTRS_OK) => Error::Response(c"hash value is not a float"),
+        (_, DICTRS_NOT_FINITE) => Error::Response(c"value is NaN or Infinity"),
+        _ => Error::Status(status),
     })
 }

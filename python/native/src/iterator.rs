@@ -1,86 +1,137 @@
 //! Iterating over a `Map`.
 
-use crate::errors::{check, exception};
+use crate::chunks::Writer;
+use crate::class::{Class, Field, Method, This, define, enter, method};
+use crate::errors::{Error, Result};
 use crate::handle::InUse;
-use crate::library::{self, Bytes, DICTRS_CHANGED, library};
-use crate::map::Map;
-use crate::strings::{Object, Reply};
-use pyo3::prelude::*;
-use pyo3::types::PyTuple;
-use pyo3::{PyTraverseError, PyVisit};
+use crate::library::{DICTRS_CHANGED, MapIterator};
+use crate::map::{Map, next_item};
+use crate::object::Object;
+use pyo3_ffi::*;
 use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::ptr::null_mut;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
 pub enum Part {
-    Keys,
+    Keys = 0,
     Values,
     Items,
 }
 
-#[pyclass(frozen, module = "dictrs._native")]
-pub struct MapIterator {
-    map: Py<Map>,
-    part: Part,
+pub struct Walk {
+    /// A `Map`. It is set once, by `start`.
+    map: Field,
+    part: Cell<Part>,
     /// The map's count when the iterator was made.
-    reshapes: usize,
-    /// `None` once it has ended.
-    position: Cell<Option<library::MapIterator>>,
+    reshapes: Cell<usize>,
+    position: Cell<MapIterator>,
+    has_ended: Cell<bool>,
 }
 
-// SAFETY: it is only used under the interpreter's lock.
-unsafe impl Sync for MapIterator {}
+// SAFETY: zeros are an iterator without a map, which yields nothing.
+unsafe impl Class for Walk {}
 
-impl MapIterator {
-    pub fn new(map: Bound<Map>, part: Part) -> Self {
-        let reshapes = map.get().reshapes();
-        MapIterator { map: map.unbind(), part, reshapes, position: Some(Default::default()).into() }
+pub fn start(map: &This<Map>, part: Part) -> Result<Object> {
+    drop(map.handle.enter()?);
+    let class = map.iterator_class.get().ok_or(Error::Type(c"the Dict was never initialised"))?;
+    // SAFETY: the package gave the map the class that `class` made, and its instances start as zeros.
+    unsafe {
+        let object = Object::own(PyType_GenericAlloc(class.raw().cast(), 0))?;
+        let walk = This::<Walk>::new(object.raw());
+        walk.map.set(map.object());
+        walk.part.set(part);
+        walk.reshapes.set(map.reshapes());
+        Ok(object)
     }
 }
 
-/// The key and value after `position`, which then moves on.
-#[inline]
-pub fn next_item<'m>(
-    map: &'m InUse,
-    position: &mut library::MapIterator,
-) -> PyResult<Option<(&'m [u8], &'m [u8])>> {
-    let (mut key, mut value) = (Bytes::default(), Bytes::default());
-    // SAFETY: the handle is live, and it checks the position. Both strings live while it is borrowed.
-    check(unsafe { (library().dictrsMapNext)(map.raw(), position, &mut key, &mut value) })?;
-    Ok(key.get().zip(value.get()))
-}
-
-#[pymethods]
-impl MapIterator {
-    fn __iter__(slf: Bound<Self>) -> Bound<Self> {
-        slf
+impl Walk {
+    /// `None` once the iteration has ended.
+    #[inline(always)]
+    fn map(&self) -> Option<This<Map>> {
+        // SAFETY: `start` put a map there, which stays until the iterator goes.
+        self.map.raw().filter(|_| !self.has_ended.get()).map(|map| unsafe { This::new(map) })
     }
 
-    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Object<'py>>> {
-        let Some(mut position) = self.position.get() else { return Ok(None) };
-        let owner = self.map.get();
-        let map = owner.handle.enter()?;
-        if owner.reshapes() != self.reshapes {
-            return Err(exception(DICTRS_CHANGED));
-        }
-        let Some((key, value)) = next_item(&map, &mut position)? else {
-            self.position.set(None);
-            return Ok(None);
+    #[inline(always)]
+    fn enter<'m>(&self, map: &'m Map) -> Result<InUse<'m>> {
+        let handle = map.handle.enter()?;
+        if map.reshapes() == self.reshapes.get() { Ok(handle) } else { Err(Error::Status(DICTRS_CHANGED)) }
+    }
+
+    /// The next key, value or both. It moves on only once they are made. At the end it fails without
+    /// an exception, which is how an iterator says so.
+    #[inline(always)]
+    fn next<const N: usize>(&self, map: &Map, parts: [Part; N]) -> Result<[Object; N]> {
+        let (handle, mut position) = (self.enter(map)?, self.position.get());
+        let Some((key, value)) = next_item(&handle, &mut position)? else {
+            self.has_ended.set(true);
+            return Err(Error::Raised);
         };
-        let copy = |string| Reply::copy(py, Some(string), owner.is_text());
-        let (first, second) = match self.part {
-            Part::Keys => (copy(key)?, None),
-            Part::Values => (copy(value)?, None),
-            Part::Items => (copy(key)?, Some(copy(value)?)),
-        };
-        self.position.set(Some(position));
-        drop(map);
-        match second {
-            Some(second) => Ok(Some(PyTuple::new(py, [first.finish()?, second.finish()?])?.into_any())),
-            None => first.finish().map(Some),
+        let replies = parts.map(|part| map.copy(if part == Part::Keys { key } else { value }));
+        drop(handle);
+        let mut objects = [const { None }; N];
+        for (object, reply) in objects.iter_mut().zip(replies) {
+            *object = Some(reply?.finish()?);
         }
+        self.position.set(position);
+        Ok(objects.map(|object| object.expect("each was just made")))
     }
 
-    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        visit.call(&self.map)
+    /// Appends chunks to a list: one share of the items, or all. Returns whether some are left.
+    fn pack(&self, chunks: &Object, is_whole: bool) -> Result<bool> {
+        let Some(map) = self.map() else { return Ok(false) };
+        if is_whole {
+            self.reshapes.set(map.reshapes());
+        }
+        let (handle, mut writer) = (self.enter(&map)?, Writer::new(chunks));
+        let mut position = if is_whole { MapIterator::default() } else { self.position.get() };
+        while !self.has_ended.get() && (is_whole || !writer.has_done_its_share()) {
+            match next_item(&handle, &mut position)? {
+                Some((key, value)) => writer.write(key).and_then(|()| writer.write(value))?,
+                None => self.has_ended.set(true),
+            }
+        }
+        self.position.set(position);
+        writer.end_chunk()?;
+        Ok(!self.has_ended.get())
     }
+}
+
+unsafe extern "C" fn next(this: *mut PyObject) -> *mut PyObject {
+    let work = |walk: &This<Walk>| {
+        let map = walk.map().ok_or(Error::Raised)?;
+        match walk.part.get() {
+            Part::Items => Object::tuple(|| walk.next(&map, [Part::Keys, Part::Values])),
+            part => walk.next(&map, [part]).map(|[object]| object),
+        }
+        .map(Object::into_raw)
+    };
+    // SAFETY: Python calls a slot with a live instance of its class.
+    unsafe { enter(this, null_mut(), work) }
+}
+
+unsafe extern "C" fn traverse(this: *mut PyObject, visit: visitproc, argument: *mut c_void) -> c_int {
+    // SAFETY: Python calls a slot with a live instance of its class, which holds these two objects.
+    unsafe {
+        let held = [Some(Py_TYPE(this).cast()), This::<Walk>::new(this).map.raw()];
+        held.into_iter().flatten().map(|object| visit(object, argument)).find(|&code| code != 0).unwrap_or(0)
+    }
+}
+
+static METHODS: [Method; 2] = [
+    method!(Walk, c"pack", |walk, chunks, is_whole| walk.pack(chunks, is_whole.is_true()).map(Object::bool)),
+    Method::END,
+];
+
+pub fn class() -> Result<Object> {
+    let slots = [
+        (Py_tp_iter, PyObject_SelfIter as *mut c_void),
+        (Py_tp_iternext, next as *mut c_void),
+        (Py_tp_traverse, traverse as *mut c_void),
+    ];
+    // SAFETY: the methods and slots above are for `Walk`.
+    unsafe { define::<Walk>(c"dictrs._native.MapIterator", Py_TPFLAGS_HAVE_GC, &METHODS, &slots) }
 }

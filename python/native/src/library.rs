@@ -4,9 +4,7 @@
 //! `dictrs.capi` share one allocator, one resize mode and one sampler.
 #![allow(non_snake_case)]
 
-use pyo3::exceptions::PyImportError;
-use pyo3::prelude::*;
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 
@@ -85,16 +83,19 @@ macro_rules! functions {
             $(pub $name: unsafe extern "C" fn($($argument),*) -> $result,)*
         }
 
+        /// Fails with a message that names a missing function.
+        ///
         /// # Safety
         /// `loaded` is dlopen's handle for libdictrs, which is never closed.
-        pub unsafe fn bind(loaded: usize) -> PyResult<()> {
+        pub unsafe fn bind(loaded: usize) -> Result<(), &'static CStr> {
             let library = Library {
                 // SAFETY: the name is terminated, and the function has this signature.
                 $($name: unsafe {
                     let name = concat!(stringify!($name), "\0");
                     let address = libc::dlsym(loaded as *mut c_void, name.as_ptr().cast());
                     if address.is_null() {
-                        return Err(PyImportError::new_err(concat!("libdictrs lacks ", stringify!($name))));
+                        let message = concat!("libdictrs lacks ", stringify!($name), "\0");
+                        return Err(CStr::from_bytes_with_nul_unchecked(message.as_bytes()));
                     }
                     std::mem::transmute::<*mut c_void, unsafe extern "C" fn($($argument),*) -> $result>(address)
                 },)*
@@ -138,6 +139,7 @@ functions! {
     dictrsKeyspaceRelease(Raw) -> c_int;
     dictrsKeyspaceSetLimits(Raw, usize, usize) -> c_int;
     dictrsKeyspaceRehash(Raw, u64, *mut bool) -> c_int;
+    dictrsKeyspaceMemoryUsage(Raw, *mut usize) -> c_int;
     dictrsKeyspaceSet(Raw, *const u8, usize, *const u8, usize) -> c_int;
     dictrsKeyspaceGet(Raw, *const u8, usize, *mut Bytes) -> c_int;
     dictrsKeyspaceDelete(Raw, *const Bytes, usize, *mut usize) -> c_int;
@@ -152,6 +154,7 @@ functions! {
     dictrsHashRelease(Raw) -> c_int;
     dictrsHashSetLimits(Raw, usize, usize) -> c_int;
     dictrsHashRehash(Raw, u64, *mut bool) -> c_int;
+    dictrsHashMemoryUsage(Raw, *mut usize) -> c_int;
     dictrsHashSetMany(Raw, *const Bytes, *const Bytes, usize, *mut usize) -> c_int;
     dictrsHashSetIfAbsent(Raw, *const u8, usize, *const u8, usize, *mut bool) -> c_int;
     dictrsHashGet(Raw, *const u8, usize, *mut Bytes) -> c_int;

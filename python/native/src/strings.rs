@@ -2,24 +2,21 @@
 //!
 //! A `str` is UTF-8 with lone surrogates passed through, so that each has an encoding of its own.
 
-use crate::errors::{DataError, push, reserve};
+use crate::errors::{Error, Result, push, reserve};
 use crate::library::Bytes;
-use pyo3::exceptions::{PyTypeError, PyUnicodeEncodeError};
-use pyo3::ffi;
-use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyList, PyMemoryView, PyString};
+use crate::object::Object;
+use pyo3_ffi::*;
+use std::ffi::CStr;
 use std::ops::Deref;
 
-pub type Object<'py> = Bound<'py, PyAny>;
-
 /// An argument's bytes as they were when it was read, whatever happens to a buffer afterwards.
-pub struct Encoded<'py> {
+pub struct Encoded {
     /// The `bytes` object that `string` points into.
-    _owner: Object<'py>,
+    pub owner: Object,
     string: *const [u8],
 }
 
-impl Deref for Encoded<'_> {
+impl Deref for Encoded {
     type Target = [u8];
 
     #[inline(always)]
@@ -29,169 +26,195 @@ impl Deref for Encoded<'_> {
     }
 }
 
-impl<'py> Encoded<'py> {
-    /// Raises TypeError for anything but `bytes`.
+impl Encoded {
     #[inline(always)]
-    fn of_bytes(bytes: Object<'py>) -> PyResult<Self> {
-        let (mut data, mut len) = (std::ptr::null_mut(), 0);
-        // SAFETY: the object is alive, and the outputs are writable.
-        if unsafe { ffi::PyBytes_AsStringAndSize(bytes.as_ptr(), &mut data, &mut len) } != 0 {
-            return Err(PyErr::fetch(bytes.py()));
-        }
-        Ok(Encoded { _owner: bytes, string: std::ptr::slice_from_raw_parts(data.cast(), len as usize) })
+    fn of_bytes(owner: Object) -> Result<Self> {
+        Ok(Encoded { string: owner.as_bytes()?, owner })
     }
 
-    fn of_str(text: &Object<'py>) -> PyResult<Self> {
-        let (py, text) = (text.py(), text.as_ptr());
-        // SAFETY: the object is alive, and both calls return a new reference or raise.
-        let bytes = unsafe {
-            match Bound::from_owned_ptr_or_err(py, ffi::PyUnicode_AsUTF8String(text)) {
-                Err(error) if error.is_instance_of::<PyUnicodeEncodeError>(py) => {
-                    let bytes =
-                        ffi::PyUnicode_AsEncodedString(text, c"utf-8".as_ptr(), c"surrogatepass".as_ptr());
-                    Bound::from_owned_ptr_or_err(py, bytes)
+    fn of_str(text: &Object) -> Result<Self> {
+        // SAFETY: the object is alive, and both encoders return a new reference or raise.
+        Self::of_bytes(unsafe {
+            match Object::own(PyUnicode_AsUTF8String(text.raw())) {
+                Err(_) if PyErr_ExceptionMatches(PyExc_UnicodeEncodeError) != 0 => {
+                    PyErr_Clear();
+                    Object::own(PyUnicode_AsEncodedString(
+                        text.raw(),
+                        c"utf-8".as_ptr(),
+                        c"surrogatepass".as_ptr(),
+                    ))?
                 }
-                outcome => outcome,
+                outcome => outcome?,
             }
-        };
-        Self::of_bytes(bytes?)
+        })
     }
 
-    fn of_buffer(object: &Object<'py>) -> Option<PyResult<Self>> {
-        if object.is_instance_of::<PyBytes>() {
+    fn of_buffer(object: &Object) -> Option<Result<Self>> {
+        if object.is(PyBytes_Check) {
             return Some(Self::of_bytes(object.clone()));
         }
-        if !object.is_instance_of::<PyByteArray>() && !object.is_instance_of::<PyMemoryView>() {
+        if !object.is(PyByteArray_Check) && !object.is(PyMemoryView_Check) {
             return None;
         }
         // SAFETY: the object is alive, and the call returns a new reference or raises.
-        let copy =
-            unsafe { Bound::from_owned_ptr_or_err(object.py(), ffi::PyBytes_FromObject(object.as_ptr())) };
-        Some(copy.and_then(Self::of_bytes))
+        Some(unsafe { Object::own(PyBytes_FromObject(object.raw())) }.and_then(Self::of_bytes))
     }
 
     /// A key or a value of a `Dict`.
     #[inline(always)]
-    pub fn for_dict(object: &Object<'py>, is_text: bool) -> PyResult<Self> {
-        if !is_text && object.is_exact_instance_of::<PyBytes>() {
+    pub fn for_dict(object: &Object, is_text: bool) -> Result<Self> {
+        if !is_text && object.is(PyBytes_CheckExact) {
             return Self::of_bytes(object.clone());
         }
         Self::for_dict_by_conversion(object, is_text)
     }
 
-    fn for_dict_by_conversion(object: &Object<'py>, is_text: bool) -> PyResult<Self> {
-        let is_str = object.is_instance_of::<PyString>();
+    fn for_dict_by_conversion(object: &Object, is_text: bool) -> Result<Self> {
+        let is_str = object.is(PyUnicode_Check);
         if is_text && is_str {
             return Self::of_str(object);
         }
         if !is_text && let Some(outcome) = Self::of_buffer(object) {
             return outcome;
         }
-        let (wanted, found) = (if is_text { "str" } else { "bytes" }, object.get_type().name()?);
-        let hint = if is_str { "; Dict(text=True) takes str" } else { "" };
-        Err(PyTypeError::new_err(format!("keys and values must be {wanted}, not {found}{hint}")))
+        let format = match (is_text, is_str) {
+            (true, _) => c"keys and values must be str, not %S",
+            (false, true) => c"keys and values must be bytes, not %S; Dict(text=True) takes str",
+            (false, false) => c"keys and values must be bytes, not %S",
+        };
+        // SAFETY: the built-in exceptions live for good.
+        Err(refuse(object, &*unsafe { Object::borrow(PyExc_TypeError) }, format))
     }
 
-    /// An argument of a command, by redis-py's rules.
-    pub fn for_command(object: &Object<'py>) -> PyResult<Self> {
-        let py = object.py();
-        if object.is_instance_of::<PyString>() {
+    /// An argument of a command, by redis-py's rules. `exceptions` is that of `Class`.
+    pub fn for_command(object: &Object, exceptions: impl FnOnce() -> Result<Object>) -> Result<Self> {
+        if object.is(PyUnicode_Check) {
             return Self::of_str(object);
         }
         if let Some(outcome) = Self::of_buffer(object) {
             return outcome;
         }
-        let number = if object.is_instance_of::<PyInt>() && !object.is_instance_of::<PyBool>() {
-            py.get_type::<PyInt>()
-        } else if object.is_instance_of::<PyFloat>() {
-            py.get_type::<PyFloat>()
-        } else {
-            let found = object.get_type().name()?;
-            return Err(DataError::new_err(format!(
-                "invalid input of type {found}: use bytes, str, int or float"
-            )));
+        // A subclass such as an enum has a repr of its own, which these two go round.
+        // SAFETY: the objects are alive and of the right types, and each call returns a new reference or raises.
+        let digits = unsafe {
+            if object.is(PyLong_Check) && !object.is(PyBool_Check) {
+                Object::own(PyNumber_ToBase(object.raw(), 10))?
+            } else if object.is(PyFloat_Check) {
+                Object::own(PyObject_Repr(Object::float(PyFloat_AsDouble(object.raw()))?.raw()))?
+            } else {
+                let exceptions = exceptions()?;
+                let [_, data_error] = exceptions.unpack()?;
+                return Err(refuse(
+                    object,
+                    &data_error,
+                    c"invalid input of type %S: use bytes, str, int or float",
+                ));
+            }
         };
-        // A subclass such as an enum has a repr of its own.
-        Self::of_str(&number.call_method1(pyo3::intern!(py, "__repr__"), (object,))?)
-    }
-
-    /// Reads each item before it asks for the next, since an iterable may reuse one buffer.
-    pub fn all_for_command(objects: &Object<'py>, into: &mut Vec<Self>) -> PyResult<()> {
-        for object in objects.try_iter()? {
-            push(into, Self::for_command(&object?)?)?;
-        }
-        Ok(())
+        Self::of_str(&digits)
     }
 }
 
+/// Raises, with the name of the object's class in the place of the format's one `%S`.
+#[cold]
+fn refuse(object: &Object, exception: &Object, format: &CStr) -> Error {
+    // SAFETY: an object keeps its class alive, and the format takes one object.
+    unsafe {
+        if let Ok(name) = Object::borrow(object.class().cast()).attribute(c"__name__") {
+            PyErr_Format(exception.raw(), format.as_ptr(), name.raw());
+        }
+    }
+    Error::Raised
+}
+
 /// The array that the library's calls on many strings take.
-pub fn array_of<'a>(strings: impl ExactSizeIterator<Item = &'a [u8]>) -> PyResult<Vec<Bytes<'a>>> {
+pub fn array_of<'a>(strings: impl ExactSizeIterator<Item = &'a [u8]>) -> Result<Vec<Bytes<'a>>> {
     let mut array = Vec::new();
     reserve(&mut array, strings.len())?;
     array.extend(strings.map(Bytes::from));
     Ok(array)
 }
 
-/// PyO3's own constructors panic when memory runs out.
-#[inline]
-pub fn new_bytes<'py>(py: Python<'py>, string: &[u8]) -> PyResult<Object<'py>> {
-    // SAFETY: the call copies the slice, and returns a new reference or raises.
-    unsafe {
-        Bound::from_owned_ptr_or_err(
-            py,
-            ffi::PyBytes_FromStringAndSize(string.as_ptr().cast(), string.len() as isize),
-        )
-    }
+/// What stored strings come back as.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(u8)]
+pub enum Decoding {
+    #[default]
+    Bytes = 0,
+    /// As in redis-py, a lone surrogate is an error.
+    Strict,
+    /// Every `str` comes back as it went in.
+    WithSurrogates,
 }
 
-pub fn new_list(py: Python<'_>) -> PyResult<Bound<'_, PyList>> {
-    // SAFETY: the call returns a new list or raises.
-    unsafe { Ok(Bound::from_owned_ptr_or_err(py, ffi::PyList_New(0))?.cast_into_unchecked()) }
+/// A string copied out of a handle. One that cannot be decoded raises only in `finish`, because a
+/// handle that is in use must not see an exception being made.
+pub enum Reply {
+    Ready(Object),
+    Undecodable(Object),
 }
 
-/// A string copied out of a handle. Decoding what is not plain UTF-8 makes objects that a handle
-/// in use must not see, so that is left to `finish`.
-pub enum Reply<'py> {
-    Ready(Object<'py>),
-    Undecoded(Object<'py>),
-}
-
-impl<'py> Reply<'py> {
+impl Reply {
     /// A missing string becomes None.
     #[inline(always)]
-    pub fn copy(py: Python<'py>, string: Option<&[u8]>, is_text: bool) -> PyResult<Self> {
-        let Some(string) = string else { return Ok(Reply::Ready(py.None().into_bound(py))) };
-        if !is_text {
-            return Ok(Reply::Ready(new_bytes(py, string)?));
-        }
-        if !string.is_ascii() && str::from_utf8(string).is_err() {
-            return Ok(Reply::Undecoded(new_bytes(py, string)?));
-        }
-        // SAFETY: the call copies the slice, and returns a new reference or raises.
-        unsafe {
-            let text = ffi::PyUnicode_FromStringAndSize(string.as_ptr().cast(), string.len() as isize);
-            Bound::from_owned_ptr_or_err(py, text).map(Reply::Ready)
+    pub fn copy(string: Option<&[u8]>, decoding: Decoding) -> Result<Self> {
+        match string {
+            None => Ok(Reply::Ready(Object::none())),
+            Some(string) if decoding == Decoding::Bytes => Object::bytes(string).map(Reply::Ready),
+            Some(string) if string.is_ascii() || str::from_utf8(string).is_ok() => {
+                Object::text(string).map(Reply::Ready)
+            }
+            Some(string) => Self::copy_odd(string, decoding),
         }
     }
 
+    #[cold]
+    fn copy_odd(string: &[u8], decoding: Decoding) -> Result<Self> {
+        let points = if decoding == Decoding::WithSurrogates { code_points(string)? } else { None };
+        let Some(points) = points else { return Object::bytes(string).map(Reply::Undecodable) };
+        // SAFETY: the call copies the array, and returns a new reference or raises.
+        unsafe { Object::own(PyUnicode_FromWideChar(points.as_ptr(), points.len() as isize)) }
+            .map(Reply::Ready)
+    }
+
+    pub fn is_ready(&self) -> bool {
+        matches!(self, Reply::Ready(_))
+    }
+
     #[inline(always)]
-    pub fn finish(self) -> PyResult<Object<'py>> {
+    pub fn finish(self) -> Result<Object> {
         match self {
             Reply::Ready(object) => Ok(object),
-            Reply::Undecoded(bytes) => bytes.call_method1("decode", ("utf-8", "surrogatepass")),
+            Reply::Undecodable(bytes) => Object::text(bytes.as_bytes()?),
         }
     }
+}
+
+/// Decodes UTF-8 with surrogates in it. Python's own decoder would make an exception for each.
+fn code_points(mut string: &[u8]) -> Result<Option<Vec<libc::wchar_t>>> {
+    let mut points = Vec::new();
+    while let Some(chunk) = string.utf8_chunks().next() {
+        chunk.valid().chars().try_for_each(|point| push(&mut points, point as libc::wchar_t))?;
+        string = match &string[chunk.valid().len()..] {
+            [] => break,
+            [0xed, high @ 0xa0..=0xbf, low @ 0x80..=0xbf, rest @ ..] => {
+                push(
+                    &mut points,
+                    0xd000 | libc::wchar_t::from(high & 0x3f) << 6 | libc::wchar_t::from(low & 0x3f),
+                )?;
+                rest
+            }
+            _ => return Ok(None),
+        };
+    }
+    Ok(Some(points))
 }
 
 /// For strings that no handle owns.
-pub fn decode_all<'py, 'a>(
-    py: Python<'py>,
-    strings: impl IntoIterator<Item = &'a Bytes<'a>>,
-    is_text: bool,
-) -> PyResult<Bound<'py, PyList>> {
-    let list = new_list(py)?;
+pub fn decode_all(strings: &[Bytes], decoding: Decoding) -> Result<Object> {
+    let list = Object::list()?;
     for string in strings {
-        list.append(Reply::copy(py, string.get(), is_text)?.finish()?)?;
+        list.append(&Reply::copy(string.get(), decoding)?.finish()?)?;
     }
     Ok(list)
 }
