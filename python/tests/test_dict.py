@@ -1,13 +1,14 @@
 """What Dict adds to a mapping."""
 
 import array
+import sys
 import weakref
 from collections.abc import MutableMapping
 
 import awkward
 import pytest
 
-from dictrs import Dict
+from dictrs import Dict, Hash, Keyspace
 
 
 def numbered(count):
@@ -115,3 +116,35 @@ def test_repr_is_short():
     assert repr(Dict({b"a": b"b"})) == "Dict({b'a': b'b'})"
     assert repr(Dict(text=True)) == "Dict({}, text=True)"
     assert repr(Dict(numbered(100))).endswith(", ...80 more})")
+
+
+def test_unions_and_fromkeys():
+    d = Dict.fromkeys([b"a", b"b"])
+    merged, reflected = d | {b"b": b"2"}, {b"b": b"2", b"c": b"3"} | d
+    assert (type(merged), type(reflected)) == (Dict, Dict)
+    assert (merged, reflected) == ({b"a": b"", b"b": b"2"}, {b"a": b"", b"b": b"", b"c": b"3"})
+    d |= [(b"a", b"1")]
+    assert d == {b"a": b"1", b"b": b""} and Dict.fromkeys("a", "x", text=True) == {"a": "x"}
+    with pytest.raises(TypeError):
+        d | [(b"a", b"1")]
+
+
+def test_sizes_count_the_strings():
+    pairs = {b"%d" % n: bytes(1000) for n in range(1000)}
+    d, h, db = Dict(pairs), Hash(), Keyspace()
+    empty = db.memory_usage()
+    h.hmset(pairs), db.hmset("large", pairs), db.hset("small", "a", "b")
+    for thing in (d, h, db):
+        assert 1_000_000 < thing.memory_usage() < sys.getsizeof(thing) < 3_000_000
+    db.delete("large")
+    assert db.memory_usage() < 2000
+    db.flushdb(), d.close()
+    assert db.memory_usage() == empty and sys.getsizeof(d) < 200
+
+
+def test_only_a_dict_decodes_lone_surrogates():
+    h = Hash(decode_responses=True)
+    h.hset("field", b"\xed\xa0\x80")
+    for read in (h.hgetall, h.hvals, lambda: h.hget("field")):
+        with pytest.raises(UnicodeDecodeError):
+            read()

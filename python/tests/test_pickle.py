@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import sys
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -129,3 +131,37 @@ def test_pickles_copies_and_comparisons_make_no_object_for_each_item(tmp_path):
         assert python_peak(lambda: pickle.load(file)) < 1.25 * packed
     assert python_peak(d.copy) < 1.25 * packed
     assert python_peak(lambda: d == twin) < 10_000
+
+
+@pytest.mark.parametrize(
+    "make, put, get",
+    [
+        (Dict, Dict.__setitem__, Dict.__getitem__),
+        (Hash, Hash.hset, Hash.hget),
+        (Keyspace, Keyspace.set, Keyspace.get),
+    ],
+)
+def test_a_copy_is_of_one_moment_while_another_thread_writes(make, put, get):
+    thing, keys, done = make(), [b"%d" % n for n in range(2000)], threading.Event()
+    for key in keys:
+        put(thing, key, b"%01000d" % 0)
+
+    def write_rounds():
+        number = 0
+        while not done.is_set():
+            number += 1
+            for key in keys:
+                put(thing, key, b"%01000d" % number)
+
+    interval, thread = sys.getswitchinterval(), threading.Thread(target=write_rounds)
+    sys.setswitchinterval(1e-5)
+    thread.start()
+    try:
+        copies = [thing.copy() for _ in range(20)]
+    finally:
+        done.set()
+        thread.join()
+        sys.setswitchinterval(interval)
+    for twin in copies:
+        rounds = [int(get(twin, key)) for key in keys]
+        assert rounds == sorted(rounds, reverse=True) and rounds[0] - rounds[-1] <= 1
