@@ -18,9 +18,10 @@ test-rust:
 
 EXAMPLES := word_count keyspace $(if $(FEATURE),,own_type)
 
+# The second run of the suite also takes the map's other hash function.
 test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=examples/%))
 	$(OUT)/suite-static
-	$(OUT)/suite-shared
+	DICTRS_NO_AES=1 $(OUT)/suite-shared
 	$(OUT)/faults
 	c_tests/check-examples $(OUT)/examples $(GENERATION)
 

@@ -29,6 +29,10 @@ static AT_START: extern "C" fn() = watch_for_forks;
 pub struct Lock(AtomicU8);
 
 impl Lock {
+    pub const fn new() -> Self {
+        Lock(AtomicU8::new(FREE))
+    }
+
     /// A child may find `work` half done, so it must keep its data whole at every step.
     #[inline]
     pub fn with(&self, work: impl FnOnce()) {

@@ -1,6 +1,7 @@
-//! The clock, the entropy source and `errno`.
+//! The clock, the entropy source, the environment and `errno`.
 
 use crate::status::{DICTRS_NO_ENTROPY, Result};
+use core::ffi::CStr;
 use core::time::Duration;
 
 /// Runs system calls whose failure we can do without. A host may be about to read `errno`.
@@ -16,6 +17,12 @@ pub fn keeping_errno<T>(calls: impl FnOnce() -> T) -> T {
         errno_address().write(saved);
         result
     }
+}
+
+/// Whether the variable is there and not empty.
+pub fn is_set_in_environment(name: &CStr) -> bool {
+    // SAFETY: the name is terminated, and getenv gives NULL or a terminated string.
+    unsafe { libc::getenv(name.as_ptr()).as_ref() }.is_some_and(|&first| first != 0)
 }
 
 /// Time on the monotonic clock.

@@ -57,7 +57,7 @@ fn hash_words(key: &Key, bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
 
 /// The bytes after the last whole word. Overlapping loads avoid a branch for each length.
 #[inline(always)]
-fn partial_last_word(bytes: &[u8]) -> u64 {
+pub(super) fn partial_last_word(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     if let Some(last) = bytes.last_chunk() {
         u64::from_le_bytes(*last) >> 8 >> (56 - 8 * (len % 8))

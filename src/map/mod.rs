@@ -14,11 +14,10 @@ pub use objects::{Attended, ObjectMap, Value, Weighed};
 pub use record::Item;
 pub use walk::Position;
 
-use crate::hash::sip::{self, siphash};
+use crate::hash::Secret;
 use crate::layout::ResizePolicy;
 use crate::memory::Boxed;
 use crate::memory::heap::{Lease, Need};
-use crate::os;
 use crate::status::Result;
 use crate::table::{Dict, Hooks, Keys, Place, Reach, Work};
 use core::fmt;
@@ -28,7 +27,7 @@ use storage::Arenas;
 
 pub struct Map {
     dict: Dict<Record>,
-    hash_key: sip::Key,
+    secret: Secret,
     arenas: Option<Boxed<Arenas>>,
     /// The table does not shrink until the map has held this many keys, or is cleared.
     reserved: usize,
@@ -39,13 +38,6 @@ pub struct Map {
 struct Probe<'k> {
     key: &'k [u8],
     hash: u32,
-}
-
-impl<'k> Probe<'k> {
-    #[inline(always)]
-    fn new(hash_key: &sip::Key, key: &'k [u8]) -> Self {
-        Probe { key, hash: siphash(hash_key, key) as u32 }
-    }
 }
 
 /// What the algorithm needs to know of records, which are probed with keys that live for `'k`.
@@ -91,14 +83,14 @@ fn are_equal(a: &[u8], b: &[u8]) -> bool {
 
 impl Map {
     pub fn new() -> Result<Self> {
-        let hash_key = os::entropy()?;
+        let secret = Secret::new()?;
         let dict = Dict::allocate(Lease::acquire(), false, 0, Need::Fallible)?;
-        Ok(Map { dict, hash_key, arenas: None, reserved: 0 })
+        Ok(Map { dict, secret, arenas: None, reserved: 0 })
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn probe<'k>(&self, key: &'k [u8]) -> Probe<'k> {
-        Probe::new(&self.hash_key, key)
+        Probe { key, hash: self.secret.hash(key) as u32 }
     }
 
     #[inline(always)]
@@ -124,8 +116,7 @@ impl Map {
     /// One short function, so that the processor can overlap successive lookups.
     #[inline(never)]
     pub fn get(&self, key: &[u8]) -> Option<Item<'_>> {
-        let probe = Probe::new(&self.hash_key, key);
-        Some(self.item(self.locate(probe)?.node))
+        Some(self.item(self.locate(self.probe(key))?.node))
     }
 
     /// Calls `found(position, item)` for each key, with the cache misses overlapped.

@@ -3,7 +3,6 @@
 use super::record::Record;
 use super::{Item, Map};
 use crate::memory::Arena;
-use crate::random::mix;
 use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, Result};
 use crate::table::chain;
 
@@ -23,8 +22,8 @@ impl Map {
     /// Differs for each address and each map, and after any record has come, gone or moved.
     #[inline]
     fn check_for(&self, address: usize) -> u64 {
-        let secret = u128::from_le_bytes(self.hash_key) as u64;
-        ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ self.dict.fingerprint() ^ mix(secret)) | 1
+        ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ self.dict.fingerprint() ^ self.secret.tag())
+            | 1
     }
 
     /// The item after `position`, which then moves on.

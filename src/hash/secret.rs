@@ -1,0 +1,118 @@
+//! The keyed hash of the map: AES-CMAC for short keys where the processor has AES, else SipHash.
+//!
+//! AES's round keys would outweigh a small map, so the process has one set of them. A table hashes
+//! a random block of its own followed by the key, which makes the tables independent. It keeps only
+//! the state that its block leaves, and since AES is a permutation, it draws that state directly.
+
+use super::aes;
+use super::cmac::Cmac;
+use super::sip::{self, siphash};
+use crate::lock::Lock;
+use crate::os;
+use crate::status::Result;
+use core::cell::UnsafeCell;
+use core::mem::MaybeUninit;
+use core::sync::atomic::{AtomicUsize, Ordering};
+
+/// CMAC's blocks wait for one another, so for longer keys SipHash is done sooner.
+const LONGEST_FOR_AES: usize = 48;
+
+/// `LONGEST_FOR_AES` once `CMAC` is set, or zero in a process that does without. It changes once.
+static AES_LIMIT: AtomicUsize = AtomicUsize::new(UNDECIDED);
+const UNDECIDED: usize = usize::MAX;
+static DECIDING: Lock = Lock::new();
+
+struct Shared(UnsafeCell<MaybeUninit<Cmac>>);
+
+// SAFETY: it is written under `DECIDING`, and read only after `AES_LIMIT` has published it.
+unsafe impl Sync for Shared {}
+
+static CMAC: Shared = Shared(UnsafeCell::new(MaybeUninit::uninit()));
+
+#[cold]
+fn decide(key: [u8; 16]) {
+    if AES_LIMIT.load(Ordering::Relaxed) != UNDECIDED {
+        return;
+    }
+    if os::is_set_in_environment(c"DICTRS_NO_AES") || !aes::is_available() {
+        return AES_LIMIT.store(0, Ordering::Release);
+    }
+    // SAFETY: the processor has AES, the caller holds the lock, and nothing reads it yet.
+    unsafe { CMAC.0.get().write(MaybeUninit::new(Cmac::new(key))) };
+    AES_LIMIT.store(LONGEST_FOR_AES, Ordering::Release);
+}
+
+/// What one table hashes with. That there is one proves that the process has decided on AES.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Secret(sip::Key);
+
+impl Secret {
+    pub fn new() -> Result<Self> {
+        if AES_LIMIT.load(Ordering::Acquire) == UNDECIDED {
+            let key = os::entropy()?;
+            DECIDING.with(|| decide(key));
+        }
+        os::entropy().map(Secret)
+    }
+
+    pub fn bytes(self) -> [u8; 16] {
+        self.0
+    }
+
+    /// `None` if `new` cannot have made them.
+    #[inline]
+    pub fn from_bytes(bytes: &[u8; 16]) -> Option<&Self> {
+        let is_made = *bytes != [0; 16] && AES_LIMIT.load(Ordering::Acquire) != UNDECIDED;
+        // SAFETY: the type is a transparent wrapper of these bytes.
+        is_made.then(|| unsafe { &*core::ptr::from_ref(bytes).cast() })
+    }
+
+    /// Bits that differ from table to table, for checks. They are never shown with a hash.
+    #[inline]
+    pub fn tag(&self) -> u64 {
+        crate::random::mix(u128::from_le_bytes(self.0) as u64)
+    }
+
+    #[inline(always)]
+    pub fn hash(&self, bytes: &[u8]) -> u64 {
+        // The empty key wraps round, and so goes to SipHash too.
+        if bytes.len().wrapping_sub(1) < AES_LIMIT.load(Ordering::Relaxed) {
+            // SAFETY: whoever made this secret saw the limit, which is not zero, so `decide` found AES.
+            unsafe { self.by_aes(bytes) }
+        } else {
+            self.by_siphash(bytes)
+        }
+    }
+
+    /// # Safety
+    /// `decide` has set `CMAC`.
+    #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), target_feature(enable = "aes"))]
+    unsafe fn by_aes(&self, bytes: &[u8]) -> u64 {
+        // SAFETY: the caller's promise.
+        let cmac = unsafe { (*CMAC.0.get()).assume_init_ref() };
+        cmac.finish(u128::from_le_bytes(self.0), bytes) as u64
+    }
+
+    #[inline(never)]
+    fn by_siphash(&self, bytes: &[u8]) -> u64 {
+        siphash(&self.0, bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_short_keys_go_to_aes_and_only_if_it_is_allowed() {
+        let (secret, other) = (Secret::new().unwrap(), Secret::new().unwrap());
+        let uses_aes = aes::is_available() && !os::is_set_in_environment(c"DICTRS_NO_AES");
+        for len in 0..100 {
+            let key = &[7; 100][..len];
+            let is_siphash = secret.hash(key) == siphash(&secret.0, key);
+            assert_eq!(is_siphash, !(uses_aes && (1..=LONGEST_FOR_AES).contains(&len)));
+            assert_ne!(secret.hash(key), other.hash(key));
+        }
+    }
+}
