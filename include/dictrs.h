@@ -41,6 +41,11 @@ typedef enum dictrsStatus {
     DICTRS_CHANGED = 14,
 } dictrsStatus;
 
+/* A random secret to hash with. It may be copied, and is good only in this process and its forks. */
+typedef struct dictrsHasher {
+    uint8_t opaque[16];
+} dictrsHasher;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -74,6 +79,13 @@ dictrsStatus dictrsPrefetch(dict *d, const void *const *keys, size_t count);
 /* As dictrsPrefetch, for keys given by their hashes. It runs no callback. With withValues it
  * fetches the values too, which pays only if they are pointers. */
 dictrsStatus dictrsPrefetchHashes(dict *d, const uint64_t *hashes, size_t count, bool withValues);
+
+/* Draws a new secret from the operating system. */
+dictrsStatus dictrsHasherInit(dictrsHasher *hasher);
+
+/* Hashes len bytes: up to 48 with AES-CMAC if the processor has AES, and otherwise with
+ * SipHash-1-2. Any number of threads may share a hasher. */
+uint64_t dictrsHasherHash(const dictrsHasher *hasher, const void *key, size_t len);
 
 /* Returns the library's version, such as "1.0.0". */
 const char *dictrsVersion(void);

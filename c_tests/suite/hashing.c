@@ -53,3 +53,23 @@ POOL_TEST(theSystemGivesANewSeedEachTime) {
     CHECK(first != HELLO_AT_START && first != dictGenHashFunction("hello", 5));
     dictSetHashFunctionSeed(STARTING_SEED);
 }
+
+POOL_TEST(aHasherDependsOnItsSecretAndOnEveryByte) {
+    dictrsHasher hasher, other, unset = {{0}};
+    unsigned char bytes[80] = {0};
+    CHECK_OK(dictrsHasherInit(&hasher));
+    CHECK_OK(dictrsHasherInit(&other));
+    for (size_t len = 0; len < sizeof bytes; len++) {
+        dictrsHasher copy = hasher;
+        uint64_t hash = dictrsHasherHash(&hasher, bytes, len);
+        CHECK(hash == dictrsHasherHash(&copy, bytes, len));
+        CHECK(hash != dictrsHasherHash(&other, bytes, len) && hash != dictrsHasherHash(&hasher, bytes, len + 1));
+        for (size_t at = 0; at <= len; at++) {
+            bytes[at] = 0x80;
+            CHECK_EQ(hash == dictrsHasherHash(&hasher, bytes, len), at == len);
+            bytes[at] = 0;
+        }
+    }
+    CHECK_EQ(dictrsHasherInit(NULL), DICTRS_NULL_ARGUMENT);
+    CHECK_ABORTS("dictrsHasherInit has not set", dictrsHasherHash(&unset, bytes, 1));
+}

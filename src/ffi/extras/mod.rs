@@ -1,6 +1,7 @@
 //! include/dictrs.h
 
 pub mod batches;
+pub mod hasher;
 pub mod setup;
 pub mod single;
 pub mod types;
