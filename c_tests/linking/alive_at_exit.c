@@ -10,12 +10,19 @@
 enum { DICTS = 8 };
 dict *words[DICTS];
 dictrsKeyspace *db;
+/* One of each size, from those whose records only the buckets lead to. */
+dictrsMap *maps[20];
 
 /* Returns NULL on success. */
 static void *fill(void *failure) {
     char key[16];
     for (int i = 0; i < DICTS; i++) words[i] = newDict(&dictrsTypeString);
     if (dictrsKeyspaceCreate(&db)) return failure;
+    for (int size = 0; size < 20; size++) {
+        if (dictrsMapCreate(&maps[size])) return failure;
+        for (int n = 0; n < size; n++)
+            if (dictrsMapSet(maps[size], &n, sizeof n, "", 0, NULL)) return failure;
+    }
     for (int n = 0; n < 200000; n++) {
         size_t len = (size_t)snprintf(key, sizeof key, "%d", n);
         if (dictAdd(words[n % DICTS], key, NULL)) return failure;

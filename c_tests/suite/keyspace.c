@@ -74,7 +74,7 @@ HOST_TEST(thePeriodicCallShrinksWhatTheResizeModeHeldBack) {
     for (int n = 0; n < 5000; n++)
         CHECK_OK(dictrsKeyspaceDelete(db, &(dictrsBytes){(char *)&n, sizeof n}, 1, NULL));
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
-    CHECK(!unfinished && heap.bytes > 8192 * (long)(sizeof(void *) + 2));
+    CHECK(!unfinished && heap.bytes > 8192 * (long)sizeof(void *));
     dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
     CHECK(!unfinished && heap.bytes < 1200);

@@ -1,4 +1,6 @@
 /* What a map holds on to: packing, compaction and reservations. */
+#include <stdlib.h>
+
 #include "store_fixtures.h"
 
 static char filler[2 << 20];
@@ -14,7 +16,7 @@ static void settle(dictrsMap *map) {
 }
 
 static size_t bytesBesideTheTable(const dictrsMap *map) {
-    return usageOf(map) - mapStatistic(map, "table size: ") * (sizeof(void *) + 2);
+    return usageOf(map) - mapStatistic(map, "table size: ") * (sizeof(void *) == 8 ? 8 : 6);
 }
 
 /* A 16-byte key. */
@@ -119,7 +121,7 @@ TEST(aGarbledIteratorIsRefused) {
 
 /* One field more than a power of two leaves a table mid-rehash. */
 HOST_TEST(thePeriodicCallsReachEveryHash) {
-    enum { FIELDS = 4097, OLD_TABLE = 4096 * (sizeof(void *) + 2) };
+    enum { FIELDS = 4097, OLD_TABLE = 4096 * (sizeof(void *) == 8 ? 8 : 6) };
     dictrsKeyspace *db;
     dictrsHash *hash;
     bool unfinished;
@@ -142,3 +144,46 @@ HOST_TEST(thePeriodicCallsReachEveryHash) {
     CHECK(!unfinished && before - heap.bytes == OLD_TABLE);
     dictrsKeyspaceRelease(db), dictrsHashRelease(hash);
 }
+
+TEST(hashesAndKeyspacesReportTheirMemory) {
+    dictrsKeyspace *db;
+    dictrsHash *hash;
+    size_t empty, ofHash, ofKeyspace;
+    CHECK_OK(dictrsKeyspaceCreate(&db));
+    CHECK_OK(dictrsHashCreate(&hash));
+    CHECK_OK(dictrsKeyspaceMemoryUsage(db, &empty));
+    for (int n = 0; n < 1000; n++) {
+        CHECK_OK(dictrsHashSet(hash, WIDE(n), filler, 100, NULL));
+        CHECK_OK(dictrsKeyspaceHashSet(db, S("hash"), WIDE(n), filler, 100, NULL));
+    }
+    CHECK_OK(dictrsHashMemoryUsage(hash, &ofHash));
+    CHECK_OK(dictrsKeyspaceMemoryUsage(db, &ofKeyspace));
+    CHECK(ofHash > 116000 && ofHash < 200000 && ofKeyspace > ofHash && ofKeyspace < ofHash + 1000);
+    CHECK_OK(dictrsKeyspaceClear(db));
+    CHECK_OK(dictrsKeyspaceMemoryUsage(db, &ofKeyspace));
+    CHECK_EQ(ofKeyspace, empty);
+    dictrsKeyspaceRelease(db), dictrsHashRelease(hash);
+}
+
+#ifdef __aarch64__
+/* This processor ignores a pointer's top byte, and some allocators keep a tag there. */
+#define TAG ((uintptr_t)0xb4 << 56)
+
+static void *allocateSomeTagged(size_t size) {
+    static unsigned calls;
+    return (void *)((uintptr_t)calloc(1, size) | (++calls % 3 ? TAG : 0));
+}
+
+static void freeUntagged(void *memory) { free((void *)((uintptr_t)memory & ~TAG)); }
+
+POOL_TEST(aMapWorksWithTaggedPointers) {
+    CHECK_OK(dictrsSetAllocator(allocateSomeTagged, allocateSomeTagged, NULL, freeUntagged));
+    dictrsMap *map = filledMap(20000);
+    for (uint32_t n = 0; n < 20000; n++)
+        if (n % 5) CHECK_OK(dictrsMapDelete(map, RAW(n)));
+    settle(map);
+    for (uint32_t n = 0; n < 30000; n++) CHECK_EQ(!dictrsMapGet(map, RAW(n), NULL), n < 20000 && n % 5 == 0);
+    dictrsMapRelease(map);
+    CHECK_OK(dictrsSetAllocator(NULL, NULL, NULL, NULL));
+}
+#endif

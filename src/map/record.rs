@@ -230,7 +230,9 @@ impl Record {
     }
 
     pub fn set_next(self, next: Option<Record>) {
-        self.header().next.set(Record::raw_or_null(next));
+        if let Some(link) = self.link() {
+            link.set(next);
+        }
     }
 }
 
@@ -249,10 +251,11 @@ static PLACEHOLDER: Placeholder = Placeholder(Header {
     value_len: Cell::new(0),
 });
 
-// SAFETY: `Record` is a transparent wrapper of `NonNull`.
+// SAFETY: `Record` is a transparent wrapper of `NonNull`, and records are aligned to 8.
 unsafe impl Node for Record {
     /// The end of a 16-byte key and value.
     const HOT_BYTES: usize = 47;
+    const LINKS_ARE_SLOTS: bool = cfg!(target_pointer_width = "64");
 
     #[inline(always)]
     fn placeholder() -> Self {

@@ -9,11 +9,11 @@ use super::record::{Body, Item, Record};
 use crate::memory::block::Block;
 use crate::memory::{Arena, Boxed};
 use crate::status::Result;
-use crate::table::chain;
+use crate::table::{LARGEST_WITH_PLAIN_SLOTS, chain};
 use core::ptr::NonNull;
 
-/// The most keys that a map holds without arenas.
-const MOST_UNPACKED: usize = 8;
+/// The most keys that a map holds without arenas. Its table then has at most as many buckets.
+const MOST_UNPACKED: usize = LARGEST_WITH_PLAIN_SLOTS;
 
 #[derive(Default)]
 pub struct Arenas {

@@ -64,6 +64,16 @@ impl Filter {
     pub const FULL: Self = Filter(u16::MAX);
 
     #[inline(always)]
+    pub fn from_bits(bits: u16) -> Self {
+        Filter(bits)
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u16 {
+        self.0
+    }
+
+    #[inline(always)]
     fn missing_bits(self, mark: Mark) -> u16 {
         mark.0 & !self.0
     }

@@ -16,30 +16,35 @@ use core::ptr::NonNull;
 /// ^ the host's `table`: one allocation, so defrag moves the filters with the heads
 /// ```
 /// Accessors mask their index, so they take a hash as well and never leave the array.
-/// In one generation the smallest table has no filter words, and every key passes its filters.
+/// Where the links are slots, each head holds its own filter word, and the second half is absent.
+/// Some small tables have no filter words, and every key passes their filters.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Buckets<N> {
     heads: NonNull<Option<N>>,
     pub mask: usize,
 }
 
-#[inline(always)]
-fn has_filters(size: usize) -> bool {
-    RULES.quirks.filters_smallest_table || size > INITIAL_SIZE
-}
-
-fn bytes_per_bucket(size: usize) -> usize {
-    size_of::<usize>() + if has_filters(size) { size_of::<Filter>() } else { 0 }
-}
+/// A leak checker cannot follow a slot that holds a filter word. Up to this size it must, because
+/// nothing but the buckets leads to a small map's records.
+pub const LARGEST_WITH_PLAIN_SLOTS: usize = 8;
 
 impl<N: Node> Buckets<N> {
+    #[inline(always)]
+    fn has_filter_array(size: usize) -> bool {
+        !N::LINKS_ARE_SLOTS && (RULES.quirks.filters_smallest_table || size > INITIAL_SIZE)
+    }
+
+    fn bytes_per_bucket(size: usize) -> usize {
+        size_of::<usize>() + if Self::has_filter_array(size) { size_of::<Filter>() } else { 0 }
+    }
+
     pub fn bytes_for(size: usize) -> usize {
-        size.saturating_mul(bytes_per_bucket(size))
+        size.saturating_mul(Self::bytes_per_bucket(size))
     }
 
     /// `size` is a power of two, at least 4.
     pub fn allocate(size: usize) -> Result<Self> {
-        let bytes = size.checked_mul(bytes_per_bucket(size)).ok_or(DICTRS_NO_MEMORY)?;
+        let bytes = size.checked_mul(Self::bytes_per_bucket(size)).ok_or(DICTRS_NO_MEMORY)?;
         Ok(Buckets { heads: Block::zeroed(bytes)?.start.cast(), mask: size - 1 })
     }
 
@@ -84,10 +89,13 @@ impl<N: Node> Buckets<N> {
 
     #[inline(always)]
     pub fn has_filters(self) -> bool {
-        has_filters(self.size())
+        if N::LINKS_ARE_SLOTS {
+            return self.size() > LARGEST_WITH_PLAIN_SLOTS;
+        }
+        Self::has_filter_array(self.size())
     }
 
-    /// An address inside the array only if the table `has_filters`.
+    /// An address inside the array only if the table `has_filter_array`.
     #[inline(always)]
     fn filter_address(self, index: usize) -> *mut Filter {
         self.heads.as_ptr().wrapping_add(self.size()).cast::<Filter>().wrapping_add(index & self.mask)
@@ -98,21 +106,28 @@ impl<N: Node> Buckets<N> {
         if !self.has_filters() {
             return Filter::FULL;
         }
+        if N::LINKS_ARE_SLOTS {
+            return self.head(index).slot().filter();
+        }
         // SAFETY: the filters follow the heads of this live table, and any bits are a filter word.
         unsafe { self.filter_address(index).read() }
     }
 
     #[inline(always)]
     pub fn set_filter(self, index: usize, filter: Filter) {
-        if self.has_filters() {
+        if Self::has_filter_array(self.size()) {
             // SAFETY: the filters follow the heads of this live table, and no reference to them is held.
             unsafe { self.filter_address(index).write(filter) }
+        } else if self.has_filters() {
+            self.head(index).set_slot(self.head(index).slot().with_filter(filter));
         }
     }
 
     #[inline(always)]
     pub fn prefetch_filter(self, index: usize) {
-        prefetch(self.filter_address(index));
+        if !N::LINKS_ARE_SLOTS {
+            prefetch(self.filter_address(index));
+        }
     }
 
     #[inline(always)]
@@ -136,7 +151,7 @@ impl<N: Node> Buckets<N> {
     /// `None` near the end of the table.
     #[inline]
     pub fn peek_ahead(self, from: usize) -> Option<usize> {
-        if from >= self.size().saturating_sub(7) {
+        if N::LINKS_ARE_SLOTS || from >= self.size().saturating_sub(7) {
             return None;
         }
         // SAFETY: a table of eight buckets or more has filters, and the eight words are among them.
@@ -151,7 +166,7 @@ impl<N: Node> Buckets<N> {
     pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, N)> {
         let mut index = from;
         while index < end {
-            if self.has_filters() && index + 4 <= self.size() {
+            if Self::has_filter_array(self.size()) && index + 4 <= self.size() {
                 // SAFETY: the four words are inside the array.
                 let words =
                     u64::from_le(unsafe { self.filter_address(index).cast::<u64>().read_unaligned() });
@@ -180,13 +195,16 @@ impl<N: Node> Buckets<N> {
     /// Gives back the memory of the whole slices that end in `from + 1..=to`.
     ///
     /// # Safety
-    /// Every bucket below `to` is empty, and `to` is at most the size. The table has filters.
+    /// Every bucket below `to` is empty, and `to` is at most the size.
     pub unsafe fn discard_drained(self, from: usize, to: usize) {
-        let filters_start = self.size() * size_of::<usize>();
-        for (start, width) in [(0, size_of::<usize>()), (filters_start, size_of::<Filter>())] {
-            // SAFETY: the range covers only empty buckets, whose heads are zero and whose filters
-            // may become so.
+        let discard = |start: usize, width: usize| {
+            // SAFETY: the range covers only empty buckets, whose heads are null and whose filters
+            // may become zero.
             unsafe { self.block().discard(start..start + to * width, start + from * width) }
+        };
+        discard(0, size_of::<usize>());
+        if Self::has_filter_array(self.size()) {
+            discard(self.size() * size_of::<usize>(), size_of::<Filter>());
         }
     }
 }

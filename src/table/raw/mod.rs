@@ -15,9 +15,10 @@ mod dict;
 mod entry;
 mod node;
 mod private;
+mod slot;
 mod storage;
 
-pub use buckets::Buckets;
+pub use buckets::{Buckets, LARGEST_WITH_PLAIN_SLOTS};
 pub use callbacks::{Callbacks, TryCopy};
 pub use cursor::Cursor;
 pub use dict::Dict;

@@ -1,18 +1,24 @@
 //! What a chain is made of, and the links between its nodes.
 
+use super::slot::Slot;
 use crate::layout::dictEntry;
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::hint::select_unpredictable;
+use core::mem::transmute_copy;
 use core::ptr::{self, NonNull};
 
 /// A handle to something that chains are made of: a host's entry, or a record of the map.
 ///
 /// # Safety
 /// The type is a transparent wrapper of `NonNull`, so that `Option<Self>` is a nullable pointer.
+/// With `LINKS_ARE_SLOTS`, that pointer has 64 bits and is even.
 pub unsafe trait Node: Copy + PartialEq {
     /// How far from its address lies the last byte that a lookup usually reads.
     const HOT_BYTES: usize;
+
+    /// Whether each link is a `Slot`. A host follows its dict's links itself, so they must be plain.
+    const LINKS_ARE_SLOTS: bool = false;
 
     /// A node that stands in for a missing one where a branch would cost more. It has no
     /// successor, and is only for reading.
@@ -67,14 +73,31 @@ impl<N: Node> Link<N> {
 
     #[inline(always)]
     pub fn get(self) -> Option<N> {
-        // SAFETY: the place is live, as promised to `at`, and no reference to it is held.
-        unsafe { self.0.read() }
+        // SAFETY: the place is live, as promised to `at`, and no reference to it is held. `Node`
+        // promises that a pointer and an optional node are the same bits.
+        unsafe { if N::LINKS_ARE_SLOTS { transmute_copy(&self.slot().node()) } else { self.0.read() } }
     }
 
     #[inline(always)]
     pub fn set(self, node: Option<N>) {
+        if N::LINKS_ARE_SLOTS {
+            return self.set_slot(self.slot().with_node(N::raw_or_null(node)));
+        }
         // SAFETY: the place is live, as promised to `at`, and no reference to it is held.
         unsafe { self.0.write(node) }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot(self) -> Slot {
+        // SAFETY: the place is live, as promised to `at`, and a slot is a pointer of any value.
+        unsafe { self.0.cast().read() }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_slot(self, slot: Slot) {
+        assert!(N::LINKS_ARE_SLOTS);
+        // SAFETY: the place is live, as promised to `at`, and is only ever read as a slot.
+        unsafe { self.0.cast().write(slot) }
     }
 
     pub fn raw(self) -> *mut *mut dictEntry {
