@@ -361,6 +361,20 @@ dictrsStatus dictrsMapSetPacked(dictrsMap *map, const dictrsPacked *keys, const 
 /* As dictrsMapGetMany, for packed keys. The values are copied into a list. */
 dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, dictrsList **values);
 
+/* Adds to a key's count in one lookup, and gives the sum. A missing key starts at 0. A count is a
+ * value of eight bytes: an int64_t, little-endian. Any other length gives DICTRS_WRONG_TYPE, and a
+ * sum that does not fit gives DICTRS_OVERFLOW. */
+dictrsStatus dictrsMapAddToCount(dictrsMap *map, const void *key, size_t keyLen, int64_t amount,
+                                 int64_t *sum);
+
+/* As dictrsMapAddToCount for each key in order. NULL amounts add 1 to each. If one addition fails,
+ * the earlier ones are undone, which may end an iteration. No key may point at a count of this map. */
+dictrsStatus dictrsMapAddToCounts(dictrsMap *map, const dictrsBytes *keys, const int64_t *amounts,
+                                  size_t count);
+
+/* Gets a key's count, or returns DICTRS_NOT_FOUND or DICTRS_WRONG_TYPE. */
+dictrsStatus dictrsMapGetCount(const dictrsMap *map, const void *key, size_t keyLen, int64_t *count);
+
 /* Frees a list. */
 dictrsStatus dictrsListRelease(dictrsList *list);
 

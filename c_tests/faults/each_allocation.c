@@ -130,6 +130,9 @@ static void workOnMap(void) {
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));
     for (int i = 0; i < WORDS; i++) STEP(dictrsMapDelete(map, words[i].data, words[i].len));
+    STEP(dictrsMapClear(map));
+    STEP(dictrsMapAddToCount(map, S("w1"), 5, NULL));
+    STEP(dictrsMapAddToCounts(map, words, NULL, WORDS));
 }
 
 static void workOnHash(void) {

@@ -148,12 +148,18 @@ impl Map {
 
     /// Removes a record that is in the map.
     pub(super) fn remove_record(&mut self, record: Record) -> Change<'_> {
+        let removed = self.unlink_record(record).then_some(record);
+        Change { map: self, step: Step::Remove(removed), owner: None }
+    }
+
+    /// Returns whether the record was in its chain.
+    pub(super) fn unlink_record(&mut self, record: Record) -> bool {
         let place = self.dict.place_where(record.hash().into(), |other| other == record);
         if let Some(place) = place {
             self.dict.unlink_at(RECORDS, place, record.hash().into());
             record.set_next(None);
         }
-        Change { map: self, step: Step::Remove(place.map(|place| place.node)), owner: None }
+        place.is_some()
     }
 
     /// Puts `new` in the place of a linked record with the same key, which is left to the caller.

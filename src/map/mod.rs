@@ -3,6 +3,7 @@
 //! Only adds, removals and `maintain` move buckets or records. Reads and overwrites move none.
 
 mod change;
+mod counts;
 mod objects;
 mod record;
 mod storage;

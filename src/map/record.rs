@@ -222,6 +222,17 @@ impl Record {
     }
 
     /// # Safety
+    /// The record is live, its value is a string of this length, and no borrow of that is in use.
+    #[inline]
+    pub unsafe fn overwrite_value(self, value: &[u8]) {
+        // SAFETY: the caller's promise; the value follows the key, in the record or in its body.
+        unsafe {
+            let start = self.key().cast::<u8>().add(self.item().key.len());
+            start.copy_from_nonoverlapping(value.as_ptr(), value.len());
+        }
+    }
+
+    /// # Safety
     /// The body is live, and nothing borrowed from the record is in use.
     pub unsafe fn set_body(self, body: Body) {
         self.header().kind.set(Kind::Indirect);
@@ -348,11 +359,11 @@ impl Body {
     }
 
     /// # Safety
-    /// The body is not freed for `'a`.
+    /// The body is neither changed nor freed for `'a`.
     #[inline]
     pub unsafe fn item<'a>(self) -> Item<'a> {
         let BodyHeader { kind, key_len, value_len, .. } = self.header();
-        // SAFETY: `new` wrote that much text, and it never changes.
+        // SAFETY: `new` wrote that much text, and the caller keeps it as it is.
         unsafe { Item::at(self.text(), *key_len as usize, *value_len as usize, kind.get()) }
     }
 }

@@ -3,7 +3,7 @@
 use super::Script;
 use crate::map::{Map, Position};
 use crate::os::Deadline;
-use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND};
+use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE};
 use crate::table::{ResizeMode, resize_mode};
 use core::time::Duration;
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,6 +47,28 @@ impl Run {
         };
         assert_eq!(added, self.model.len() - before);
         self.may_have_moved |= added > 0;
+    }
+
+    /// Values of other lengths and huge amounts make some batches fail part of the way through.
+    fn add_to_counts(&mut self, keys: &[Bytes]) {
+        let amounts = [(); 2].map(|()| self.script.pick(&[1, 1, -3, 0, i64::MAX, i64::MIN]));
+        let pairs: Vec<_> = keys.iter().map(Vec::as_slice).zip(amounts.into_iter().cycle()).collect();
+        let mut after = self.model.clone();
+        let expected = pairs.iter().try_for_each(|&(key, amount)| {
+            let value = after.entry(key.into()).or_insert_with(|| [0; 8].into());
+            let count = i64::from_le_bytes(value[..].try_into().map_err(|_| DICTRS_WRONG_TYPE)?);
+            *value = count.checked_add(amount).ok_or(DICTRS_OVERFLOW)?.to_le_bytes().into();
+            Ok(())
+        });
+        let outcome = match pairs[..] {
+            [(key, amount)] => self.map.add_to_count(key, amount).map(|(_, tally)| tally.finish()),
+            _ => self.map.add_to_counts(&mut pairs.into_iter()).map(|tally| tally.finish()),
+        };
+        assert_eq!(outcome, expected);
+        self.may_have_moved |= after.len() > self.model.len();
+        if outcome.is_ok() {
+            self.model = after;
+        }
     }
 
     fn remove(&mut self, keys: &[Bytes]) {
@@ -107,6 +129,7 @@ impl Run {
                 _ = self.map.reserve(keys.len());
                 self.may_have_moved = true;
             }
+            13 => self.add_to_counts(&keys),
             _ => self.iterate(),
         }
     }

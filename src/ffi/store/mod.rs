@@ -7,6 +7,7 @@ pub mod keyspace;
 pub mod keyspace_hash;
 pub mod map;
 pub mod map_batches;
+pub mod map_counts;
 pub mod strings;
 
 use crate::ffi::arguments::{not_null, status};
