@@ -3,16 +3,17 @@
 import os as _os
 
 from . import capi
+from ._counter import Counter
 from ._dict import Dict
 from ._errors import DataError, Error, ResponseError
 from ._hash import Hash
 from ._keyspace import Keyspace
 
-__all__ = ["DataError", "Dict", "Error", "Hash", "Keyspace", "ResponseError", "capi"]
+__all__ = ["Counter", "DataError", "Dict", "Error", "Hash", "Keyspace", "ResponseError", "capi"]
 __version__: str = capi.dictrsVersion().decode()
 
 # Pickles and tracebacks then hold only public names.
-for _public in (DataError, Dict, Error, Hash, Keyspace, ResponseError):
+for _public in (Counter, DataError, Dict, Error, Hash, Keyspace, ResponseError):
     _public.__module__ = __name__
 
 

@@ -1,4 +1,4 @@
-"""What Dict, Hash and Keyspace share: `with`, repr, sizes, copies and pickles.
+"""What all the classes share: `with`, repr, sizes, copies and pickles.
 
 Every private name that a subclass can see starts with `_dictrs_`, so that none is taken by chance.
 """
@@ -8,12 +8,13 @@ from __future__ import annotations
 import copy
 import pickle
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import MemberDescriptorType, SimpleNamespace
 from typing import Any, TypeVar
 
 PICKLE_VERSION = 2
 _Self = TypeVar("_Self", bound="Owner")
+_Item = TypeVar("_Item")
 
 
 class Owner(ABC):
@@ -69,7 +70,8 @@ class Owner(ABC):
     def __getstate__(self) -> dict[str, Any]:
         attributes = _Attributes((name, held) for name, held in vars(self).items() if name != "_dictrs_store")
         extras = {"attributes": attributes, "slots": _filled_slots(self)}
-        return {"dictrs_version": PICKLE_VERSION, **self._dictrs_options(), "chunks": _chunks(self), **extras}
+        chunks = at_one_moment(self, self._dictrs_save)
+        return {"dictrs_version": PICKLE_VERSION, **self._dictrs_options(), "chunks": chunks, **extras}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         version = state.get("dictrs_version", 1)
@@ -82,23 +84,23 @@ class Owner(ABC):
                 object.__setattr__(self, name, value)
 
 
-def _chunks(owner: Owner) -> list[bytes]:
-    """Other threads may run between the steps. If one changes the object, this starts again and
-    takes it in one step, so the result is always one moment's contents."""
-    chunks: list[bytes] = []
+def at_one_moment(owner: Owner, collect: Callable[[list[_Item], bool], Iterator[None]]) -> list[_Item]:
+    """Runs `collect(items, is_whole)`. Other threads may run between its steps. If one changes the
+    object, this starts again and asks for one whole step, so the result is one moment's contents."""
+    items: list[_Item] = []
     writes = owner._dictrs_writes()
     try:
-        for _ in owner._dictrs_save(chunks, False):
+        for _ in collect(items, False):
             if owner._dictrs_writes() != writes:
                 break
     except Exception:
         if owner._dictrs_writes() == writes:
             raise
     if owner._dictrs_writes() != writes:
-        chunks.clear()
-        for _ in owner._dictrs_save(chunks, True):
+        items.clear()
+        for _ in collect(items, True):
             pass
-    return chunks
+    return items
 
 
 def _filled_slots(owner: Owner) -> _Attributes:

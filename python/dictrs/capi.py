@@ -86,6 +86,10 @@ class dictType(Structure):
     _fields_ = list(_MEMBERS.items())
 
 
+class dictrsHasher(Structure):
+    _fields_ = [("opaque", c_uint8 * 16)]
+
+
 class dictht(Structure):
     _fields_ = [("table", POINTER(_Entry)), ("size", c_ulong), ("sizemask", c_ulong), ("used", c_ulong)]
 
@@ -228,6 +232,8 @@ dictrsDescribeValues = _declare(
 dictrsWithdrawHeapTypes = _declare("dictrsWithdrawHeapTypes", None)
 dictrsSeedHashFromOs = _declare("dictrsSeedHashFromOs", c_int)
 dictrsSeedSampler = _declare("dictrsSeedSampler", None, c_uint64)
+dictrsHasherInit = _declare("dictrsHasherInit", c_int, POINTER(dictrsHasher))
+dictrsHasherHash = _declare("dictrsHasherHash", c_uint64, POINTER(dictrsHasher), c_void_p, c_size_t)
 dictrsTryAdd = _declare("dictrsTryAdd", c_int, _Dict, c_void_p, c_void_p)
 dictrsShrinkIfSparse = _declare("dictrsShrinkIfSparse", c_int, _Dict, POINTER(c_bool))
 dictrsMemoryUsage = _declare("dictrsMemoryUsage", c_size_t, _Dict)

@@ -89,6 +89,7 @@ pub fn raise(error: Error, exceptions: Option<Object>) {
             }
             Error::Status(status) => (response, message(status)),
             Error::Key(text) => (PyExc_KeyError, text),
+            Error::Overflow => (PyExc_OverflowError, c"a count must fit into 64 bits"),
             Error::Runtime(text) => (PyExc_RuntimeError, text),
             Error::Type(text) => (PyExc_TypeError, text),
             Error::Value(text) => (PyExc_ValueError, text),

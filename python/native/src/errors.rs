@@ -11,6 +11,7 @@ pub enum Error {
     Raised,
     Status(c_int),
     Key(&'static CStr),
+    Overflow,
     Runtime(&'static CStr),
     Type(&'static CStr),
     Value(&'static CStr),
@@ -30,7 +31,7 @@ pub fn check(status: c_int) -> Result<bool> {
 
 pub fn message(status: c_int) -> &'static CStr {
     match status {
-        DICTRS_CHANGED => c"Dict changed during iteration; scan() allows that",
+        DICTRS_CHANGED => c"dictionary changed during iteration; scan() allows that",
         DICTRS_WRONG_TYPE => c"WRONGTYPE Operation against a key holding the wrong kind of value",
         // SAFETY: it takes any number, and returns a terminated string that lives for good.
         _ => unsafe { CStr::from_ptr((library().dictrsStatusMessage)(status)) },

@@ -35,7 +35,7 @@ unsafe impl Class for Walk {}
 
 pub fn start(map: &This<Map>, part: Part) -> Result<Object> {
     drop(map.handle.enter()?);
-    let class = map.iterator_class.get().ok_or(Error::Type(c"the Dict was never initialised"))?;
+    let class = map.iterator_class.get().ok_or(Error::Type(c"this dictrs object was never initialised"))?;
     // SAFETY: the package gave the map the class that `class` made, and its instances start as zeros.
     unsafe {
         let object = Object::own(PyType_GenericAlloc(class.raw().cast(), 0))?;
@@ -70,7 +70,8 @@ impl Walk {
             self.has_ended.set(true);
             return Err(Error::Raised);
         };
-        let replies = parts.map(|part| map.copy(if part == Part::Keys { key } else { value }));
+        let replies =
+            parts.map(|part| if part == Part::Keys { map.copy(key) } else { map.copy_value(value) });
         drop(handle);
         let mut objects = [const { None }; N];
         for (object, reply) in objects.iter_mut().zip(replies) {

@@ -1,15 +1,16 @@
-//! `dictrs._native`: the work of `Dict`, `Hash` and `Keyspace`, over the C interface of libdictrs.
+//! `dictrs._native`: the work of `Dict`, `Counter`, `Hash` and `Keyspace`, over the C interface of libdictrs.
 //!
 //! There are no locks. A call holds the interpreter's lock and runs no Python code while it uses
 //! its handle, so other threads, signal handlers and forks only ever see whole objects. Whatever
 //! takes long, or reads a user's iterable, is a loop in the package over short calls in here.
 //!
-//! Imports point one way: `map_class` and `store_class`, then `iterator`, `snapshot` and `batches`,
-//! then `map` and `store`, then the wrappers of the library and of Python.
+//! Imports point one way: `map_class` and `store_class`, then the work on many keys (`iterator`,
+//! `snapshot`, `counting`, `ranking`, `batches`), then `map` and `store`, then the wrappers of the library and of Python.
 
 mod batches;
 mod chunks;
 mod class;
+mod counting;
 mod errors;
 mod handle;
 mod hash;
@@ -19,6 +20,7 @@ mod library;
 mod map;
 mod map_class;
 mod object;
+mod ranking;
 mod snapshot;
 mod store;
 mod store_class;

@@ -17,6 +17,7 @@ pub const DICTRS_NO_ENTROPY: c_int = 7;
 pub const DICTRS_WRONG_TYPE: c_int = 8;
 pub const DICTRS_NOT_INTEGER: c_int = 9;
 pub const DICTRS_NOT_FLOAT: c_int = 10;
+pub const DICTRS_OVERFLOW: c_int = 11;
 pub const DICTRS_NOT_FINITE: c_int = 12;
 pub const DICTRS_TOO_LONG: c_int = 13;
 pub const DICTRS_CHANGED: c_int = 14;
@@ -134,6 +135,7 @@ functions! {
     dictrsMapStats(Raw, *mut u8, usize) -> c_int;
     dictrsMapSetMany(Raw, *const Bytes, *const Bytes, usize, *mut usize) -> c_int;
     dictrsMapGetMany(Raw, *const Bytes, usize, *mut Bytes) -> c_int;
+    dictrsMapAddToCounts(Raw, *const Bytes, *const i64, usize) -> c_int;
 
     dictrsKeyspaceCreate(*mut Raw) -> c_int;
     dictrsKeyspaceRelease(Raw) -> c_int;

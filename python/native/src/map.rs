@@ -1,5 +1,6 @@
-//! The state behind a `dictrs.Dict`, and its work on single keys.
+//! The state behind a `dictrs.Dict` or `dictrs.Counter`, and its work on single keys.
 
+use crate::chunks::DAMAGED;
 use crate::class::{Class, Field};
 use crate::errors::{Error, Result, check};
 use crate::handle::{Handle, InUse};
@@ -7,13 +8,16 @@ use crate::library::{Bytes, MapIterator, library};
 use crate::object::Object;
 use crate::strings::{Decoding, Encoded, Reply};
 use std::cell::Cell;
+use std::ops::Deref;
 
 pub struct Map {
     pub handle: Handle,
     is_text: Cell<bool>,
+    /// The values are a Counter's numbers, and not strings.
+    holds_counts: Cell<bool>,
     /// Counts the calls after which keys may have come, gone or moved. Iterators compare it.
     reshapes: Cell<usize>,
-    /// `Dict` itself, whose instances alone take the short ways. It is only compared.
+    /// `Dict` or `Counter` itself, whose instances alone take the short ways. It is only compared.
     pub plain_class: Cell<usize>,
     pub iterator_class: Field,
 }
@@ -23,11 +27,36 @@ unsafe impl Class for Map {}
 
 pub type Pair<'a> = (&'a [u8], &'a [u8]);
 
+/// A value as it is about to be stored.
+pub enum Value {
+    String(Encoded),
+    Count([u8; 8]),
+}
+
+impl Deref for Value {
+    type Target = [u8];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Value::String(string) => string,
+            Value::Count(bytes) => bytes,
+        }
+    }
+}
+
+/// Only a damaged pickle could give a Counter a value of another length.
+#[inline(always)]
+pub fn count_in(value: &[u8]) -> Result<i64> {
+    value.try_into().map(i64::from_le_bytes).map_err(|_| DAMAGED)
+}
+
 impl Map {
-    pub fn open(&self, is_text: bool) -> Result {
+    pub fn open(&self, is_text: bool, holds_counts: bool) -> Result {
         // SAFETY: these are the two functions of a map.
         unsafe { self.handle.open(library().dictrsMapCreate, library().dictrsMapRelease)? };
         self.is_text.set(is_text);
+        self.holds_counts.set(holds_counts);
         self.note_write(true);
         Ok(())
     }
@@ -35,6 +64,11 @@ impl Map {
     #[inline(always)]
     pub fn is_text(&self) -> bool {
         self.is_text.get()
+    }
+
+    #[inline(always)]
+    pub fn holds_counts(&self) -> bool {
+        self.holds_counts.get()
     }
 
     #[inline(always)]
@@ -64,8 +98,25 @@ impl Map {
     }
 
     #[inline(always)]
+    pub fn encode_value(&self, object: &Object) -> Result<Value> {
+        if self.holds_counts() {
+            return Ok(Value::Count(object.to_signed()?.to_le_bytes()));
+        }
+        self.encode(object).map(Value::String)
+    }
+
+    #[inline(always)]
+    pub fn copy_value(&self, value: &[u8]) -> Result<Reply> {
+        if self.holds_counts() {
+            Object::signed(count_in(value)?).map(Reply::Ready)
+        } else {
+            self.copy(value)
+        }
+    }
+
+    #[inline(always)]
     pub fn lookup(&self, key: &[u8]) -> Result<Option<Object>> {
-        let value = find(&self.handle.enter()?, key)?.map(|value| self.copy(value));
+        let value = find(&self.handle.enter()?, key)?.map(|value| self.copy_value(value));
         value.map(|value| value?.finish()).transpose()
     }
 
@@ -99,7 +150,7 @@ impl Map {
     pub fn take(&self, key: &[u8]) -> Result<Option<Object>> {
         let map = self.handle.enter()?;
         let Some(value) = find(&map, key)? else { return Ok(None) };
-        let value = self.copy(value)?;
+        let value = self.copy_value(value)?;
         if value.is_ready() {
             self.remove(&map, key)?;
         }
@@ -111,7 +162,7 @@ impl Map {
     pub fn take_any(&self) -> Result<[Object; 2]> {
         let map = self.handle.enter()?;
         let (stored_key, value) = pick(&map)?;
-        let (key, value) = (self.copy(stored_key)?, self.copy(value)?);
+        let (key, value) = (self.copy(stored_key)?, self.copy_value(value)?);
         if key.is_ready() && value.is_ready() {
             self.remove(&map, stored_key)?;
         }
@@ -132,7 +183,7 @@ pub fn pick<'m>(map: &'m InUse) -> Result<Pair<'m>> {
     let (mut key, mut value) = (Bytes::default(), Bytes::default());
     // SAFETY: the handle is live. Both strings live while it is borrowed.
     check(unsafe { (library().dictrsMapRandomKey)(map.raw(), &mut key, &mut value) })?;
-    key.get().zip(value.get()).ok_or(Error::Key(c"the Dict is empty"))
+    key.get().zip(value.get()).ok_or(Error::Key(c"dictionary is empty"))
 }
 
 /// The key and value after `position`, which then moves on.

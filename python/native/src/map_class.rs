@@ -1,14 +1,16 @@
-//! `Map`, the base of `dictrs.Dict`, as Python sees it.
+//! `Map`, the base of `dictrs.Dict` and `dictrs.Counter`, as Python sees it.
 
 use crate::batches::{self, BATCH, SHARE, set_batch, weight};
 use crate::chunks::Reader;
 use crate::class::{Method, This, define, enter, method};
+use crate::counting::{add_one, add_some};
 use crate::errors::{Error, Result, check, push};
 use crate::handle::OwnedList;
 use crate::iterator::{self, Part};
 use crate::library::{Bytes, Raw, ScanOptions, library};
-use crate::map::{Map, find, pick};
+use crate::map::{Map, count_in, find, pick};
 use crate::object::Object;
+use crate::ranking::{rank_some, ranked, top};
 use crate::strings::decode_all;
 use pyo3_ffi::*;
 use std::ffi::{CStr, c_int, c_void};
@@ -33,6 +35,17 @@ fn is_plain(map: &This<Map>) -> bool {
 fn hand_over(map: &This<Map>, name: &CStr, arguments: &Object, keywords: *mut PyObject) -> Result<Object> {
     // SAFETY: the arguments are a live tuple, and the keywords are NULL or a live dict.
     unsafe { Object::own(PyObject_Call(map.object().attribute(name)?.raw(), arguments.raw(), keywords)) }
+}
+
+/// As in `collections.Counter`, a subclass may say otherwise in `__missing__`.
+fn value_of_missing(map: &This<Map>, key: &Object) -> Result<Object> {
+    if !map.holds_counts() {
+        Err(missing(key))
+    } else if is_plain(map) {
+        Object::signed(0)
+    } else {
+        hand_over(map, c"__missing__", &Object::tuple(|| Ok([key.clone()]))?, null_mut())
+    }
 }
 
 /// A method that takes a key and perhaps a default. `$general` is the one in Python.
@@ -77,7 +90,7 @@ fn set_default(map: &Map, key: &Object, default: Option<&Object>) -> Result<Obje
         return Ok(found);
     }
     // Encoding may let another thread in, so the key is looked up again after it.
-    let value = map.encode(&default)?;
+    let value = map.encode_value(&default)?;
     match map.lookup(&key)? {
         Some(found) => Ok(found),
         None => map.insert(&key, &value).map(|()| default),
@@ -127,6 +140,9 @@ fn load(map: &Map, chunks: &Object, position: &Object) -> Result<Object> {
         }
         while batch.len() < BATCH && load < SHARE && !reader.is_at_end()? {
             let (key, value) = (reader.string()?, reader.string()?);
+            if map.holds_counts() {
+                count_in(value)?;
+            }
             load += weight(key.len() + value.len());
             push(&mut batch, (key, value))?;
         }
@@ -150,10 +166,10 @@ static METHODS: &[Method] = &[
         c"_dictrs_setdefault",
         set_default
     ),
-    method!(Map, c"_dictrs_open", |map, is_text, plain_class, iterator_class| {
+    method!(Map, c"_dictrs_open", |map, is_text, holds_counts, plain_class, iterator_class| {
         map.plain_class.set(plain_class.raw().addr());
         map.iterator_class.set(iterator_class);
-        map.open(is_text.is_true()).map(|()| Object::none())
+        map.open(is_text.is_true(), holds_counts.is_true()).map(|()| Object::none())
     }),
     method!(Map, c"_dictrs_close", |map| map.handle.close().map(|()| Object::none())),
     method!(Map, c"_dictrs_is_closed", |map| Ok(Object::bool(map.handle.is_closed()))),
@@ -170,6 +186,17 @@ static METHODS: &[Method] = &[
     }),
     method!(Map, c"_dictrs_set_some", |map, pairs, odd| Object::size(batches::set_some(map, pairs, odd)?)),
     method!(Map, c"_dictrs_get_some", |map, keys, values| batches::get_some(map, keys, values).map(Object::bool)),
+    method!(Map, c"_dictrs_add", |map, key, amount, sign| {
+        add_one(map, key, amount, sign.to_signed()?).map(|()| Object::none())
+    }),
+    method!(Map, c"_dictrs_add_some", |map, items, are_pairs, sign, odd| {
+        add_some(map, items, are_pairs.is_true(), sign.to_signed()?, odd).map(Object::bool)
+    }),
+    method!(Map, c"_dictrs_rank_some", |map, progress, wanted| {
+        Object::tuple(|| rank_some(map, progress, wanted.to_size()?))
+    }),
+    method!(Map, c"_dictrs_top", |map, wanted| top(map, wanted.to_size()?)),
+    method!(Map, c"_dictrs_ranked", |map, progress, rank| Object::tuple(|| ranked(map, progress, rank.to_size()?))),
     method!(Map, c"_dictrs_load", |map, chunks, position| load(map, chunks, position)),
     method!(Map, c"_dictrs_scan", |map, cursor, pattern, count| Object::tuple(|| scan(map, cursor, pattern, count))),
     method!(Map, c"_dictrs_memory_usage", |map| Object::size(ask(map, library().dictrsMapMemoryUsage)?)),
@@ -221,7 +248,9 @@ unsafe extern "C" fn get_item(this: *mut PyObject, key: *mut PyObject) -> *mut P
     unsafe {
         enter(this, null_mut(), |map: &This<Map>| {
             let key = Object::borrow(key);
-            map.lookup(&map.encode(&key)?)?.map(Object::into_raw).ok_or_else(|| missing(&key))
+            map.lookup(&map.encode(&key)?)?
+                .map_or_else(|| value_of_missing(map, &key), Ok)
+                .map(Object::into_raw)
         })
     }
 }
@@ -234,10 +263,10 @@ unsafe extern "C" fn set_item(this: *mut PyObject, key: *mut PyObject, value: *m
             let key = Object::borrow(key);
             let encoded = map.encode(&key)?;
             if !value.is_null() {
-                return map.insert(&encoded, &map.encode(&Object::borrow(value))?).map(|()| 0);
+                return map.insert(&encoded, &map.encode_value(&Object::borrow(value))?).map(|()| 0);
             }
             let was_there = map.remove(&map.handle.enter()?, &encoded)?;
-            if was_there { Ok(0) } else { Err(missing(&key)) }
+            if was_there || map.holds_counts() { Ok(0) } else { Err(missing(&key)) }
         })
     }
 }

@@ -156,6 +156,16 @@ impl Object {
         }
     }
 
+    /// Takes an int, or what stands for one by `__index__`.
+    pub fn to_signed(&self) -> Result<i64> {
+        let mut overflow = 0;
+        // SAFETY: the object is alive, and the first call returns a new reference to an int or raises.
+        let number = unsafe {
+            PyLong_AsLongLongAndOverflow(Object::own(PyNumber_Index(self.raw()))?.raw(), &mut overflow)
+        };
+        if overflow == 0 { Ok(number) } else { Err(Error::Overflow) }
+    }
+
     /// A number that is too large counts as the largest.
     pub fn to_size(&self) -> Result<usize> {
         Ok(self.to_unsigned()?.try_into().unwrap_or(usize::MAX))

@@ -79,7 +79,7 @@ impl Encoded {
         }
         let format = match (is_text, is_str) {
             (true, _) => c"keys and values must be str, not %S",
-            (false, true) => c"keys and values must be bytes, not %S; Dict(text=True) takes str",
+            (false, true) => c"keys and values must be bytes, not %S; text=True takes str",
             (false, false) => c"keys and values must be bytes, not %S",
         };
         // SAFETY: the built-in exceptions live for good.

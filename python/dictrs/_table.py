@@ -1,0 +1,201 @@
+"""What Dict and Counter share: a mutable mapping over the byte-string map.
+
+For those two classes themselves, the native base does the work. For a subclass, each method goes
+through the subclass's own `__getitem__` and its like, as in any `MutableMapping`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import ItemsView, Iterator, MutableMapping, ValuesView
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
+
+from . import _native, _numbers
+from ._owner import Owner
+from ._turns import turn
+
+_REPR_ITEMS = 20
+_MISSING: Any = object()
+_Value = TypeVar("_Value")
+
+if TYPE_CHECKING:
+    _Map = _native.Map
+else:
+
+    class _Map(_native.Map, Owner, MutableMapping):
+        """What `_native.Map` is to a type checker."""
+
+        def __new__(cls, /, *arguments, **named):
+            return object.__new__(cls)
+
+
+class Table(_Map[AnyStr, _Value]):
+    # Dict or Counter.
+    _dictrs_plain: ClassVar[type]
+
+    def close(self) -> None:
+        """Frees the memory now. Any later use raises ValueError."""
+        self._dictrs_close()
+
+    @property
+    def closed(self) -> bool:
+        return self._dictrs_is_closed()
+
+    def items(self) -> ItemsView[AnyStr, _Value]:
+        return _StoredItems(self) if serves_stored(self, "items") else _Items(self)
+
+    def values(self) -> ValuesView[_Value]:
+        is_stored = serves_stored(self, "values") and not overrides(self, "items")
+        return _StoredValues(self) if is_stored else _ValuesOfItems(self)
+
+    def popitem(self) -> tuple[AnyStr, _Value]:
+        """Removes and returns a random item."""
+        if is_plain(self):
+            return self._dictrs_take_any()
+        with turn(self):
+            # A subclass that iterates in its own way may hide or rename the stored keys.
+            is_listed = overrides(self, "__iter__") and not overrides(self, "random_key")
+            key = next(iter(self), _MISSING) if is_listed else self.random_key()
+            if key is _MISSING:
+                raise KeyError("dictionary is empty")
+            return key, self.pop(key)
+
+    def clear(self) -> None:
+        """Removes every key."""
+        removers = ("__iter__", "__delitem__", "pop", "popitem")
+        if serves_stored(self, "clear") or not any(overrides(self, name) for name in removers):
+            self._dictrs_clear()
+        else:
+            MutableMapping.clear(self)
+
+    def scan(
+        self, cursor: int | str | bytes = 0, match: AnyStr | None = None, count: int | None = None
+    ) -> tuple[int, list[AnyStr]]:
+        """Returns the next cursor, 0 at the end, and some keys. The keys may change between calls."""
+        return self._dictrs_scan(
+            0 if cursor is None else _numbers.cursor(cursor), match, _numbers.count(count)
+        )
+
+    def random_key(self) -> AnyStr:
+        """A key, evenly at random. Raises KeyError if there is none."""
+        return self._dictrs_pick()
+
+    def reserve(self, keys: int) -> None:
+        """Makes the table large enough for this many keys."""
+        self._dictrs_reserve(_numbers.size("keys", keys))
+
+    def rehash(self, ms: float = 1) -> bool:
+        """Shrinks, rehashes and gives memory back for about this long. Returns whether work remains."""
+        return self._dictrs_rehash(_numbers.microseconds(ms))
+
+    def stats(self) -> str:
+        """The table's sizes and chain lengths, as Redis's DEBUG HTSTATS prints them."""
+        return self._dictrs_stats()
+
+    # The native `get`, `pop`, `setdefault` and `in` come here for a subclass, and for keywords.
+
+    def _dictrs_get(self, key: Any, default: Any = None) -> Any:
+        try:
+            return self._dictrs_fetch(key)
+        except KeyError:
+            return default
+
+    def _dictrs_pop(self, key: Any, default: Any = _MISSING) -> Any:
+        arguments = (key,) if default is _MISSING else (key, default)
+        if is_plain(self):
+            return _native.Map.pop(self, *arguments)
+        with turn(self):
+            try:
+                value = self._dictrs_fetch(key)
+            except KeyError:
+                if default is _MISSING:
+                    raise
+                return default
+            del self[key]
+            return value
+
+    def _dictrs_setdefault(self, key: Any, default: Any = None) -> Any:
+        if is_plain(self):
+            return _native.Map.setdefault(self, key, default)
+        with turn(self):
+            try:
+                return self._dictrs_fetch(key)
+            except KeyError:
+                self[key] = default
+            return default
+
+    def _dictrs_fetch(self, key: Any) -> Any:
+        """The key's value, or KeyError."""
+        return self[key]
+
+    def _dictrs_first_items(self, count: int) -> list[tuple[Any, Any]]:
+        # No Python code runs from the iterator's start to its last item, so no thread can disturb it.
+        items = (
+            chain.from_iterable(map(_native.Map._dictrs_items, [self]))
+            if is_plain(self)
+            else self.items()
+        )
+        return list(islice(items, count))
+
+    def _dictrs_describe(self) -> str:
+        shown = [f"{key!r}: {value!r}" for key, value in self._dictrs_first_items(_REPR_ITEMS)]
+        if len(self) > _REPR_ITEMS:
+            shown.append(f"...{len(self) - _REPR_ITEMS} more")
+        return (
+            f"{type(self).__name__}({{{', '.join(shown)}}}{', text=True' if self._dictrs_is_text() else ''})"
+        )
+
+    def _dictrs_options(self) -> dict[str, Any]:
+        return {"text": self._dictrs_is_text()}
+
+    def _dictrs_save(self, chunks: list[bytes], is_whole: bool) -> Iterator[None]:
+        items = self._dictrs_items()
+        while items.pack(chunks, is_whole):
+            yield
+
+    def _dictrs_load_all(self, chunks: tuple[bytes, ...]) -> None:
+        position: int | None = 0
+        while position is not None:
+            position = self._dictrs_load(chunks, position)
+
+
+def is_plain(d: Table[Any, Any]) -> bool:
+    return type(d) is d._dictrs_plain
+
+
+def overrides(d: Table[Any, Any], name: str) -> bool:
+    return getattr(type(d), name) is not getattr(d._dictrs_plain, name)
+
+
+def serves_stored(d: Table[Any, Any], name: str) -> bool:
+    """Whether this method deals in the strings as they are stored. It does for a subclass that has
+    its own method of that name: that reached ours through `super()`, and does its own converting."""
+    return is_plain(d) or overrides(d, name)
+
+
+class _Items(ItemsView[Any, Any]):
+    _mapping: Table[Any, Any]
+
+    def __contains__(self, item: Any) -> bool:
+        key, value = item
+        found = self._mapping.get(key, _MISSING)
+        return found is not _MISSING and (found is value or found == value)
+
+
+class _StoredItems(_Items):
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return self._mapping._dictrs_items()
+
+
+class _StoredValues(ValuesView[Any]):
+    _mapping: Table[Any, Any]
+
+    def __iter__(self) -> Iterator[Any]:
+        return self._mapping._dictrs_values()
+
+
+class _ValuesOfItems(ValuesView[Any]):
+    _mapping: Table[Any, Any]
+
+    def __iter__(self) -> Iterator[Any]:
+        return (value for _, value in self._mapping.items())
