@@ -48,5 +48,6 @@ $(BENCH)/%: benches/%.c $(BENCH_HEADERS) $(STATIC)
 	$(COMPILE) -Ic_tests/support $< $(STATIC) -o $@
 
 $(BENCH)/maps: benches/maps.cpp $(BENCH_HEADERS) $(STATIC) | bench-peers
+	@mkdir -p $(@D)
 	$(CXX) -std=c++17 $(STRICT) -O2 -DNDEBUG $(DEFINE) -Iinclude -Ic_tests/support $< $(STATIC) \
 	    $$(pkg-config --cflags --libs glib-2.0 absl_flat_hash_map) -o $@

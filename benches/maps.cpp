@@ -1,201 +1,162 @@
-/* dictrsMap beside other tables that keep their own copies of 16-byte keys and values.
- * Usage: maps ENTRIES [extremes]
- * Prints "contender, workload, figure" lines, separated by tabs: the usual costs, or the worst ones. */
-#include <absl/container/flat_hash_map.h>
-#include <glib.h>
-#include <htslib/khash.h>
-
+/* dictrsMap beside its peers. Usage: maps speed|memory ENTRIES KEY_BYTES
+ * Prints "contender, workload, figure" lines, separated by tabs. */
 #include <algorithm>
-#include <string>
+#include <tuple>
 #include <vector>
 
-#include "dictrs.h"
-#include "dictrs_store.h"
-#include "measure.h"
+#include "map_peers.h"
 #include "random.h"
 
-enum { BYTES = 16 };
+enum { BLOCK = 20000, LEAST_CALLS = 2000000 };
 
-/* Terminated, for the tables of C strings. */
-struct Text {
-    char bytes[BYTES + 1] = "";
-    explicit Text(uint64_t number) {
-        for (int i = 0; i < BYTES; i++) bytes[i] = "0123456789abcdef"[scramble(number) >> 4 * i & 15];
+static const char *const NAMES[] = {"dictrs", "absl", "boost", "glib", "khash"};
+enum { TABLES = sizeof NAMES / sizeof *NAMES };
+using Tables = std::tuple<Ours, Absl, Boost, Glib, Khash>;
+
+static uint64_t dice = 1;
+
+/* Keys that lie side by side, so that reading them costs every table little and the same. */
+struct Keys {
+    std::string text;
+    size_t count, bytes;
+    Keys(size_t first, size_t count, size_t bytes, bool isShuffled) : count(count), bytes(bytes) {
+        std::vector<size_t> numbers(count);
+        for (size_t i = 0; i < count; i++) numbers[i] = first + i;
+        for (size_t i = count; isShuffled && i > 1; i--) std::swap(numbers[i - 1], numbers[randomBelow(&dice, i)]);
+        for (size_t number : numbers) {
+            text.append(bytes - 16, 'k');
+            for (int i = 0; i < 16; i++) text += "0123456789abcdef"[scramble(number) >> 4 * i & 15];
+            text += '\0';
+        }
     }
+    Key operator[](size_t i) const { return Key(&text[i * (bytes + 1)], bytes); }
 };
 
-/* Each table has its own usual hash. A read returns the value's last byte, so that it is fetched. */
-struct Ours {
-    dictrsMap *map;
-    Ours() { REQUIRE(!dictrsMapCreate(&map)); }
-    void set(const char *key, const char *value) {
-        REQUIRE(!dictrsMapSet(map, key, BYTES, value, BYTES, NULL));
-    }
-    char get(const char *key) {
-        dictrsBytes value;
-        REQUIRE(!dictrsMapGet(map, key, BYTES, &value));
-        return value.data[BYTES - 1];
-    }
-    long sum() {
-        long sum = 0;
-        dictrsBytes key, value;
-        for (dictrsMapIterator iter = {}; !dictrsMapNext(map, &iter, &key, &value);)
-            sum += value.data[BYTES - 1];
-        return sum;
-    }
-    void remove(const char *key) { REQUIRE(!dictrsMapDelete(map, key, BYTES)); }
-    void settle() {
-        for (bool unfinished = true; unfinished;) REQUIRE(!dictrsMapRehash(map, 1000, &unfinished));
-    }
-    void clear() { dictrsMapClear(map); }
-};
+static void report(const char *name, const char *workload, double figure) {
+    printf("%s\t%s\t%g\n", name, workload, figure);
+}
 
-struct Absl {
-    absl::flat_hash_map<std::string, std::string> map;
-    void set(const char *key, const char *value) {
-        map.insert_or_assign(std::string(key, BYTES), std::string(value, BYTES));
-    }
-    char get(const char *key) { return map.at(absl::string_view(key, BYTES))[BYTES - 1]; }
-    long sum() {
-        long sum = 0;
-        for (const auto &pair : map) sum += pair.second[BYTES - 1];
-        return sum;
-    }
-    void remove(const char *key) { REQUIRE(map.erase(absl::string_view(key, BYTES))); }
-    void settle() { map.rehash(0); }
-    void clear() { map = {}; }
-};
-
-struct Glib {
-    GHashTable *map = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
-    void set(const char *key, const char *value) { g_hash_table_insert(map, g_strdup(key), g_strdup(value)); }
-    char get(const char *key) { return ((char *)g_hash_table_lookup(map, key))[BYTES - 1]; }
-    long sum() {
-        long sum = 0;
-        GHashTableIter iter;
-        g_hash_table_iter_init(&iter, map);
-        for (void *value; g_hash_table_iter_next(&iter, NULL, &value);) sum += ((char *)value)[BYTES - 1];
-        return sum;
-    }
-    void remove(const char *key) { REQUIRE(g_hash_table_remove(map, key)); }
-    void settle() {}
-    void clear() { g_hash_table_remove_all(map); }
-};
-
-KHASH_MAP_INIT_STR(strings, char *)
-
-struct Khash {
-    kh_strings_t *map = kh_init(strings);
-    void set(const char *key, const char *value) {
-        int isNew;
-        khint_t slot = kh_put(strings, map, strdup(key), &isNew);
-        kh_val(map, slot) = strdup(value);
-    }
-    char get(const char *key) { return kh_val(map, kh_get(strings, map, key))[BYTES - 1]; }
-    long sum() {
-        long sum = 0;
-        char *value;
-        kh_foreach_value(map, value, sum += value[BYTES - 1]);
-        return sum;
-    }
-    void removeAt(khint_t slot) {
-        free((void *)kh_key(map, slot)), free(kh_val(map, slot)), kh_del(strings, map, slot);
-    }
-    void remove(const char *key) { removeAt(kh_get(strings, map, key)); }
-    void settle() { kh_resize(strings, map, 2 * kh_size(map)); }
-    void clear() {
-        for (khint_t slot = 0; slot < kh_end(map); slot++)
-            if (kh_exist(map, slot)) removeAt(slot);
-        kh_destroy(strings, map), map = kh_init(strings);
-    }
-};
-
-static std::vector<Text> keys, shuffled;
-
-template <typename Table> static void measure(const char *name) {
-    auto report = [&](const char *workload, double figure) {
-        printf("%s\t%s\t%g\n", name, workload, figure);
-    };
-    auto timed = [&](const char *workload, size_t calls, auto work) {
+/* Runs `work` on each table in turn, and adds its time to that table's. */
+template <typename Work> static void takeTurns(Tables &tables, double *times, Work work) {
+    auto timed = [&](auto &table) {
         double started = nanoseconds();
-        work();
-        report(workload, (nanoseconds() - started) / calls);
+        work(table);
+        *times++ += nanoseconds() - started;
+        mergeFreedBlocks();
     };
-    size_t count = keys.size(), deletes = count / 100 * 99;
-    long expected = 0, found = 0;
-    for (const Text &key : keys) expected += key.bytes[BYTES - 1];
+    std::apply([&](auto &...table) { (timed(table), ...); }, tables);
+}
+
+/* Makes one call for each key, in short blocks, so that the machine's moods hit all tables alike. */
+template <typename Call> static void eachKey(Tables &tables, double *times, const Keys &keys, Call call) {
+    for (size_t from = 0; from < keys.count; from += BLOCK)
+        takeTurns(tables, times, [&](auto &table) {
+            for (size_t i = from; i < std::min(from + BLOCK, keys.count); i++) call(table, keys[i]);
+        });
+}
+
+/* A small table is filled many times, with new keys, or the processor would learn its branches. */
+static void measureSpeed(size_t count, size_t bytes) {
+    double insert[TABLES] = {}, hit[TABLES] = {}, miss[TABLES] = {}, iterate[TABLES] = {}, remove[TABLES] = {};
+    size_t calls = 0;
+    for (Tables tables; calls < LEAST_CALLS; calls += count) {
+        Keys keys(2 * calls, count, bytes, false), shuffled(2 * calls, count, bytes, true);
+        Keys absent(2 * calls + count, count, bytes, false);
+        long expected = 0, found = 0;
+        for (size_t i = 0; i < count; i++) expected += keys[i].back();
+        std::apply([](auto &...table) { (table.clear(), ...); }, tables);
+        eachKey(tables, insert, keys, [](auto &table, Key key) { table.set(key); });
+        takeTurns(tables, insert, [](auto &table) { table.finishRehash(); });
+        eachKey(tables, hit, shuffled, [&](auto &table, Key key) { found += table.get(key); });
+        eachKey(tables, miss, absent, [&](auto &table, Key key) { found += table.get(key); });
+        REQUIRE(found == TABLES * expected);
+        takeTurns(tables, iterate, [&](auto &table) { REQUIRE(table.sum() == expected); });
+        eachKey(tables, remove, shuffled, [](auto &table, Key key) { table.remove(key); });
+    }
+    for (int i = 0; i < TABLES; i++) {
+        report(NAMES[i], "insert, ns", insert[i] / calls);
+        report(NAMES[i], "hit, ns", hit[i] / calls);
+        report(NAMES[i], "miss, ns", miss[i] / calls);
+        report(NAMES[i], "iterate, ns", iterate[i] / calls);
+        report(NAMES[i], "delete, ns", remove[i] / calls);
+    }
+}
+
+template <typename Table> static void measureMemory(const char *name, const Keys &keys, const Keys &shuffled) {
     double empty = residentBytes();
     Table table;
-    timed("insert, ns", count, [&] {
-        for (const Text &key : keys) table.set(key.bytes, key.bytes);
-    });
+    for (size_t i = 0; i < keys.count; i++) table.set(keys[i]);
     double full = residentBytes() - empty;
-    report("resident bytes an entry", full / count);
-    timed("hit, ns", count, [&] {
-        for (const Text &key : shuffled) found += table.get(key.bytes);
-    });
-    timed("iterate, ns", count, [&] { REQUIRE(table.sum() == expected && found == expected); });
-    IN_FRESH_PROCESS(table.clear(); report("% resident after clearing",
-                                           100 * std::max(0.0, residentBytes() - empty) / full));
-    timed("delete, ns", deletes, [&] {
-        for (size_t i = 0; i < deletes; i++) table.remove(shuffled[i].bytes);
-    });
-    table.settle();
-    report("% resident after 99% deleted at random", 100 * (residentBytes() - empty) / full);
+    report(name, "resident bytes an entry", full / keys.count);
+    IN_FRESH_PROCESS(table.clear();
+                     report(name, "% resident after clearing", 100 * std::max(0.0, residentBytes() - empty) / full));
+    for (size_t i = 0; i < keys.count / 100 * 99; i++) table.remove(shuffled[i]);
+    table.shrink();
+    report(name, "% resident after 99% deleted at random", 100 * (residentBytes() - empty) / full);
+}
+
+template <typename Table> static void measureTinyTables(const char *name, const Keys &keys) {
+    double empty = residentBytes();
+    std::vector<Table> tables(keys.count / 30);
+    for (size_t i = 0; i < 3 * tables.size(); i++) tables[i / 3].set(keys[i]);
+    report(name, "resident bytes of a table of three", (residentBytes() - empty) / tables.size());
+}
+
+template <typename Table> static void measureFootprint(const char *name, const Keys &keys, const Keys &shuffled) {
+    IN_FRESH_PROCESS(measureMemory<Table>(name, keys, shuffled));
+    IN_FRESH_PROCESS(measureTinyTables<Table>(name, keys));
 }
 
 /* The least time of each call over several runs leaves out the machine's own stalls. */
-template <typename Table> static void measureLongestCall(const char *name) {
-    std::vector<float> least(2 * keys.size(), 1e18f);
+template <typename Table> static void measureLongestCall(const char *name, const Keys &keys, const Keys &shuffled) {
+    std::vector<float> least(2 * keys.count, 1e18f);
     for (int run = 0; run < 3; run++) {
         Table table;
         double before = nanoseconds();
         for (size_t call = 0; call < least.size(); call++) {
-            if (call < keys.size()) table.set(keys[call].bytes, keys[call].bytes);
-            else table.remove(shuffled[call - keys.size()].bytes);
+            if (call < keys.count) table.set(keys[call]);
+            else table.remove(shuffled[call - keys.count]);
             double after = nanoseconds();
             least[call] = std::min(least[call], (float)(after - before));
             before = after;
         }
     }
-    printf("%s\tlongest insert or delete, ms\t%g\n", name,
-           *std::max_element(least.begin(), least.end()) / 1e6);
+    report(name, "longest insert or delete, ms", *std::max_element(least.begin(), least.end()) / 1e6);
 }
 
 /* Overwrites every key in each round, with values of the sizes that `size` gives. */
-template <typename Size> static void measureWaste(const char *workload, size_t count, int rounds, Size size) {
+template <typename Size>
+static void measureWaste(const char *workload, const Keys &keys, size_t count, int rounds, Size size) {
     static std::vector<char> filler(4 << 20, 'x');
     double empty = residentBytes(), live = 0;
     Ours table;
     for (int round = 0; round < rounds; round++)
         for (size_t i = live = 0; i < count; i++) {
             size_t bytes = size(round);
-            REQUIRE(!dictrsMapSet(table.map, keys[(i * 7919 + round) % count].bytes, BYTES, filler.data(),
-                                  bytes, NULL));
-            live += BYTES + bytes;
+            Key key = keys[(i * 7919 + round) % count];
+            REQUIRE(!dictrsMapSet(table.map, key.data(), key.size(), filler.data(), bytes, NULL));
+            live += key.size() + bytes;
         }
-    table.settle();
+    table.shrink();
     printf("dictrs\tresident / live bytes, %s\t%g\n", workload, (residentBytes() - empty) / live);
 }
 
 int main(int argc, char **argv) {
-    REQUIRE(argc >= 2 && atol(argv[1]) >= 100000);
-    uint64_t dice = 1;
-    for (long n = 0; n < atol(argv[1]); n++) keys.emplace_back(n);
-    shuffled = keys;
-    for (size_t i = shuffled.size(); i > 1; i--) std::swap(shuffled[i - 1], shuffled[randomBelow(&dice, i)]);
-    if (argc == 2) {
-        IN_FRESH_PROCESS(measure<Ours>("dictrs"));
-        IN_FRESH_PROCESS(dictrsSetHugePages(true); measure<Ours>("dictrs-huge"));
-        IN_FRESH_PROCESS(measure<Absl>("absl"));
-        IN_FRESH_PROCESS(measure<Glib>("glib"));
-        IN_FRESH_PROCESS(measure<Khash>("khash"));
-        return 0;
-    }
-    IN_FRESH_PROCESS(measureLongestCall<Ours>("dictrs"));
-    IN_FRESH_PROCESS(measureLongestCall<Absl>("absl"));
-    IN_FRESH_PROCESS(
-        measureWaste("values that grow to 1 KB", 100000, 20, [](int round) { return 50 * (round + 1); }));
-    auto mixed = [&](int) { return randomBelow(&dice, uint64_t{1} << randomBelow(&dice, 23)); };
-    IN_FRESH_PROCESS(measureWaste("values from 0 to 4 MB", 2000, 3, mixed));
+    REQUIRE(argc == 4 && atol(argv[2]) > 0 && atol(argv[3]) >= 16);
+    size_t count = atol(argv[2]), bytes = atol(argv[3]);
+    if (!strcmp(argv[1], "speed")) return measureSpeed(count, bytes), 0;
+
+    REQUIRE(!strcmp(argv[1], "memory") && count >= 100000);
+    Keys keys(0, count, bytes, false), shuffled(0, count, bytes, true);
+    measureFootprint<Ours>("dictrs", keys, shuffled);
+    measureFootprint<Absl>("absl", keys, shuffled);
+    measureFootprint<Boost>("boost", keys, shuffled);
+    measureFootprint<Glib>("glib", keys, shuffled);
+    measureFootprint<Khash>("khash", keys, shuffled);
+    IN_FRESH_PROCESS(measureLongestCall<Ours>("dictrs", keys, shuffled));
+    IN_FRESH_PROCESS(measureLongestCall<Absl>("absl", keys, shuffled));
+    auto growing = [](int round) { return 50 * (round + 1); };
+    IN_FRESH_PROCESS(measureWaste("values that grow to 1 KB", keys, 100000, 20, growing));
+    auto mixed = [](int) { return randomBelow(&dice, uint64_t{1} << randomBelow(&dice, 23)); };
+    IN_FRESH_PROCESS(measureWaste("values from 0 to 4 MB", keys, 2000, 3, mixed));
 }

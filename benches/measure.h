@@ -30,6 +30,12 @@ static inline double memoryReading(const char *label) {
 
 static inline double residentBytes(void) { return memoryReading("Anonymous:"); }
 
+/* glibc puts this off until the next large request, which could be another table's. */
+static inline void mergeFreedBlocks(void) {
+    void *volatile large = malloc(4096);
+    free(large);
+}
+
 /* Runs a statement in a child, so that it starts with a clean heap and leaves none behind. */
 #define IN_FRESH_PROCESS(statement)                                  \
     do {                                                             \

@@ -97,4 +97,4 @@ def plain_table(case: Case) -> str:
         for workload in case.workloads()
         if not workload.startswith(SLICE)
     ]
-    return markdown([f"{case.size:,} keys", *names], rows)
+    return markdown([f"{case.size:,} {case.keys} keys", *names], rows)

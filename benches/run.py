@@ -65,11 +65,11 @@ def run_tables(case: report.Case, server: str, contenders: str) -> report.Round:
     return report.parse(run(label, [f"build/servers/{server}", "--version"], settings))
 
 
-def run_maps(size: int) -> str:
-    program = [str(DIRECTORY / "maps"), str(size)]
-    rounds = [report.parse(run("the map", program)) for _ in range(3)]
-    rounds[0].update(report.parse(run("the map's worst cases", [*program, "extremes"])))
-    return report.plain_table(report.Case("map", "string", size, rounds))
+def run_maps(part: str, size: int, key_bytes: int, rounds: int) -> str:
+    program = [str(DIRECTORY / "maps"), part, str(size), str(key_bytes)]
+    label = f"the map's {part}, {size:,} keys of {key_bytes} bytes"
+    figures = [report.parse(run(label, program)) for _ in range(rounds)]
+    return report.plain_table(report.Case("map", f"{key_bytes}-byte", size, figures))
 
 
 def main() -> None:
@@ -87,7 +87,8 @@ def main() -> None:
         report.speedups_of_all(cases[0]),
         report.speedups_by_size([case for case in cases if case.part == "speed"]),
         *(report.plain_table(case) for case in cases if case.part != "speed"),
-        run_maps(size),
+        *(run_maps("speed", *shape, 3) for shape in ((size, 16), (size, 40), (1000, 16))),
+        run_maps("memory", size, 16, 1),
         run("fork and flooding", [str(DIRECTORY / "store")]),
         run("Python", [sys.executable, "benches/python_dict.py", str(size)]),
         f"This run took {(time.monotonic() - STARTED) / 60:.1f} minutes.\n",

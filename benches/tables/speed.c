@@ -48,12 +48,6 @@ static bool isOneCall(Workload workload) {
     return workload == ITERATE || workload == VISIT || workload == SCAN || workload == RELEASE;
 }
 
-/* glibc puts this off until the next large request, which could be another lane's. */
-static void mergeFreedBlocks(void) {
-    void *volatile large = malloc(4096);
-    free(large);
-}
-
 /* Returns a sum for `expectedSum` to check. */
 static uintptr_t runBlock(const Contender *c, void *table, Workload workload, size_t from, size_t to) {
     uintptr_t sum = 0;
