@@ -12,7 +12,8 @@
     X(dictCreate)                                                                                        \
     X(dictRelease) X(dictAdd) X(dictDelete) X(dictFetchValue) X(dictGetIterator) X(dictNext)             \
         X(dictReleaseIterator) X(dictScan) X(dictGetRandomKey) X(dictRehash) X(dictExpand) X(dictResize) \
-            X(dictrsFindMany) X(dictrsForEach) X(dictrsSetAllocator) X(dictrsSetHugePages)
+            X(dictrsFindMany) X(dictrsForEach) X(dictrsSetAllocator) X(dictrsSetHugePages) \
+                X(dictrsAllowPageAdvice)
 #define DECLARE(name) __typeof__(name) *name;
 #define LOOK_UP(name) api->name = dlsym(library, #name);
 
@@ -104,10 +105,13 @@ Contender dictContender(DictKind kind) {
     void *library = kind == SERVERS_DICT_C ? RTLD_DEFAULT : loadCopy(suffixes[kind]);
     EACH_FUNCTION(LOOK_UP)
     if (kind == DICTRS_HUGE) api->dictrsSetHugePages(true);
-    if (kind == DICTRS_HOST)
+    /* These are the calls that the shim makes. */
+    if (kind == DICTRS_HOST) {
         REQUIRE(api->dictrsSetAllocator(dlsym(RTLD_DEFAULT, "zmalloc"), dlsym(RTLD_DEFAULT, "zcalloc"),
                                         dlsym(RTLD_DEFAULT, "ztrycalloc"),
                                         dlsym(RTLD_DEFAULT, "zfree")) == DICTRS_OK);
+        api->dictrsAllowPageAdvice(true);
+    }
     return (Contender){names[kind],
                        api,
                        create,
