@@ -4,8 +4,10 @@
  * of the library serves. Before main it registers the host's allocator, so that maxmemory and
  * active defrag see every byte. And in Redis, it says what the keyspace's values point to.
  *
- * A host that differs from Redis defines these when compiling this file:
+ * A host that differs from Redis defines these when compiling this file. dictrs-check says which.
  *
+ *   DICTRS_HEADER            the host's dict.h                        "dict.h"
+ *   DICTRS_MODULE_ALLOCATOR  use RedisModule_Alloc and its relatives, in place of the next seven
  *   DICTRS_ALLOCATOR_HEADER  the header that declares the allocator   "zmalloc.h"
  *   DICTRS_MALLOC            void *f(size_t)                          zmalloc
  *   DICTRS_CALLOC            void *f(size_t), zeroed                  zcalloc
@@ -14,6 +16,7 @@
  *   DICTRS_USABLE_SIZE       size_t f(void *), for Valkey 8.0 only    zmalloc_size
  *   DICTRS_CALLOC_TAKES_COUNT  the two zeroing functions take (count, size), as calloc does
  *   DICTRS_PREFIX            the library's SYMBOL_PREFIX, such as RS_
+ *   DICTRS_PREFIXED_TYPES    the header's types have other names too, such as m_dictEntry
  *   DICTRS_NO_SERVER_H       the keyspace's values are not Redis's objects
  *   DICTRS_PAGE_ADVICE       1 if the allocator's memory is private and anonymous, else 0   1 for zmalloc
  *   DICT_PAUSE16             dict.h is Redis 6.0's, but with 6.2's int16_t pauserehash
@@ -22,7 +25,8 @@
  * that a module fills in as it loads. */
 
 /* Redis's server.h says what the keyspace's values are. It sets feature macros, so it goes first. */
-#if defined(__has_include) && !defined(DICTRS_NO_SERVER_H) && !defined(DICTRS_ALLOCATOR_HEADER)
+#if defined(__has_include) && !defined(DICTRS_NO_SERVER_H) && !defined(DICTRS_ALLOCATOR_HEADER) && \
+    !defined(DICTRS_MODULE_ALLOCATOR)
 #if __has_include("server.h") && __has_include("rdb.h") && __has_include("zmalloc.h")
 #include "server.h"
 #endif
@@ -34,16 +38,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "dict.h"
-
-#ifndef DICTRS_ALLOCATOR_HEADER
-#define DICTRS_ALLOCATOR_HEADER "zmalloc.h"
+#ifndef DICTRS_HEADER
+#define DICTRS_HEADER "dict.h"
 #endif
-#include DICTRS_ALLOCATOR_HEADER
+#include DICTRS_HEADER
 
-#if !defined(DICTRS_PREFIX) && defined(dictCreate)
+/* A header that cannot fit gets one message, since the proofs below would print dozens. */
+#if defined(dictGetEntryKey) && !defined(dictIsRehashing)
+#error "dictrs: this is the small dict of hiredis or a relative, which has one table. It is not served."
+#elif defined(HashTableEntryMetadataSize)
+#error "dictrs: this is RedisGraph's HashTable, whose names and dictType match no Redis. It is not served."
+#elif defined(HASHTABLE_H) && defined(dictRelease) || \
+    defined(dictPauseAutoResize) && !defined(dictCompareKeys) && !defined(dictForEach)
+#error "dictrs: Valkey 8.1 and later keep their data in another table, hashtable.c. They are not served."
+#elif !defined(DICTRS_PREFIX) && defined(dictCreate)
 #error "dictrs: this dict.h renames its functions: build with SYMBOL_PREFIX, and define DICTRS_PREFIX"
-#elif !defined(DICTRS_PREFIX)
+#else
+
+#ifdef DICTRS_MODULE_ALLOCATOR
+extern void *(*RedisModule_Alloc)(size_t), *(*RedisModule_Calloc)(size_t, size_t), (*RedisModule_Free)(void *);
+#define DICTRS_MALLOC RedisModule_Alloc
+#define DICTRS_CALLOC RedisModule_Calloc
+#define DICTRS_CALLOC_TAKES_COUNT
+#define DICTRS_FREE RedisModule_Free
+#elif defined(DICTRS_ALLOCATOR_HEADER)
+#include DICTRS_ALLOCATOR_HEADER
+#else
+#include "zmalloc.h"
+#endif
+
+#ifndef DICTRS_PREFIX
 #define DICTRS_PREFIX
 #endif
 
@@ -104,7 +128,6 @@
 #define GENERATION REDIS_62
 #define LIBRARY Redis62
 #define EXPECTED "Redis 6.2"
-#define ADVICE " If it has only six callbacks, use GENERATION=pause16 and define DICT_PAUSE16."
 #else
 #define GENERATION REDIS_3_TO_6
 #define EXPECTED "Redis 3.0 to 6.0"
@@ -114,6 +137,26 @@
 #define HAS_STORED_KEYS (GENERATION == REDIS_74 || GENERATION == REDIS_80 || GENERATION == REDIS_82_OR_84)
 #ifndef ADVICE
 #define ADVICE ""
+#endif
+
+/* Whatever the header calls its types, its functions show which they are. A type that has kept its
+ * usual name is then declared twice, which is harmless. */
+#ifdef DICTRS_PREFIXED_TYPES
+#undef dict
+#undef dictEntry
+#undef dictIterator
+#undef dictType
+#undef dictht
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wtypedef-redefinition"
+#endif
+__extension__ typedef __typeof__(*API(Find)(NULL, NULL)) dictEntry;
+__extension__ typedef __typeof__(*API(GetIterator)(NULL)) dictIterator;
+__extension__ typedef __typeof__(*((dictIterator *)0)->d) dict;
+__extension__ typedef __typeof__(*((dict *)0)->type) dictType;
+#if GENERATION < REDIS_70
+__extension__ typedef __typeof__(((dict *)0)->ht[0]) dictht;
+#endif
 #endif
 
 /* ---- 2. Prove that the structs are the library's. ---- */
@@ -209,6 +252,10 @@ struct our_dictType {
 REQUIRE(sizeof(dictType) == sizeof(struct our_dictType) ||
             sizeof(dictType) == sizeof(struct our_dictType) + 2 * sizeof(void *),
         "dictType has another size.");
+#elif GENERATION == REDIS_62
+REQUIRE(sizeof(dictType) != 6 * sizeof(void *) || sizeof(dict) > 12 * sizeof(void *),
+        "it has only six callbacks, use GENERATION=pause16 and define DICT_PAUSE16.");
+SAME_SIZE(dictType, "");
 #else
 SAME_SIZE(dictType, ADVICE);
 #endif
@@ -670,3 +717,5 @@ __attribute__((constructor(101))) static void registerHostAllocator(void) {
     API(rsSetUsableSize)(dictShimUsableSize);
 #endif
 }
+
+#endif /* the header is not refused outright */
