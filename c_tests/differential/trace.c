@@ -1,7 +1,8 @@
 /* Makes seeded random dict.h calls and prints each result with the visible state after it.
  *
  * Linked to dictrs, or preloaded into a Redis server so that the calls bind to its dict.c, it
- * must print the same. TRACE_CALLS lists the optional functions that the server has. */
+ * must print the same. TRACE_CALLS lists the optional functions that the server has.
+ * TRACE_ANY_PATCH_RELEASE leaves out the calls on which Redis's own patch releases disagree. */
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
@@ -28,7 +29,7 @@ static uint64_t dice, events;
 static unsigned long universe, scanCursor;
 static dict *d;
 static dictIterator *safeIterator;
-static bool keysAreObjects, growthIsVetoed;
+static bool keysAreObjects, growthIsVetoed, suitsAnyRelease;
 
 static unsigned long roll(unsigned long bound) { return randomBelow(&dice, bound); }
 static void mixIn(uint64_t *digest, uint64_t part) { *digest = scramble(*digest + part + 1); }
@@ -137,6 +138,8 @@ static void readSomehow(void *key) {
 
 static void walkSomehow(void) {
     if (roll(2)) {
+        /* Redis 3.2.12 and 4.0.10 corrected the order of a scan over two tables. */
+        if (suitsAnyRelease && dictIsRehashing(d)) return;
 #ifdef DICT_REDIS3
         SHOW("dictScan", scanCursor = dictScan(d, scanCursor, noteEntry, &events));
 #else
@@ -153,6 +156,7 @@ static void walkSomehow(void) {
 
 static void setModeSomehow(void) {
     unsigned long mode = roll(6);
+    if (suitsAnyRelease) mode = DICT_RESIZE_ENABLE;
     if (HAS(dictSetResizeEnabled)) dictSetResizeEnabled(mode > 2 ? DICT_RESIZE_ENABLE : mode);
     else mode == 1 ? dictDisableResize() : dictEnableResize();
     growthIsVetoed = !roll(4);
@@ -168,7 +172,7 @@ static void printHashes(void) {
 }
 
 static void printContents(void) {
-    char report[8192];
+    char report[8192] = "";
     uint64_t order = 0;
     dictIterator *iter = dictGetIterator(d);
     for (dictEntry *entry; (entry = dictNext(iter));) noteEntry(&order, entry);
@@ -241,6 +245,7 @@ static void traceOneDict(dictrsHashValue (*hash)(const void *), unsigned long ke
 
 STANDALONE {
     optionalCalls = requiredSetting("TRACE_CALLS");
+    suitsAnyRelease = getenv("TRACE_ANY_PATCH_RELEASE") != NULL;
     dice = strtoull(requiredSetting("TRACE_SEED"), NULL, 10);
     dictrsHashValue (*hashes[])(const void *) = {goodHash, identityHash, collidingHash};
     for (int round = 0; round < 18; round++) {

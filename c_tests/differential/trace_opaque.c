@@ -28,7 +28,7 @@ static unsigned long universe, scanCursor, hashModulus;
 static dict *d;
 static dictType type;
 static dictIterator safeIterator;
-static bool isIterating, resizeIsVetoed;
+static bool isIterating, resizeIsVetoed, suitsAnyRelease;
 
 static unsigned long roll(unsigned long bound) { return randomBelow(&dice, bound); }
 static void mixIn(uint64_t *digest, uint64_t part) { *digest = scramble(*digest + part + 1); }
@@ -349,6 +349,7 @@ static void printStats(void) {
 
 static void maintainSomehow(void) {
     unsigned long choice = roll(40), mode = roll(6);
+    if (suitsAnyRelease) mode = DICT_RESIZE_ENABLE;
     if (choice < 18) resizeSomehow();
     else if (choice < 23)
         dictSetResizeEnabled(mode > 2 ? DICT_RESIZE_ENABLE : mode), resizeIsVetoed = !roll(4);
@@ -417,6 +418,7 @@ STANDALONE {
 #else
     dictrsSetAllocator(malloc, zeroed, NULL, free);
 #endif
+    suitsAnyRelease = getenv("TRACE_ANY_PATCH_RELEASE") != NULL;
     dice = strtoull(requiredSetting("TRACE_SEED"), NULL, 10);
     for (int round = 0; round < 6 * KINDS; round++) {
         kind = round % KINDS;
