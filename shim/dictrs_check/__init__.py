@@ -1,0 +1,1 @@
+"""The parts of dictrs-check. None of this is a public interface."""
