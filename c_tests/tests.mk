@@ -50,6 +50,7 @@ check: check-tools
 	+c_tests/linking/check-headers
 	+c_tests/linking/check-generations
 	+c_tests/linking/check-shim
+	+c_tests/command/check-command
 	+c_tests/install/check-install
 	$(MAKE) GENERATION=default check-python
 
