@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections.abc import MutableMapping
 
-from dictrs import Dict, Keyspace
+from dictrs import Counter, Dict, Keyspace
 
 
-class Counts(Dict[str]):
+class Glossary(Dict[str]):
     """A subclass, as of any mapping."""
 
-    def add(self, word: str) -> None:
-        self[word] = str(int(self.get(word, "0")) + 1)
+    def define(self, word: str, meaning: str) -> None:
+        self[word.lower()] = meaning
 
 
-counts = Counts(text=True)
-for word in ["to", "be", "or", "not", "to", "be"]:
-    counts.add(word)
-found: list[str | None] = counts.get_many(["be", "question"])
-assert found == ["2", None]
+glossary = Glossary(text=True)
+glossary.define("Be", "to exist")
+found: list[str | None] = glossary.get_many(["be", "question"])
+assert found == ["to exist", None]
+
+counts = Counter(["to", "be", "or", "not", "to"], text=True)
+commonest: list[tuple[str, int]] = counts.most_common(1)
+assert commonest == [("to", 2)]
 
 raw: MutableMapping[bytes, bytes] = Dict({b"key": b"value"})
 with Keyspace() as db:

@@ -12,6 +12,7 @@ from ._table import Table, overrides, serves_stored
 
 _Self = TypeVar("_Self", bound="Dict[Any]")
 
+
 class Dict(Table[AnyStr, AnyStr]):
     """Maps bytes to bytes, or with `text=True` str to str. The order is arbitrary."""
 
@@ -148,5 +149,3 @@ def _store_all(d: Dict[Any], source: Any) -> None:
         index += taken
         if odd:
             store(*as_pair(odd.pop(), index))
-
-

@@ -131,9 +131,7 @@ class Table(_Map[AnyStr, _Value]):
     def _dictrs_first_items(self, count: int) -> list[tuple[Any, Any]]:
         # No Python code runs from the iterator's start to its last item, so no thread can disturb it.
         items = (
-            chain.from_iterable(map(_native.Map._dictrs_items, [self]))
-            if is_plain(self)
-            else self.items()
+            chain.from_iterable(map(_native.Map._dictrs_items, [self])) if is_plain(self) else self.items()
         )
         return list(islice(items, count))
 

@@ -139,7 +139,12 @@ class Index:
 @pytest.mark.parametrize("source", [dict, collections.OrderedDict])
 @pytest.mark.parametrize(
     "bad, error",
-    [({b"high": 1}, OverflowError), ({b"b": 2**63}, OverflowError), ({b"b": 1.5}, TypeError), ({"b": 1}, TypeError)],
+    [
+        ({b"high": 1}, OverflowError),
+        ({b"b": 2**63}, OverflowError),
+        ({b"b": 1.5}, TypeError),
+        ({"b": 1}, TypeError),
+    ],
 )
 def test_the_items_before_a_bad_one_are_counted(source, bad, error):
     counter = Counter({b"high": LARGEST})

@@ -61,6 +61,10 @@ assert inside.wait(60)
         "Slow().get(b'a')",
         "Slow().pop(b'a')",
         "b'a' in Slow()",
+        "Counter().update(generator())",
+        "Counter().update({b'a': SlowMapping()})",
+        "Counter().subtract(SlowMapping({b'a': 1}))",
+        "Counter().most_common(SlowMapping())",
         "Hash().hmget(generator())",
         "Keyspace().hset('a', mapping=SlowMapping(a=1))",
     ],
@@ -139,10 +143,10 @@ KEY, FIELDS = next(iter(PAIRS)), {"field": "value", "number": "1000"}
 def make():
     d, h, db = Dict(PAIRS, text=True), Hash(decode_responses=True), Keyspace()
     h.hmset(FIELDS), db.hmset("hash", FIELDS), db.set("string", "text")
-    return d, h, db
+    return d, h, db, Counter(dict.fromkeys(PAIRS, 1000), text=True)
 
-def contents(d, h, db):
-    return dict(d.items()), h.hgetall(), db.hgetall("hash"), db.get("string")
+def contents(d, h, db, c):
+    return dict(d.items()), dict(c.items()), h.hgetall(), db.hgetall("hash"), db.get("string")
 
 def attempt(call, objects, number):
     # Tuples would otherwise come from a free list, which cannot fail.
@@ -159,7 +163,7 @@ def attempt(call, objects, number):
 
 failures = 0
 for source in %r:
-    call = eval("lambda d, h, db: " + source)
+    call = eval("lambda d, h, db, c: " + source)
     for number in range(60):
         objects = make()
         before = contents(*objects)
@@ -174,7 +178,8 @@ d.popitem(); d.setdefault("new", "value"); d.get_many([KEY]); d.scan(); d.random
 d.memory_usage(); repr(d); d.copy(); d == PAIRS; Dict(PAIRS, text=True); h.hgetall(); h.hkeys(); h.hscan()
 h.hmget(["field"]); h.ziplist(); h.hrandfield(2, True); h.hget(1.5); h.hget(None); h.hincrby("field")
 h.copy(); Hash(); db.copy(); db.keys(); db.set("string", 1 << 70, get=True); db.hget("string", "a")
-db.randomkey(); db.hvals("hash"); db.type("hash")"""
+db.randomkey(); db.hvals("hash"); db.type("hash"); c[KEY]; c.most_common(); c.most_common(1); c.total()
+c.pop(KEY); c.popitem(); c.copy(); c + c; list(c.items())"""
 
 
 def test_each_python_allocation_may_fail():
@@ -220,6 +225,7 @@ print(len(handled))
     [
         "dictrs.Dict(pairs)",
         "d.get_many(keys * 3)",
+        "dictrs.Counter(keys * 3)",
         "d.copy()",
         "h.copy()",
         "db.copy()",
