@@ -1,9 +1,11 @@
-"""dictrs.Dict beside the built-in dict. Usage: python_dict.py ENTRIES"""
+"""dictrs.Dict beside the built-in dict, and the two Counters. Usage: python_dict.py ENTRIES"""
 
 from __future__ import annotations
 
+import collections
 import gc
 import multiprocessing
+import os
 import pickle
 import random
 import re
@@ -16,14 +18,16 @@ from statistics import median
 from time import perf_counter
 from typing import Any, Callable
 
-from dictrs import Dict
+from dictrs import Counter, Dict
 
 Figures = dict[str, float]
 Kind = Callable[..., Any]
+Part = Callable[[Kind], Figures]
 
 ROUNDS = 3
 SMALL = 1000
 PICKLED = 500_000
+PEAKS = ("pickle.dump", "pickle.load", "copy", "== copy")
 
 
 def memory(label: str) -> int:
@@ -109,28 +113,72 @@ def peak(operation: str, directory: str, kind: Kind) -> Figures:
     return {f"{PICKLED:,} pairs: peak of `{operation}`, MB": (memory("VmHWM") - empty) / 1e6}
 
 
-def one_round(count: int, kind: Kind) -> Figures:
+def private_bytes() -> int:
+    return int(re.findall(r"Private_Dirty:\s+(\d+)", Path("/proc/self/smaps_rollup").read_text())[0]) * 1024
+
+
+def forked_reader(count: int, kind: Kind) -> Figures:
+    """A built-in dict's pages are copied because reading a value changes its reference count."""
+    table, (answer, report) = filled(kind, count), multiprocessing.Pipe(duplex=False)
+    if (child := os.fork()) == 0:
+        before = private_bytes()
+        found = sum(len(table[b"%016x" % number]) for number in range(count))
+        report.send((found, private_bytes() - before))
+        os._exit(0)
+    found, copied = answer.recv()
+    os.waitpid(child, 0)
+    assert found == 16 * count
+    return {"MB copied by a forked worker that reads every value": copied / 1e6}
+
+
+def count_each(counts: Any, keys: list[bytes]) -> None:
+    for key in keys:
+        counts[key] += 1
+
+
+def counting(count: int, kind: Kind) -> Figures:
+    """Each key comes twice, in random order."""
+    words, counts = strings(random.Random(1).sample(range(count), count) * 2), kind()
+    figures = {"`update` from a list, ns a word": nanoseconds(counts.update, words) / len(words)}
+    some = strings(random.Random(2).sample(range(count), count // 5))
+    figures["`c[key] += 1`, ns"] = nanoseconds(count_each, counts, some) / len(some)
+    figures["`most_common(100)`, ms"] = nanoseconds(counts.most_common, 100) / 1e6
+    assert [n for _, n in counts.most_common(100)] == [3] * 100 and len(counts) == count
+    return figures
+
+
+def counter_memory(count: int, kind: Kind) -> Figures:
+    empty = memory("VmRSS")
+    counts = kind(b"%016x" % number for number in range(count))
+    return {"resident bytes a key": (memory("VmRSS") - empty) / len(counts)}
+
+
+def one_round(parts: list[Part], kind: Kind) -> Figures:
     """Each part runs in a fresh process."""
     figures: Figures = {}
-    with tempfile.TemporaryDirectory() as directory:
-        parts: list[Callable[[Kind], Figures]] = [partial(large_table, count), small_table]
-        parts += [
-            partial(peak, name, directory) for name in ("pickle.dump", "pickle.load", "copy", "== copy")
-        ]
-        for part in parts:
-            with multiprocessing.get_context("fork").Pool(1, gc.disable) as pool:
-                figures.update(pool.apply(part, (kind,)))
+    for part in parts:
+        with multiprocessing.get_context("fork").Pool(1, gc.disable) as pool:
+            figures.update(pool.apply(part, (kind,)))
     return figures
+
+
+def compare(title: str, parts: list[Part], theirs: Kind, ours: Kind) -> None:
+    rounds = [(one_round(parts, theirs), one_round(parts, ours)) for _ in range(ROUNDS)]
+    print(f"| Python {sys.version.split()[0]}, {title} | Python's | dictrs's | ratio |\n|---|--:|--:|--:|")
+    for name in rounds[0][0]:
+        their_figure, our_figure = (median(figures[side][name] for figures in rounds) for side in (0, 1))
+        print(f"| {name} | {their_figure:.0f} | {our_figure:.0f} | {our_figure / their_figure:.2f} |")
+    print()
 
 
 def main() -> None:
     count = int(sys.argv[1])
-    rounds = [(one_round(count, dict), one_round(count, Dict)) for _ in range(ROUNDS)]
-    print(f"| Python {sys.version.split()[0]}, {count:,} entries | dict | Dict | Dict / dict |")
-    print("|---|--:|--:|--:|")
-    for name in rounds[0][0]:
-        built_in, ours = (median(figures[side][name] for figures in rounds) for side in (0, 1))
-        print(f"| {name} | {built_in:.0f} | {ours:.0f} | {ours / built_in:.2f} |")
+    with tempfile.TemporaryDirectory() as directory:
+        parts: list[Part] = [partial(large_table, count), small_table, partial(forked_reader, count)]
+        parts += [partial(peak, name, directory) for name in PEAKS]
+        compare(f"a dict of {count:,}", parts, dict, Dict)
+    parts = [partial(counting, count), partial(counter_memory, count)]
+    compare(f"a Counter of {count:,}", parts, collections.Counter, Counter)
 
 
 if __name__ == "__main__":
