@@ -31,12 +31,14 @@ FULL = [
     *(("speed", keys, size, 5, DICTS) for keys in ("string", "integer") for size in (1000, 100_000)),
     ("speed", "integer", 3 * MILLION, 3, DICTS),
     *(("speed", keys, 30 * MILLION, 1, DICTS) for keys in ("string", "integer")),
+    ("walks", "string", 1 << 21, 3, DICTS),
     ("memory", "string", 3 * MILLION, 1, ALL),
     ("latency", "string", 30 * MILLION, 1, WITH_SWISS),
 ]
 QUICK = [
     ("speed", "string", 250_000, 3, ALL),
     *(("speed", keys, 1000, 3, DICTS) for keys in ("string", "integer")),
+    ("walks", "string", 1 << 18, 1, DICTS),
     ("memory", "string", 250_000, 1, ALL),
     ("latency", "string", MILLION, 1, WITH_SWISS),
 ]
@@ -86,7 +88,8 @@ def main() -> None:
     sections = [
         report.speedups_of_all(cases[0]),
         report.speedups_by_size([case for case in cases if case.part == "speed"]),
-        *(report.plain_table(case) for case in cases if case.part != "speed"),
+        *(report.speedups_of_all(case) for case in cases if case.part == "walks"),
+        *(report.plain_table(case) for case in cases if case.part in ("memory", "latency")),
         *(run_maps("speed", *shape, 3) for shape in ((size, 16), (size, 40), (1000, 16))),
         run_maps("memory", size, 16, 1),
         run("fork and flooding", [str(DIRECTORY / "store")]),

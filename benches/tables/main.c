@@ -40,6 +40,7 @@ STANDALONE {
         timeWorkloads(contenders, count, &keys, &spare);
         return 0;
     }
+    if (!strcmp(part, "walks")) return timeWalks(contenders, count, &keys), 0;
     for (Contender *c = contenders; c < contenders + count; c++) {
         if (!strcmp(part, "latency")) {
             measureLatency(c, &keys);

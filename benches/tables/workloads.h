@@ -10,6 +10,9 @@ enum { MOST_CONTENDERS = 16 };
 /* Nanoseconds a call or an entry. `spare` holds as many other keys as `keys` has probes. */
 void timeWorkloads(const Contender *contenders, size_t count, const KeySet *keys, const KeySet *spare);
 
+/* Nanoseconds an entry of a walk over all the keys: in one table, and spread over many small ones. */
+void timeWalks(const Contender *contenders, size_t count, const KeySet *keys);
+
 /* The longest add in milliseconds: of all, and of each slice of the fill. */
 void measureLatency(const Contender *contender, const KeySet *keys);
 

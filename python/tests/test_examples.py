@@ -28,4 +28,4 @@ def test_a_block_prints_what_its_comments_say(block):
 
 
 def test_the_typed_example():
-    assert output_of(ROOT / "examples" / "typed_python.py") == "['2', None] 1\n"
+    assert output_of(ROOT / "examples" / "typed_python.py") == "['to exist', None] 1\n"
