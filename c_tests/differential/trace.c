@@ -119,6 +119,8 @@ static void deleteSomehow(void *key) {
 
 static void readSomehow(void *key) {
     dictEntry *some[8];
+    /* In Redis 3.0, a find in an empty dict takes a rehash step. */
+    if (suitsAnyRelease && dictSize(d) == 0) return;
     switch (roll(8)) {
     case 0: SHOW("dictFetchValue", NUMBER(dictFetchValue(d, key))); break;
     /* The picks differ; the rehash steps that these calls take do not. */

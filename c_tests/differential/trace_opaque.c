@@ -26,7 +26,8 @@ static Kind kind;
 static uint64_t dice, events;
 static unsigned long universe, scanCursor, hashModulus;
 static dict *d;
-static dictType type;
+/* The second stays zero, because Redis 8.8 reads two members past the end of our dictType. */
+static dictType type[2];
 static dictIterator safeIterator;
 static bool isIterating, resizeIsVetoed, suitsAnyRelease;
 
@@ -116,7 +117,7 @@ static void noteBuckets(dict *of, long long change) { note(12, (uint64_t)change)
 /* Only dictSetKeyAtLink can tell what a scan's link is good for. */
 static void moveAtLink(void *digest, const dictEntry *entry, dictEntryLink link) {
     mixIn(digest, idIn(entry)), mixIn(digest, *link == entry), mixIn(digest, !!dictEntryIsKey(entry));
-    if (!type.keyDup || isIterating || (kind == SPECIAL && HAS_STORED_KEYS)) return;
+    if (!type->keyDup || isIterating || (kind == SPECIAL && HAS_STORED_KEYS)) return;
 #ifndef DICT_REDIS86
     /* dict.c aborts if it replaces an odd key that has no entry. */
     if (kind == ODD_SET) return;
@@ -146,37 +147,37 @@ static size_t someEntryMetadata(dict *of) { return (void)of, 12; }
 #endif
 
 static void defineType(void) {
-    type = (dictType){.hashFunction = hashKey, .no_value = kind == SET || kind == ODD_SET};
-    type.keys_are_odd = kind == ODD_SET;
-    if (kind != INTEGERS) type.keyDup = copyKey, type.keyCompare = sameKey, type.keyDestructor = freeKey;
-    if (!type.no_value) type.valDestructor = freeVal;
+    *type = (dictType){.hashFunction = hashKey, .no_value = kind == SET || kind == ODD_SET};
+    type->keys_are_odd = kind == ODD_SET;
+    if (kind != INTEGERS) type->keyDup = copyKey, type->keyCompare = sameKey, type->keyDestructor = freeKey;
+    if (!type->no_value) type->valDestructor = freeVal;
 #if HAS_VALUE_DUP
-    if (!type.no_value) type.valDup = copyVal;
+    if (!type->no_value) type->valDup = copyVal;
 #endif
 #if SHRINKS_BY_ITSELF
-    type.resizeAllowed = mayResize, type.rehashingStarted = rehashStarted,
-    type.rehashingCompleted = rehashCompleted;
+    type->resizeAllowed = mayResize, type->rehashingStarted = rehashStarted,
+    type->rehashingCompleted = rehashCompleted;
 #else
-    type.expandAllowed = mayResize;
-    if (kind == SPECIAL) type.dictEntryMetadataBytes = someEntryMetadata;
+    type->expandAllowed = mayResize;
+    if (kind == SPECIAL) type->dictEntryMetadataBytes = someEntryMetadata;
 #endif
 #if HAS_STORED_KEYS || HAS_LINKS
-    type.onDictRelease = noteRelease;
+    type->onDictRelease = noteRelease;
 #endif
 #if HAS_LINKS
-    type.bucketChanged = noteBuckets;
+    type->bucketChanged = noteBuckets;
 #endif
 #ifdef DICT_REDIS86
-    if (kind == SPECIAL) type.keyFromStoredKey = secondWord;
+    if (kind == SPECIAL) type->keyFromStoredKey = secondWord;
 #elif HAS_STORED_KEYS
-    if (kind == SPECIAL) type.storedHashFunction = hashStored, type.storedKeyCompare = sameStored;
+    if (kind == SPECIAL) type->storedHashFunction = hashStored, type->storedKeyCompare = sameStored;
 #endif
 #if IS_REDIS_8
-    type.force_full_rehash = kind == FULL_REHASH;
+    type->force_full_rehash = kind == FULL_REHASH;
 #elif defined(DICT_VALKEY80)
-    type.no_incremental_rehash = kind == FULL_REHASH;
+    type->no_incremental_rehash = kind == FULL_REHASH;
     if (kind == SPECIAL)
-        type.embedded_entry = 1, type.embedKey = embedKey, type.keyDup = NULL, type.keyDestructor = NULL;
+        type->embedded_entry = 1, type->embedKey = embedKey, type->keyDup = NULL, type->keyDestructor = NULL;
 #endif
 }
 
@@ -184,7 +185,7 @@ static void defineType(void) {
 
 /* dict.c leaves a raw entry's value uninitialised. */
 static long withValue(dictEntry *entry) {
-    if (entry && !type.no_value) dictSetUnsignedIntegerVal(entry, roll(1000));
+    if (entry && !type->no_value) dictSetUnsignedIntegerVal(entry, roll(1000));
     return idIn(entry);
 }
 
@@ -211,7 +212,7 @@ static void addAtLink(void *key) {
 static void addSomehow(void *key) {
     dictEntry *existing;
     unsigned long way = roll(6);
-    if (way == 0 && !type.no_value) {
+    if (way == 0 && !type->no_value) {
         SHOW("dictReplace", dictReplace(d, key, KEY(roll(1000))));
     } else if (way == 1) {
         SHOW("dictAddRaw", withValue(dictAddRaw(d, key, &existing)));
@@ -225,7 +226,7 @@ static void addSomehow(void *key) {
     } else if (way == 3) {
         void *position = dictFindPositionForInsert(d, key, &existing);
         SHOW("dictFindPositionForInsert", idIn(existing));
-        if (position) withValue(dictInsertAtPosition(d, type.keyDup ? copyKey(d, key) : key, position));
+        if (position) withValue(dictInsertAtPosition(d, type->keyDup ? copyKey(d, key) : key, position));
 #endif
 #ifdef DICT_REDIS80
     } else if (way == 4 && !dictFindByHash(d, key, hashKey(key))) {
@@ -271,7 +272,7 @@ static void readSomehow(void *key) {
         break;
     default:
         SHOW("dictFind", idIn(entry = dictFind(d, key)));
-        if (entry && !type.no_value) SHOW(" sum", dictIncrSignedIntegerVal(entry, 3));
+        if (entry && !type->no_value) SHOW(" sum", dictIncrSignedIntegerVal(entry, 3));
     }
 }
 
@@ -287,8 +288,8 @@ static void withKeyInEitherForm(void (*call)(void *), uint64_t id) {
 
 static void walkSomehow(void) {
     dictDefragFunctions movers = {.defragAlloc = keepEntry};
-    if (type.keyDup) movers.defragKey = moveKey;
-    if (!type.no_value) movers.defragVal = moveValue;
+    if (type->keyDup) movers.defragKey = moveKey;
+    if (!type->no_value) movers.defragVal = moveValue;
 #if IS_REDIS_8 && !defined(DICT_REDIS86)
     /* dict.c aborts if it moves an even key that has no entry. */
     if (kind == SET) movers.defragKey = NULL;
@@ -366,7 +367,7 @@ static void printState(bool withOrder) {
     dictInitIterator(&iter, d);
     for (dictEntry *entry; withOrder && (entry = dictNext(&iter));) {
         mixIn(&order, idIn(entry));
-        if (!type.no_value) mixIn(&order, NUMBER(dictGetVal(entry)));
+        if (!type->no_value) mixIn(&order, NUMBER(dictGetVal(entry)));
     }
     dictResetIterator(&iter);
     printf(" | %lu/%lu %lu/%lu at %ld paused %d order %lx events %lx\n", TABLE_USED(d, 0), TABLE_SIZE(d, 0),
@@ -388,15 +389,15 @@ static void makeOneCall(long call) {
 
 static void traceOneDict(long calls) {
     defineType();
-    d = dictCreate(&type);
+    d = dictCreate(type);
     for (long call = 0; call < calls; call++) {
         makeOneCall(call);
         printState(universe <= 1000 || call % 2000 == 0);
 #if HAS_STORED_KEYS || HAS_LINKS
-        static dictType withMetadata;
+        static dictType withMetadata[2];
         if (!d->type->dictMetadataBytes && call > calls / 2 && !isIterating) {
-            withMetadata = type, withMetadata.dictMetadataBytes = someMetadata;
-            dictTypeAddMeta(&d, &withMetadata);
+            *withMetadata = *type, withMetadata->dictMetadataBytes = someMetadata;
+            dictTypeAddMeta(&d, withMetadata);
             memset(dictMetadata(d), 0xff, someMetadata(d));
         }
 #endif

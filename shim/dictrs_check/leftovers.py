@@ -10,7 +10,7 @@ from .host import Host, Symbols
 # Helpers that some release of Redis left without `static`, though only dict.c calls them.
 INTERNALS = re.compile(
     r"_dict[A-Z]\w*|dict(Fingerprint|IntHashFunction|IdentityHashFunction|GetStatsHt|GetNext)"
-    r"|timeInMilliseconds|siphash(_nocase)?|siptlw"
+    r"|dictFindLinkForInsert|dictScanDefragBucket|timeInMilliseconds|siphash(_nocase)?|siptlw"
 )
 
 

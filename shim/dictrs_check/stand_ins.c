@@ -23,6 +23,11 @@ void dictrsCheckTrap(const char *name) {
     exit(2);
 }
 
+WEAK void _serverAssert(const char *condition, const char *file, int line) {
+    fprintf(stderr, "%s:%d: %s is not true\n", file, line, condition);
+    abort();
+}
+
 /* The last lines before a crash or a hang say which call it was. The process ends anyway, so it
  * does no harm that fflush is not meant for signal handlers. */
 static void flushAndDie(int number) {
