@@ -1,6 +1,7 @@
 """The charts of the manual. `make bench` draws two of them.
 
-Usage for the third: charts.py TABLE CHART, where TABLE holds what `make bench-server` printed.
+Usage for the third: charts.py TABLE... CHART, where each TABLE holds what `make bench-server` printed.
+Name the binaries as in SERVERS="Redis-6.2 swap line Redis-8.6".
 """
 
 from __future__ import annotations
@@ -16,14 +17,37 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from report import BASELINE, SLICE, Case
 
 RUST, PALE_RUST, BLUE, GREEN, GREY = "#b7410e", "#e8a07a", "#5470d6", "#3c9a5f", "#777777"
-SPEEDUP_TABLES = {"dictrs": RUST, "dictrs-host": PALE_RUST, "valkey": BLUE, "glib": GREEN, "absl": GREY}
+SPEEDUP_TABLES = {
+    "dictrs": ("dictrs", RUST),
+    "dictrs-host": ("dictrs inside a server", PALE_RUST),
+    "valkey": ("Valkey 9.1's hashtable", BLUE),
+    "glib": ("GLib", GREEN),
+    "absl": ("absl (a Swiss table)", GREY),
+}
 SPEEDUP_WORKLOADS = ["insert", "hit", "miss", "delete", "churn", "iterate", "visit", "batched hit"]
-# A label, a colour and a line width. The wide line shows from under dict.c's, whose spikes it shares.
+# A label, a colour and a line width.
 LATENCY_TABLES = {
     "absl": ("absl (a Swiss table)", GREY, 1.1),
-    "dictrs-host": ("dictrs, host's allocator", PALE_RUST, 2.6),
+    "dictrs-host": ("dictrs inside a server", PALE_RUST, 1.4),
     BASELINE: (BASELINE, BLUE, 0.9),
     "dictrs": ("dictrs", RUST, 1.4),
+}
+
+SERVER_BUILDS = {
+    "swap": ("with dictrs in place of dict.c", PALE_RUST),
+    "line": ("with dictrs and its one-line look-ahead", RUST),
+}
+# The rows of `make bench-server` that the chart shows, and what it calls them.
+SERVER_WORK = {
+    "SAVE": "SAVE",
+    "cluster: SAVE": "SAVE, cluster mode",
+    "KEYS": "KEYS",
+    "SCAN": "SCAN",
+    "SET, new keys": "SET new keys, pipelined",
+    "GET": "GET, pipelined",
+    "MGET of 100": "MGET, 100 keys",
+    "HSET": "HSET, pipelined",
+    "GET, unpipelined": "GET, one at a time",
 }
 
 matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "dictrs", "font.size": 9})
@@ -60,10 +84,10 @@ def draw_speedups(case: Case, path: Path) -> None:
         f"Speed-up over Redis 6.2's dict.c, {case.size:,} string keys (higher is better)"
     )
     series = {
-        name: {work: median(ratios) for work in SPEEDUP_WORKLOADS if (ratios := case.speedups(name, work))}
-        for name in SPEEDUP_TABLES
+        label: {work: median(ratios) for work in SPEEDUP_WORKLOADS if (ratios := case.speedups(name, work))}
+        for name, (label, _) in SPEEDUP_TABLES.items()
     }
-    draw_bars(axes, SPEEDUP_WORKLOADS, series, list(SPEEDUP_TABLES.values()))
+    draw_bars(axes, SPEEDUP_WORKLOADS, series, [colour for _, colour in SPEEDUP_TABLES.values()])
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label=BASELINE)
     axes.set_yscale("log", base=2)
     axes.set_ylim(bottom=0.5)
@@ -100,33 +124,32 @@ def draw_latency(case: Case, path: Path) -> None:
     save(figure, path)
 
 
-def draw_servers(table: str, path: Path) -> None:
+def draw_host(axes: Axes, table: str) -> None:
     lines = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("| ")]
     titles, rows = lines[0], {row[0]: row for row in lines[1:]}
-    groups = [
-        "GET",
-        "GET with a TTL",
-        "SET",
-        "SET EX",
-        "SET, new keys",
-        "MGET of 100",
-        "GET, unpipelined",
-        "GET, 1,000 keys",
-    ]
+    series, colours = {}, []
     # The columns before these are the command, the baseline and the control.
-    series = {
-        titles[column]: {group: float(rows[group][column].split()[0]) for group in groups}
-        for column in range(3, len(titles))
-    }
-    baseline = titles[1].removesuffix(", ns")
-    figure, axes = new_chart(f"Speed-up over {baseline} in CPU time a command (higher is better)")
-    draw_bars(axes, groups, series, [PALE_RUST, RUST, BLUE, GREEN, GREY])
-    axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label=baseline)
-    axes.set_ylabel("times as fast")
-    save(figure, path)
+    for column, name in enumerate(titles[3:], 3):
+        label, colour = SERVER_BUILDS.get(name, (f"upgraded to stock {name.replace('-', ' ')}", BLUE))
+        series[label] = {shown: float(rows[row][column].split()[0]) for row, shown in SERVER_WORK.items()}
+        colours.append(colour)
+    draw_bars(axes, list(SERVER_WORK.values()), series, colours)
+    axes.axhline(1, color="black", linewidth=0.8, linestyle="--")
+    host = titles[1].removesuffix(", ns").replace("-", " ")
+    axes.set_title(f"{host}: times as fast as its stock build, which is the dashed line", loc="left")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def draw_servers(tables: list[str], path: Path) -> None:
+    figure = Figure(figsize=(9, 2.7 * len(tables)), layout="constrained")
+    panels = figure.subplots(len(tables), sharey=True, squeeze=False)[:, 0]
+    for axes, table in zip(panels, tables):
+        draw_host(axes, table)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3:
         sys.exit(__doc__)
-    draw_servers(Path(sys.argv[1]).read_text(), Path(sys.argv[2]))
+    draw_servers([Path(name).read_text() for name in sys.argv[1:-1]], Path(sys.argv[-1]))
