@@ -19,7 +19,7 @@ BLOCKS = [
 
 def output_of(*arguments):
     environment = {**os.environ, "PYTHONPATH": str(Path(dictrs.__file__).parents[1])}
-    return subprocess.check_output([sys.executable, *arguments], env=environment, text=True)
+    return subprocess.check_output([sys.executable, *arguments], env=environment, cwd=ROOT, text=True)
 
 
 @pytest.mark.parametrize("block", BLOCKS, ids=range(len(BLOCKS)))
