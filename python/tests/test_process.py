@@ -148,15 +148,18 @@ def make():
 def contents(d, h, db, c):
     return dict(d.items()), dict(c.items()), h.hgetall(), db.hgetall("hash"), db.get("string")
 
+# Made now, because making them could be the allocation that fails.
+NO_MEMORY, EXPECTED = (MemoryError, SystemError), (KeyError, TypeError, Error)
+
 def attempt(call, objects, number):
     # Tuples would otherwise come from a free list, which cannot fail.
     hoard = [(n, n) for n in range(3000)], [[] for _ in range(100)], [{} for _ in range(100)]
     _testcapi.set_nomemory(number, number + 1)
     try:
         call(*objects)
-    except (MemoryError, SystemError) as error:
+    except NO_MEMORY as error:
         return error
-    except (KeyError, TypeError, Error):
+    except EXPECTED:
         pass
     finally:
         _testcapi.remove_mem_hooks()
