@@ -60,6 +60,26 @@ TEST(aDictMayBeEmptiedUnderASafeIterator) {
     dictRelease(d);
 }
 
+#if defined(DICT_REDIS3) || defined(DICT_REDIS86)
+/* More than the 16 bits in which a dict counts them. These generations' pause count allows that. */
+TEST(seventyThousandIteratorsAreSteered) {
+    static dictIterator *iters[70000];
+    dict *d = newDict(&identityType);
+    for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
+    for (int i = 0; i < 70000; i++) dictNext(iters[i] = dictGetSafeIterator(d));
+    dictDelete(d, KEY(4));
+    for (int i = 70000; i-- > 1;) {
+        CHECK(dictGetKey(dictNext(iters[i])) == KEY(0));
+        dictReleaseIterator(iters[i]);
+    }
+    dictEmpty(d, NULL);
+    CHECK_EQ(PAUSE_COUNT(d), 1);
+    dictRelease(d);
+    CHECK(!dictNext(iters[0]));
+    dictReleaseIterator(iters[0]);
+}
+#endif
+
 TEST(aSafeIteratorMayOutliveItsDict) {
     dict *d = filledDict(&collidingType, 4);
     dictIterator *iter = dictGetSafeIterator(d);

@@ -31,6 +31,13 @@ HOST_TEST(everyByteComesFromTheHostAndIsReported) {
     CHECK_EQ(heap.bytes, 0);
 }
 
+/* With more, a dict of 56 bytes would take 80 from jemalloc. */
+HOST_TEST(aDictHasEightPrivateBytes) {
+    dict *d = newDict(&identityType);
+    CHECK_EQ(heap.bytes, sizeof(dict) + 8);
+    dictRelease(d);
+}
+
 HOST_TEST(theSmallestTableHasFilterWordsExceptInValkey8) {
     dict *d = newDict(&identityType);
     long empty = heap.bytes;

@@ -36,6 +36,34 @@ TEST(threadsUseSeparateDictsWhileTheModeChanges) {
     inParallel(useOwnDict, (void *[THREADS]){0}, cycleResizeModes);
 }
 
+/* So many dicts share the library's lists of iterators, with each other and with other threads' dicts. */
+static void *deleteUnderIteratorsOfManyDicts(void *unused) {
+    enum { DICTS = 1500 };
+    dict *dicts[DICTS];
+    dictIterator *iters[DICTS];
+    for (int i = 0; i < DICTS; i++) {
+        dicts[i] = newDict(&identityType);
+        /* One chain, in the order 8, 4, 0. */
+        for (int n = 0; n <= 8; n += 4) dictAdd(dicts[i], KEY(n), NULL);
+        CHECK(dictGetKey(dictNext(iters[i] = dictGetSafeIterator(dicts[i]))) == KEY(8));
+    }
+    for (int i = 0; i < DICTS; i++) {
+        CHECK_EQ(dictDelete(dicts[i], KEY(4)), DICT_OK);
+        if (i % 2) dictRelease(dicts[i]);
+        dictEntry *next = dictNext(iters[i]);
+        CHECK(i % 2 ? !next : next && dictGetKey(next) == KEY(0));
+        dictReleaseIterator(iters[i]);
+        if (i % 2 == 0) dictRelease(dicts[i]);
+    }
+    return unused;
+}
+
+static void doNothing(void) {}
+
+TEST(threadsIterateManyDictsOfTheirOwn) {
+    inParallel(deleteUnderIteratorsOfManyDicts, (void *[THREADS]){0}, doNothing);
+}
+
 static void *release(void *d) { return dictRelease(d), NULL; }
 
 TEST(threadsReleaseDictsMadeElsewhere) {

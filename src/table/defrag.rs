@@ -95,6 +95,6 @@ impl Callbacks {
 
     fn replace_entry(self, link: Link<Entry>, old: Entry, new: Entry) {
         link.set(Some(new));
-        self.dict().private().steer_cursors(old, Some(new));
+        self.dict().steer_cursors(old, Some(new));
     }
 }

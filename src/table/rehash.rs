@@ -124,7 +124,7 @@ impl<N: Node> Dict<N> {
                 return Move::Blocked;
             };
             if moved != node {
-                private.steer_cursors(node, Some(moved));
+                self.steer_cursors(node, Some(moved));
             }
             head.set(rest);
             new.push(target, mark, moved);

@@ -56,9 +56,8 @@ impl<N: Node> Dict<N> {
         let next = place.node.next();
         place.link.set(next);
         self.add_to_used(place.table, -1);
-        let private = self.private();
-        private.advance_epoch();
-        private.steer_cursors(place.node, next);
+        self.private().advance_epoch();
+        self.steer_cursors(place.node, next);
     }
 
     /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that

@@ -1,19 +1,13 @@
-//! An iterator's fields, and the list through which a dict keeps the safe ones off freed entries.
-//!
-//! Several threads may start and end cursors at once, so they take the list's lock. A call that
-//! changes the dict is alone with it, and reads the list without.
+//! An iterator's fields.
 
-use super::private::Private;
 use super::{Dict, Entry, Link, Node};
-use crate::fatal;
-use crate::layout::{Access, dictIterator};
+use crate::layout::dictIterator;
 use core::cell::Cell;
 use core::ffi::c_long;
 use core::ptr;
-use core::sync::atomic::Ordering;
 
 /// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
-/// one, `fingerprint` holds the dict's. In a safe one it links the dict's list of safe cursors.
+/// one, `fingerprint` holds the dict's. In a safe one it is the link of `cursor_list`.
 #[repr(transparent)]
 pub struct Cursor(dictIterator);
 
@@ -36,9 +30,26 @@ impl Cursor {
         unsafe { Dict::from_raw(self.0.d.get()) }
     }
 
-    /// Leaves the iterator at its end for good.
+    /// Leaves the iterator at its end for good. It must not be in a list.
     pub fn forget_dict(&self) {
         self.0.d.set(ptr::null_mut());
+    }
+
+    #[inline]
+    pub(super) fn belongs_to<N: Node>(&self, dict: Dict<N>) -> bool {
+        self.0.d.get() == dict.raw()
+    }
+
+    pub(super) fn set_dict(&self, dict: Dict) {
+        self.0.d.set(dict.raw());
+    }
+
+    /// If the cursor would have come to `gone` next, it goes to `instead`.
+    #[inline]
+    pub(super) fn steer<N: Node>(&self, gone: N, instead: Option<N>) {
+        if self.0.nextEntry.get() == gone.raw() {
+            self.0.nextEntry.set(N::raw_or_null(instead));
+        }
     }
 
     #[inline]
@@ -95,73 +106,11 @@ impl Cursor {
         (self.fingerprint() >> 32) as u32 != dict.epoch().0
     }
 
-    fn older(&self) -> *const Cursor {
+    pub(super) fn older(&self) -> *const Cursor {
         ptr::with_exposed_provenance(self.fingerprint() as usize)
     }
 
-    fn set_older(&self, older: *const Cursor) {
+    pub(super) fn set_older(&self, older: *const Cursor) {
         self.set_fingerprint(older.expose_provenance() as u64);
-    }
-}
-
-impl<N: Node> Dict<N> {
-    /// Pauses rehashing, and keeps the cursor off freed entries.
-    ///
-    /// # Safety
-    /// The cursor stays where it is until `unregister_cursor`, or until the dict is released.
-    #[inline]
-    pub unsafe fn register_cursor(self, cursor: &Cursor, call: &str) {
-        self.pause(Access::Shared, call);
-        let private = self.private();
-        private.cursors_lock.with(|| {
-            cursor.set_older(private.newest_cursor.load(Ordering::Relaxed));
-            private.newest_cursor.store(ptr::from_ref(cursor).cast_mut(), Ordering::Release);
-        });
-    }
-
-    #[inline]
-    pub fn unregister_cursor(self, cursor: &Cursor) {
-        let private = self.private();
-        private.cursors_lock.with(|| {
-            if ptr::eq(private.newest_cursor.load(Ordering::Relaxed), cursor) {
-                private.newest_cursor.store(cursor.older().cast_mut(), Ordering::Release);
-            } else if let Some(newer) = private.cursors().find(|other| ptr::eq(other.older(), cursor)) {
-                newer.set_older(cursor.older());
-            } else {
-                fatal::misuse("dictIterator", "a safe iterator was copied or moved after its first dictNext");
-            }
-        });
-        self.resume(Access::Shared);
-    }
-
-    /// Tells the cursors that their dict has moved here.
-    pub(super) fn adopt_cursors(self) {
-        for cursor in self.private().cursors() {
-            cursor.0.d.set(self.raw());
-        }
-    }
-}
-
-impl Private {
-    /// The safe iterators and scans under way.
-    #[inline]
-    pub fn cursors(&self) -> impl Iterator<Item = &Cursor> {
-        let mut next = self.newest_cursor.load(Ordering::Relaxed).cast_const();
-        core::iter::from_fn(move || {
-            // SAFETY: a listed cursor stays in place, as promised to `register_cursor`.
-            let cursor = unsafe { next.as_ref() }?;
-            next = cursor.older();
-            Some(cursor)
-        })
-    }
-
-    /// Makes the cursors that would have come to `gone` next go to `instead`.
-    #[inline]
-    pub fn steer_cursors<N: Node>(&self, gone: N, instead: Option<N>) {
-        for cursor in self.cursors() {
-            if cursor.0.nextEntry.get() == gone.raw() {
-                cursor.0.nextEntry.set(N::raw_or_null(instead));
-            }
-        }
     }
 }

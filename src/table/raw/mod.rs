@@ -11,6 +11,7 @@
 mod buckets;
 mod callbacks;
 mod cursor;
+mod cursor_list;
 mod dict;
 mod entry;
 mod node;

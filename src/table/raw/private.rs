@@ -7,13 +7,12 @@
 //! The pool's word is there only without a host allocator. With one, nothing private points at the
 //! dict, its arrays or its entries, so the host may move them.
 
-use super::{Callbacks, Cursor};
+use super::Callbacks;
 use crate::fatal;
 use crate::layout::{PrivatePlace, RULES, WORD, dict};
-use crate::lock::Lock;
 use core::cell::Cell;
 use core::ptr::NonNull;
-use core::sync::atomic::AtomicPtr;
+use core::sync::atomic::AtomicU16;
 
 /// A count that changes whenever an entry leaves a chain or a table is freed.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,21 +36,19 @@ impl Flag {
     pub const OF_REHASH: &[Flag] = &[Flag::FastShrink, Flag::EndReported, Flag::OldTableUncounted];
 }
 
-/// Only calls that change the dict write the fields before the lock, and finds read no others.
-/// So iterators on other threads cannot disturb a find.
+/// Iterators write only `cursor_count`, which no find reads. So they cannot disturb a find on another
+/// thread. With these 8 bytes, the dict of Redis 7.0 and later fills one cache line.
 #[repr(C)]
 pub struct Private {
     epoch: Cell<u32>,
     /// `GUARD`, by which a wrong offset is noticed.
-    guard: u16,
+    guard: u8,
     flags: Cell<u8>,
-    /// Held while a cursor joins or leaves the list.
-    pub(super) cursors_lock: Lock,
-    /// The head of the list of safe iterators and scans under way.
-    pub(super) newest_cursor: AtomicPtr<Cursor>,
+    /// The safe iterators and scans under way. `cursor_list` keeps it.
+    pub(super) cursor_count: AtomicU16,
 }
 
-const GUARD: u16 = 0xd1c7;
+const GUARD: u8 = 0xd7;
 
 impl Private {
     #[inline(always)]
