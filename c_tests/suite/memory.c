@@ -38,11 +38,11 @@ HOST_TEST(aDictHasEightPrivateBytes) {
     dictRelease(d);
 }
 
-HOST_TEST(theSmallestTableHasFilterWordsExceptInValkey8) {
+HOST_TEST(theSmallestTableHasFilterWordsExceptInTheNewestHosts) {
     dict *d = newDict(&identityType);
     long empty = heap.bytes;
     CHECK_EQ(dictExpand(d, 4), DICT_OK);
-#ifdef DICT_VALKEY80
+#if defined(DICT_VALKEY80) || HAS_LINKS
     CHECK_EQ(heap.bytes - empty, 4 * sizeof(void *));
 #else
     CHECK_EQ(heap.bytes - empty, 4 * (sizeof(void *) + 2));

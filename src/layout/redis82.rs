@@ -6,5 +6,5 @@ pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks::REDIS_8,
+    quirks: Quirks::REDIS_82,
 };

@@ -8,7 +8,7 @@ pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
     private: PrivatePlace::WhereTheTypeSays,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_8 },
+    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_82 },
 };
 
 const USE_STORED_KEY_API: i16 = i16::MIN;

@@ -9,7 +9,7 @@ pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
     private: PrivatePlace::WhereTheTypeSays,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_8 },
+    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_82 },
 };
 
 /// A hash table. Only dictCreate can make one: the host's metadata follows these fields.

@@ -110,6 +110,9 @@ impl Quirks {
 
     pub const REDIS_8: Self = Quirks { reports_progress_at_start: false, ..Self::NONE };
 
+    /// Its defrag tests count on the tiny tables sharing a size class with other small objects.
+    pub const REDIS_82: Self = Quirks { filters_smallest_table: false, ..Self::REDIS_8 };
+
     /// Redis 5.0 titles neither table and 6.0.20 both. The tests of 6.0.20 look for the target's.
     pub const REDIS_4_TO_6: Self = Quirks { titles_empty_table: [false, true], ..Self::NONE };
 }
