@@ -56,9 +56,9 @@ impl Map {
 
     /// Makes the additions in order: all of them, or none.
     #[inline(never)]
-    pub fn add_to_counts<'k>(
+    pub fn add_to_counts(
         &mut self,
-        amounts: &mut dyn ExactSizeIterator<Item = (&'k [u8], i64)>,
+        amounts: &mut dyn ExactSizeIterator<Item = (&[u8], i64)>,
     ) -> Result<Tally<'_>> {
         let mut done = Buffer::with_capacity(amounts.len())?;
         if let Err(failure) = self.add_all(amounts, &mut done) {
@@ -69,9 +69,9 @@ impl Map {
     }
 
     /// `done` has room for all the additions.
-    fn add_all<'k>(
+    fn add_all(
         &mut self,
-        amounts: &mut dyn ExactSizeIterator<Item = (&'k [u8], i64)>,
+        amounts: &mut dyn ExactSizeIterator<Item = (&[u8], i64)>,
         done: &mut Buffer<Addition>,
     ) -> Result {
         while amounts.len() > 0 {
