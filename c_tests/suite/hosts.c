@@ -39,6 +39,19 @@ HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
     }
 }
 
+HOST_TEST(aMovedDictStillSteersItsIterator) {
+    dict *d = newDict(&identityType);
+    /* One chain, in the order 8, 4, 0. */
+    for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
+    dictIterator *iter = dictGetSafeIterator(d);
+    dictNext(iter);
+    d = moveEverything(d, iter);
+    dictDelete(d, KEY(4));
+    CHECK(dictGetKey(dictNext(iter)) == KEY(0));
+    dictReleaseIterator(iter);
+    dictRelease(d);
+}
+
 #if HAS_BUCKET_CALLBACK
 static void moveChain(dictrsContext context, dictEntry **link) {
     for ((void)context; *link; link = &(*link)->next) *link = moveAllocation(*link);

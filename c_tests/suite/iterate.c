@@ -60,15 +60,14 @@ TEST(aDictMayBeEmptiedUnderASafeIterator) {
     dictRelease(d);
 }
 
-#if defined(DICT_REDIS3) || defined(DICT_REDIS86)
-/* More than the 16 bits in which a dict counts them. These generations' pause count allows that. */
-TEST(seventyThousandIteratorsAreSteered) {
-    static dictIterator *iters[70000];
+/* More than the byte in which a dict counts them. */
+TEST(hundredsOfIteratorsAreSteered) {
+    dictIterator *iters[300];
     dict *d = newDict(&identityType);
     for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
-    for (int i = 0; i < 70000; i++) dictNext(iters[i] = dictGetSafeIterator(d));
+    for (int i = 0; i < 300; i++) dictNext(iters[i] = dictGetSafeIterator(d));
     dictDelete(d, KEY(4));
-    for (int i = 70000; i-- > 1;) {
+    for (int i = 300; i-- > 1;) {
         CHECK(dictGetKey(dictNext(iters[i])) == KEY(0));
         dictReleaseIterator(iters[i]);
     }
@@ -78,7 +77,6 @@ TEST(seventyThousandIteratorsAreSteered) {
     CHECK(!dictNext(iters[0]));
     dictReleaseIterator(iters[0]);
 }
-#endif
 
 TEST(aSafeIteratorMayOutliveItsDict) {
     dict *d = filledDict(&collidingType, 4);

@@ -38,7 +38,7 @@ TEST(threadsUseSeparateDictsWhileTheModeChanges) {
 
 /* So many dicts share the library's lists of iterators, with each other and with other threads' dicts. */
 static void *deleteUnderIteratorsOfManyDicts(void *unused) {
-    enum { DICTS = 1500 };
+    enum { DICTS = 500 };
     dict *dicts[DICTS];
     dictIterator *iters[DICTS];
     for (int i = 0; i < DICTS; i++) {

@@ -221,7 +221,7 @@ impl Callbacks {
         self.call(self.optional().on_release);
         self.0.close_pool();
         self.0.clear(self, &|| {});
-        self.0.give_up_cursors(None);
+        self.0.end_cursors();
         self.0.drop_pool();
         // SAFETY: the caller's promise.
         unsafe { self.0.free() }

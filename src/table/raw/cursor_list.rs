@@ -1,14 +1,13 @@
 //! The lists through which dicts keep their safe iterators and scans off freed entries.
 //!
 //! A head in each dict would push it into the allocator's next size class, and hosts have millions
-//! of dicts. So a dict only counts its cursors, and its address picks one of the process's lists.
+//! of dicts. So a dict only counts its cursors, and names one of the process's lists.
 //! Several threads and dicts may share a list, so all work on one is done under its lock.
 
 use super::{Cursor, Dict, Node};
 use crate::fatal;
 use crate::layout::Access;
 use crate::lock::Lock;
-use crate::random::mix;
 use core::ptr;
 use core::sync::atomic::{AtomicPtr, Ordering};
 
@@ -17,11 +16,11 @@ struct List {
     newest: AtomicPtr<Cursor>,
 }
 
-static LISTS: [List; 1024] =
-    [const { List { lock: Lock::new(), newest: AtomicPtr::new(ptr::null_mut()) } }; 1024];
+static LISTS: [List; 256] =
+    [const { List { lock: Lock::new(), newest: AtomicPtr::new(ptr::null_mut()) } }; 256];
 
 /// A dict's count stays here once it gets here, and its list is then searched to the end.
-const UNCOUNTED: u16 = u16::MAX;
+const UNCOUNTED: u8 = u8::MAX;
 
 /// The caller of these holds the lock.
 impl List {
@@ -54,17 +53,17 @@ impl List {
 impl<N: Node> Dict<N> {
     #[inline]
     fn list(self) -> &'static List {
-        &LISTS[mix(self.raw().addr() as u64) as usize % LISTS.len()]
+        &LISTS[usize::from(self.private().cursor_list)]
     }
 
     #[inline]
-    fn counted_cursors(self) -> u16 {
+    fn counted_cursors(self) -> u8 {
         self.private().cursor_count.load(Ordering::Relaxed)
     }
 
     /// The caller holds the list's lock.
     #[inline]
-    fn change_cursor_count(self, change: i16) {
+    fn change_cursor_count(self, change: i8) {
         let count = self.counted_cursors();
         if count != UNCOUNTED {
             self.private().cursor_count.store(count.wrapping_add_signed(change), Ordering::Relaxed);
@@ -127,23 +126,20 @@ impl<N: Node> Dict<N> {
 }
 
 impl Dict {
-    /// Hands the cursors to the copy of a dict that is about to be freed. With no copy, they outlive
-    /// the dict, and are simply at their end.
-    pub(super) fn give_up_cursors(self, copy: Option<Dict>) {
-        while self.counted_cursors() > 0 {
-            let mut taken = None;
+    /// Tells the cursors that their dict has moved to `copy`.
+    pub(super) fn hand_cursors_to(self, copy: Dict) {
+        self.list().lock.with(|| self.own_cursors().for_each(|cursor| cursor.set_dict(copy)));
+    }
+
+    /// Safe iterators may outlive their dict: they are simply at their end.
+    pub(super) fn end_cursors(self) {
+        if self.counted_cursors() > 0 {
             self.list().lock.with(|| {
-                taken = self.own_cursors().next().inspect(|cursor| self.list().remove(cursor));
-                self.change_cursor_count(-1);
-            });
-            let Some(cursor) = taken else { return };
-            match copy {
-                Some(copy) => {
-                    cursor.set_dict(copy);
-                    copy.list().lock.with(|| copy.list().push(cursor));
+                for cursor in self.own_cursors() {
+                    self.list().remove(cursor);
+                    cursor.forget_dict();
                 }
-                None => cursor.forget_dict(),
-            }
+            });
         }
     }
 }

@@ -10,9 +10,10 @@
 use super::Callbacks;
 use crate::fatal;
 use crate::layout::{PrivatePlace, RULES, WORD, dict};
+use crate::random::mix;
 use core::cell::Cell;
 use core::ptr::NonNull;
-use core::sync::atomic::AtomicU16;
+use core::sync::atomic::AtomicU8;
 
 /// A count that changes whenever an entry leaves a chain or a table is freed.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,8 +45,10 @@ pub struct Private {
     /// `GUARD`, by which a wrong offset is noticed.
     guard: u8,
     flags: Cell<u8>,
-    /// The safe iterators and scans under way. `cursor_list` keeps it.
-    pub(super) cursor_count: AtomicU16,
+    /// Which list has the safe iterators and scans under way. It never changes, even if the dict moves.
+    pub(super) cursor_list: u8,
+    /// How many of that list's cursors are this dict's.
+    pub(super) cursor_count: AtomicU8,
 }
 
 const GUARD: u8 = 0xd7;
@@ -134,6 +137,7 @@ impl Offset {
         // SAFETY: the caller's promise. A struct that takes the note ends in two bytes of padding.
         unsafe {
             (*self.private_in(dict)).guard = GUARD;
+            (*self.private_in(dict)).cursor_list = mix(dict.addr().get() as u64) as u8;
             if let PrivatePlace::AfterMetadata = RULES.private {
                 dict.byte_add(NOTE).cast().write((self.0 / WORD) as u16);
             }
