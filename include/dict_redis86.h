@@ -77,7 +77,7 @@ struct dictType {
     /* Gets each change in the number of buckets, after whichever of those two goes with it. */
     void (*bucketChanged)(dict *d, long long delta);
     /* Returns the number of zeroed bytes to put behind the dict. At creation d is NULL. From
-     * Redis 8.4 on, most calls ask again, and the answer must stay the same. */
+     * Redis 8.4 on, most calls ask again, and the answer must never grow. */
     size_t (*dictMetadataBytes)(dict *d);
     /* The library never reads it. */
     void *userdata;

@@ -141,6 +141,25 @@ TEST(metadataSurvivesGainingMore) {
     CHECK_TEXT(dictMetadata(d), "twenty bytes and NUL");
     memset(dictMetadata(d), 0xff, 64);
     checkSound(d);
+    dictRelease(d);
+}
+
+static size_t muchMetadataBytes(dict *d) { return (void)d, 5000; }
+
+/* Redis does this to the dict of a migrated slot. */
+TEST(aDictMayGetATypeWithLessMetadata) {
+    dictType small = scrambledType, large = scrambledType, huge = scrambledType;
+    small.dictMetadataBytes = metadataBytes, large.dictMetadataBytes = moreMetadataBytes;
+    huge.dictMetadataBytes = muchMetadataBytes;
+    dict *d = halfRehashedDict(&large, KEYS);
+    memset(dictMetadata(d), 0xff, 64);
+    d->type = &small;
+    deleteRange(d, 0, KEYS / 2);
+    checkSound(d);
+    for (int i = 0; i < 64; i++) CHECK_EQ(((unsigned char *)dictMetadata(d))[i], 0xff);
+    dictRelease(d);
+
+    d = filledDict(&huge, KEYS);
     CHECK_ABORTS("dictMetadataBytes changed its answer", d->type = &small; dictFind(d, KEY(1)));
     dictRelease(d);
 }

@@ -52,7 +52,7 @@ pub struct dictType {
     /// Gets each change in the number of buckets, after whichever of those two goes with it.
     pub bucketChanged: Option<unsafe extern "C" fn(d: *mut dict, delta: c_longlong)>,
     /// Returns the number of zeroed bytes to put behind the dict. At creation d is NULL. From
-    /// Redis 8.4 on, most calls ask again, and the answer must stay the same.
+    /// Redis 8.4 on, most calls ask again, and the answer must never grow.
     pub dictMetadataBytes: Option<unsafe extern "C" fn(d: *mut dict) -> usize>,
     /// The library never reads it.
     pub userdata: *mut c_void,

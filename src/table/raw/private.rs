@@ -42,16 +42,18 @@ impl Flag {
 #[repr(C)]
 pub struct Private {
     epoch: Cell<u32>,
-    /// `GUARD`, by which a wrong offset is noticed.
-    guard: u8,
     flags: Cell<u8>,
     /// Which list has the safe iterators and scans under way. It never changes, even if the dict moves.
     pub(super) cursor_list: u8,
     /// How many of that list's cursors are this dict's.
     pub(super) cursor_count: AtomicU8,
+    /// `GUARD`, which tells this word from the host's metadata: no count or pointer has that top byte.
+    guard: u8,
 }
 
 const GUARD: u8 = 0xd7;
+/// How much smaller than the dict's first type a later one may say that the metadata is.
+const MOST_FORGOTTEN_BYTES: usize = 4096;
 
 impl Private {
     #[inline(always)]
@@ -122,11 +124,29 @@ impl Offset {
         let members = unsafe { dict.as_ref().r#type.get().as_ref() };
         let bytes = members.map_or(0, |members| Callbacks::metadata_bytes_of(members, dict.as_ptr()));
         let offset = Offset((size_of::<dict>() + WORD - 1).wrapping_add(bytes) & !(WORD - 1));
-        // SAFETY: the header has the host promise the same size each time. This catches most slips.
-        if unsafe { (*offset.private_in(dict)).guard } != GUARD {
-            fatal::misuse("dictType", "dictMetadataBytes changed its answer for a dict");
-        }
-        offset
+        // SAFETY: the header has the host promise that the size never grows.
+        unsafe { if offset.has_guard(dict) { offset } else { offset.search_onwards(dict) } }
+    }
+
+    /// # Safety
+    /// The dict's private state is at this offset or a later one.
+    #[inline(always)]
+    unsafe fn has_guard(self, dict: NonNull<dict>) -> bool {
+        // SAFETY: by the caller's promise, this byte is inside the allocation.
+        unsafe { (*self.private_in(dict)).guard == GUARD }
+    }
+
+    /// Redis hands a migrated slot's dict to a type with less metadata, which then frees it.
+    ///
+    /// # Safety
+    /// As for `has_guard`.
+    #[cold]
+    unsafe fn search_onwards(self, dict: NonNull<dict>) -> Self {
+        let mut later = (self.0..=self.0 + MOST_FORGOTTEN_BYTES).step_by(WORD).map(Offset);
+        // SAFETY: the search ends at the private state.
+        later
+            .find(|offset| unsafe { offset.has_guard(dict) })
+            .unwrap_or_else(|| fatal::misuse("dictType", "dictMetadataBytes changed its answer for a dict"))
     }
 
     /// Sets up zeroed private state, and notes in the dict where it is.
