@@ -134,8 +134,14 @@ def test_each_interpreter_catches_its_own_errors():
 
 
 FAILING_EACH_ALLOCATION = """
-import _testcapi, itertools
+import _testcapi, gc, os, types
 from dictrs import *
+
+# CPython 3.12 and 3.13 drop a reference too many to a nested function's code if they cannot allocate
+# that function. These spare references make up for it, and are never given back.
+functions = [each for each in gc.get_objects() if isinstance(each, types.FunctionType)]
+spare = [code for each in functions for code in each.__code__.co_consts if hasattr(code, "co_code")] * 200
+gc.freeze()
 
 PAIRS = {f"key {n} \\ud800": f"value {n} \\udfff" for n in range(3)}
 KEY, FIELDS = next(iter(PAIRS)), {"field": "value", "number": "1000"}
@@ -173,7 +179,8 @@ for source in %r:
         if attempt(call, objects, number):
             failures += 1
             assert contents(*objects) == before, source
-print(failures)
+print(failures, flush=True)
+os._exit(0)
 """
 
 CALLS = """list(d.items()); list(d.values()); d[KEY]; d["missing"]; d[1]; d.get(key=KEY); d.pop(KEY)
