@@ -44,7 +44,7 @@ SERVER_WORK = {
     "KEYS": "KEYS",
     "SCAN": "SCAN",
     "SET, new keys": "SET new keys, pipelined",
-    "GET": "GET, pipelined",
+    "GET of 200 bytes": "GET, pipelined",
     "MGET of 100": "MGET, 100 keys",
     "HSET": "HSET, pipelined",
     "GET, unpipelined": "GET, one at a time",
@@ -124,6 +124,12 @@ def draw_latency(case: Case, path: Path) -> None:
     save(figure, path)
 
 
+def over_faster_stock(row: list[str], column: int) -> float:
+    """The baseline is slower than its own control at saves, which would flatter every other build."""
+    speedup, control = (float(row[place].split()[0]) for place in (column, 2))
+    return speedup / max(1, control)
+
+
 def draw_host(axes: Axes, table: str) -> None:
     lines = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("| ")]
     titles, rows = lines[0], {row[0]: row for row in lines[1:]}
@@ -131,7 +137,7 @@ def draw_host(axes: Axes, table: str) -> None:
     # The columns before these are the command, the baseline and the control.
     for column, name in enumerate(titles[3:], 3):
         label, colour = SERVER_BUILDS.get(name, (f"upgraded to stock {name.replace('-', ' ')}", BLUE))
-        series[label] = {shown: float(rows[row][column].split()[0]) for row, shown in SERVER_WORK.items()}
+        series[label] = {shown: over_faster_stock(rows[row], column) for row, shown in SERVER_WORK.items()}
         colours.append(colour)
     draw_bars(axes, list(SERVER_WORK.values()), series, colours)
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--")
