@@ -40,9 +40,7 @@ HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
 }
 
 HOST_TEST(aMovedDictStillSteersItsIterator) {
-    dict *d = newDict(&identityType);
-    /* One chain, in the order 8, 4, 0. */
-    for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
+    dict *d = chainOfThree();
     dictIterator *iter = dictGetSafeIterator(d);
     dictNext(iter);
     d = moveEverything(d, iter);

@@ -63,8 +63,7 @@ TEST(aDictMayBeEmptiedUnderASafeIterator) {
 /* More than the byte in which a dict counts them. */
 TEST(hundredsOfIteratorsAreSteered) {
     dictIterator *iters[300];
-    dict *d = newDict(&identityType);
-    for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
+    dict *d = chainOfThree();
     for (int i = 0; i < 300; i++) dictNext(iters[i] = dictGetSafeIterator(d));
     dictDelete(d, KEY(4));
     for (int i = 300; i-- > 1;) {

@@ -42,9 +42,7 @@ static void *deleteUnderIteratorsOfManyDicts(void *unused) {
     dict *dicts[DICTS];
     dictIterator *iters[DICTS];
     for (int i = 0; i < DICTS; i++) {
-        dicts[i] = newDict(&identityType);
-        /* One chain, in the order 8, 4, 0. */
-        for (int n = 0; n <= 8; n += 4) dictAdd(dicts[i], KEY(n), NULL);
+        dicts[i] = chainOfThree();
         CHECK(dictGetKey(dictNext(iters[i] = dictGetSafeIterator(dicts[i]))) == KEY(8));
     }
     for (int i = 0; i < DICTS; i++) {

@@ -60,6 +60,12 @@ dict *filledDict(dictType *type, unsigned long count) {
     return d;
 }
 
+dict *chainOfThree(void) {
+    dict *d = newDict(&identityType);
+    for (int n = 0; n <= 8; n += 4) dictAdd(d, KEY(n), NULL);
+    return d;
+}
+
 dict *halfRehashedDict(dictType *type, unsigned long count) {
     dict *d = filledDict(type, count);
     CHECK_EQ(dictExpand(d, 4 * TABLE_SIZE(d, 0)), DICT_OK);

@@ -40,6 +40,8 @@ void finishRehash(dict *d);
 
 /* Keys 0..count-1, not rehashing. */
 dict *filledDict(dictType *type, unsigned long count);
+/* One chain, in the order 8, 4, 0. */
+dict *chainOfThree(void);
 /* Keys 0..count-1, about half of them moved to a table four times as large. */
 dict *halfRehashedDict(dictType *type, unsigned long count);
 
