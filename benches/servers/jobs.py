@@ -41,6 +41,11 @@ Step = Union[Workload, Job]
 
 
 def save(server: Server) -> int:
+    """A repeat writes into the pages of the snapshot that it has just removed.
+
+    Pages that a virtual machine has never used cost far more, and would fall to the first server.
+    """
+    (server.directory / "dump.rdb").unlink(missing_ok=True)
     server.ask("SAVE")
     return int(server.ask("DBSIZE"))
 

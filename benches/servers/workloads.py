@@ -74,6 +74,8 @@ def short_commands(keys: int, calls: int, seed: int) -> list[Workload]:
         Workload("GET, 1,000 keys", map(get, some(calls, SMALL_DATABASE))),
         Workload("SET, 1,000 keys", map(put, some(calls, SMALL_DATABASE))),
         Workload("SET, new keys", map(put, range(SMALL_DATABASE, keys))),
+        # Each lookup moves a chain. Otherwise the next rows would time the rest of the last rehash.
+        Workload(None, (mget(some(100)) for _ in range(keys // 200)), pipelines_per_block=2),
         Workload("GET", map(get, some(calls))),
         Workload("GET, missing", map(command("GET KEY", NIL), (keys + n for n in some(calls)))),
         Workload("SET", map(put, some(calls))),
