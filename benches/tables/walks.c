@@ -1,16 +1,18 @@
 /* Walks that read every key and value, as a snapshot does. A cluster node has thousands of small
  * dicts, whose keys arrived in no order, and none of which is in the cache. */
 #include "measure.h"
+#include "random.h"
 #include "workloads.h"
 
 enum { KEYS_OF_A_SMALL_DICT = 256, TURNS = 3 };
 
+/* Keys are spread by hash. Dealt out in turn, a dict's keys would all compete for one set of the cache. */
 static void **fill(const Contender *c, const KeySet *keys, size_t dicts) {
     void **tables = malloc(dicts * sizeof *tables);
     REQUIRE(tables);
     for (size_t i = 0; i < dicts; i++) tables[i] = c->create(c);
     for (size_t i = 0; i < keys->count; i++)
-        REQUIRE(!c->add(tables[i % dicts], keys->stored[i], VALUE_OF(keys->stored[i])));
+        REQUIRE(!c->add(tables[scramble(i) % dicts], keys->stored[i], VALUE_OF(keys->stored[i])));
     for (size_t i = 0; i < dicts && c->finishRehash; i++) c->finishRehash(c, tables[i]);
     return tables;
 }
