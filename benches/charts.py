@@ -1,7 +1,7 @@
 """The charts of the manual. `make bench` draws two of them.
 
 Usage for the third: charts.py TABLE... CHART, where each TABLE holds what `make bench-server` printed.
-Name the binaries as in SERVERS="Redis-6.2 swap line Redis-8.6".
+Name the binaries as in SERVERS="Redis-6.2 swap line Redis-8.6 Valkey-9.1".
 """
 
 from __future__ import annotations
@@ -124,20 +124,15 @@ def draw_latency(case: Case, path: Path) -> None:
     save(figure, path)
 
 
-def over_faster_stock(row: list[str], column: int) -> float:
-    """The baseline is slower than its own control at saves, which would flatter every other build."""
-    speedup, control = (float(row[place].split()[0]) for place in (column, 2))
-    return speedup / max(1, control)
-
-
 def draw_host(axes: Axes, table: str) -> None:
     lines = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("| ")]
     titles, rows = lines[0], {row[0]: row for row in lines[1:]}
     series, colours = {}, []
     # The columns before these are the command, the baseline and the control.
     for column, name in enumerate(titles[3:], 3):
-        label, colour = SERVER_BUILDS.get(name, (f"upgraded to stock {name.replace('-', ' ')}", BLUE))
-        series[label] = {shown: over_faster_stock(rows[row], column) for row, shown in SERVER_WORK.items()}
+        peer = f"upgraded to stock {name.replace('-', ' ')}", GREEN if name.startswith("Valkey") else BLUE
+        label, colour = SERVER_BUILDS.get(name, peer)
+        series[label] = {shown: float(rows[row][column].split()[0]) for row, shown in SERVER_WORK.items()}
         colours.append(colour)
     draw_bars(axes, list(SERVER_WORK.values()), series, colours)
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--")
@@ -151,7 +146,7 @@ def draw_servers(tables: list[str], path: Path) -> None:
     panels = figure.subplots(len(tables), sharey=True, squeeze=False)[:, 0]
     for axes, table in zip(panels, tables):
         draw_host(axes, table)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
