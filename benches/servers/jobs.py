@@ -75,6 +75,9 @@ def restart(server: Server) -> int:
 
 
 def flush(server: Server) -> int:
+    # Valkey frees the keys in the background by default, which would be charged to the next job.
+    if server.ask("CONFIG", "GET", "lazyfree-lazy-user-flush"):
+        server.ask("CONFIG", "SET", "lazyfree-lazy-user-flush", "no")
     keys = int(server.ask("DBSIZE"))
     server.ask("FLUSHDB")
     return keys - int(server.ask("DBSIZE"))
