@@ -65,7 +65,8 @@ def candidates(host: Host, symbols: Symbols) -> Iterator[Allocator]:
 
 def find_allocator(host: Host, symbols: Symbols, defines: list[str]) -> Allocator:
     for allocator in candidates(host, symbols):
-        if not host.shim_errors(defines + allocator.defines):
+        # Redis's server.h needs the -I flags of Lua and more, which say nothing about the allocator.
+        if not host.shim_errors([*defines, *allocator.defines, "-DDICTRS_NO_SERVER_H"]):
             return allocator
     raise Misfit(
         "The header fits, but no allocator that dict.c calls could be given to the shim. Pass the -I flag "
