@@ -74,10 +74,14 @@ def restart(server: Server) -> int:
     return int(server.ask("DBSIZE"))
 
 
+def flush_in_foreground(server: Server) -> int:
+    """Valkey frees flushed keys in the background by default, which would be charged to the next job."""
+    if not server.ask("CONFIG", "GET", "lazyfree-lazy-user-flush"):
+        return 1
+    return int(server.ask("CONFIG", "SET", "lazyfree-lazy-user-flush", "no") == b"OK")
+
+
 def flush(server: Server) -> int:
-    # Valkey frees the keys in the background by default, which would be charged to the next job.
-    if server.ask("CONFIG", "GET", "lazyfree-lazy-user-flush"):
-        server.ask("CONFIG", "SET", "lazyfree-lazy-user-flush", "no")
     keys = int(server.ask("DBSIZE"))
     server.ask("FLUSHDB")
     return keys - int(server.ask("DBSIZE"))
@@ -116,6 +120,7 @@ def long_jobs(keys: int, calls: int, seed: int) -> list[Step]:
         Job("restart", restart, keys),
         Workload(None, map(command("EXPIRE LONG_KEY 100000", ONE), range(keys))),
         Job("SAVE with TTLs", save, keys, 2),
+        Job(None, flush_in_foreground, 1),
         Job("FLUSHDB", flush, keys),
         Workload(None, map(command("SADD set LONG_KEY", ONE), range(keys))),
         Job("SMEMBERS", lambda server: count_listed(server, "SMEMBERS", "set"), keys, 3),
