@@ -18,6 +18,7 @@ const GENERATIONS: &[(&str, &[&str])] = &[
     ("redis70", &["bucket_callback"]),
     ("redis72", &["opaque_entries"]),
     ("redis74", &["opaque_entries", "auto_shrink", "stored_keys", "pause15"]),
+    ("redis745", &["opaque_entries", "auto_shrink", "stored_keys", "pause15"]),
     ("redis80", &["opaque_entries", "auto_shrink", "stored_keys", "pause15"]),
     ("redis82", &["opaque_entries", "auto_shrink", "stored_keys", "pause15", "links"]),
     ("redis84", &["opaque_entries", "auto_shrink", "stored_keys", "links"]),

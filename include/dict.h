@@ -8,8 +8,8 @@
 #ifndef __DICT_H
 
 #if defined(DICT_REDIS3) + defined(DICT_PAUSE16) + defined(DICT_REDIS62) + defined(DICT_REDIS70) + \
-    defined(DICT_REDIS72) + defined(DICT_REDIS74) + defined(DICT_REDIS80) + defined(DICT_REDIS82) + \
-    defined(DICT_REDIS84) + defined(DICT_REDIS86) + defined(DICT_VALKEY80) > 1
+    defined(DICT_REDIS72) + defined(DICT_REDIS74) + defined(DICT_REDIS745) + defined(DICT_REDIS80) + \
+    defined(DICT_REDIS82) + defined(DICT_REDIS84) + defined(DICT_REDIS86) + defined(DICT_VALKEY80) > 1
 #error "define at most one generation of dict.h"
 #elif defined(DICT_REDIS3)
 #include "dict_redis3.h"
@@ -23,6 +23,8 @@
 #include "dict_redis72.h"
 #elif defined(DICT_REDIS74)
 #include "dict_redis74.h"
+#elif defined(DICT_REDIS745)
+#include "dict_redis745.h"
 #elif defined(DICT_REDIS80)
 #include "dict_redis80.h"
 #elif defined(DICT_REDIS82)

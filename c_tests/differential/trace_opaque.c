@@ -111,9 +111,11 @@ static size_t someMetadata(dict *of) { return (void)of, 20; }
 static void noteRelease(dict *of) { note(9, dictSize(of)); }
 #endif
 
-#if HAS_LINKS
+#if REPORTS_BUCKETS
 static void noteBuckets(dict *of, long long change) { note(12, (uint64_t)change), note(12, dictSlots(of)); }
+#endif
 
+#if HAS_LINKS
 /* Only dictSetKeyAtLink can tell what a scan's link is good for. */
 static void moveAtLink(void *digest, const dictEntry *entry, dictEntryLink link) {
     mixIn(digest, idIn(entry)), mixIn(digest, *link == entry), mixIn(digest, !!dictEntryIsKey(entry));
@@ -164,7 +166,7 @@ static void defineType(void) {
 #if HAS_STORED_KEYS || HAS_LINKS
     type->onDictRelease = noteRelease;
 #endif
-#if HAS_LINKS
+#if REPORTS_BUCKETS
     type->bucketChanged = noteBuckets;
 #endif
 #ifdef DICT_REDIS86

@@ -22,13 +22,25 @@
 #define IS_REDIS_8 0
 #endif
 
-#if (IS_REDIS_8 && !defined(DICT_REDIS86)) || defined(DICT_REDIS74)
+#if defined(DICT_REDIS74) || defined(DICT_REDIS745)
+#define IS_REDIS_74 1
+#else
+#define IS_REDIS_74 0
+#endif
+
+#if HAS_LINKS || defined(DICT_REDIS745)
+#define REPORTS_BUCKETS 1
+#else
+#define REPORTS_BUCKETS 0
+#endif
+
+#if (IS_REDIS_8 && !defined(DICT_REDIS86)) || IS_REDIS_74
 #define HAS_STORED_KEYS 1
 #else
 #define HAS_STORED_KEYS 0
 #endif
 
-#if defined(DICT_REDIS74) || IS_REDIS_8 || defined(DICT_VALKEY80)
+#if IS_REDIS_74 || IS_REDIS_8 || defined(DICT_VALKEY80)
 #define SHRINKS_BY_ITSELF 1
 #define rehashForSeconds(d, seconds) dictRehashMicroseconds(d, (seconds) * 1000000)
 #define resizeTo(d, size) ((size) < TABLE_SIZE(d, 0) ? dictShrink(d, size) : dictExpand(d, size))

@@ -63,9 +63,9 @@ pub use redis70::*;
 mod redis72;
 #[cfg(redis72)]
 pub use redis72::*;
-#[cfg(redis74)]
+#[cfg(any(redis74, redis745))]
 mod redis74;
-#[cfg(redis74)]
+#[cfg(any(redis74, redis745))]
 pub use redis74::*;
 #[cfg(redis80)]
 mod redis80;

@@ -1,4 +1,7 @@
 //! Redis 7.4: shrinks by itself, reports each rehash, and may store keys in another form.
+//!
+//! Later patch releases, from 7.4.5 at the latest, put `bucketChanged` in the middle of `dictType`.
+//! Nothing else differs, so this file serves both generations.
 
 use super::*;
 use core::ffi::{c_int, c_uint, c_void};
@@ -29,6 +32,9 @@ pub struct dictType {
     /// a dict completes its rehash.
     pub rehashingStarted: Option<unsafe extern "C" fn(d: *mut dict)>,
     pub rehashingCompleted: Option<unsafe extern "C" fn(d: *mut dict)>,
+    /// Gets each change in the number of buckets, after whichever of those two goes with it.
+    #[cfg(redis745)]
+    pub bucketChanged: Option<unsafe extern "C" fn(d: *mut dict, delta: core::ffi::c_longlong)>,
     /// Returns the number of zeroed bytes to put behind the dict. At creation d is NULL.
     pub dictMetadataBytes: Option<unsafe extern "C" fn(d: *mut dict) -> usize>,
     /// The library never reads it.
@@ -46,6 +52,10 @@ pub struct dictType {
     pub onDictRelease: Option<unsafe extern "C" fn(d: *mut dict)>,
 }
 
+#[cfg(redis745)]
+assert_layout!(dictType, 16 * WORD, resizeAllowed: 6 * WORD, bucketChanged: 9 * WORD,
+    dictMetadataBytes: 10 * WORD, flags: 12 * WORD, storedHashFunction: 13 * WORD, onDictRelease: 15 * WORD);
+#[cfg(redis74)]
 assert_layout!(dictType, 15 * WORD, resizeAllowed: 6 * WORD, dictMetadataBytes: 9 * WORD, flags: 11 * WORD,
     storedHashFunction: 12 * WORD, onDictRelease: 14 * WORD);
 
@@ -57,6 +67,8 @@ impl dictType {
             resize_allowed: self.resizeAllowed,
             rehashing_started: self.rehashingStarted,
             rehashing_completed: self.rehashingCompleted,
+            #[cfg(redis745)]
+            buckets_changed: self.bucketChanged,
             dict_metadata_size: self.dictMetadataBytes.map(MetadataSize::OfDict),
             stored_hash: self.storedHashFunction,
             stored_compare: self.storedKeyCompare,

@@ -44,6 +44,12 @@ pub extern "C" fn dictrsNeedsLibraryBuiltForRedis74() {}
 
 /// @section The link-time check of the generation
 /// Does nothing. dict.h calls it, so that a library of another generation fails to link.
+#[cfg(redis745)]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictrsNeedsLibraryBuiltForRedis745() {}
+
+/// @section The link-time check of the generation
+/// Does nothing. dict.h calls it, so that a library of another generation fails to link.
 #[cfg(redis80)]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsNeedsLibraryBuiltForRedis80() {}
