@@ -19,10 +19,43 @@
  *   DICTRS_PREFIXED_TYPES    the header's types have other names too, such as m_dictEntry
  *   DICTRS_NO_SERVER_H       the keyspace's values are not Redis's objects
  *   DICTRS_PAGE_ADVICE       1 if the allocator's memory is private and anonymous, else 0   1 for zmalloc
- *   DICT_PAUSE16             dict.h is Redis 6.0's, but with 6.2's int16_t pauserehash
  *
  * The allocator is first called when a dict is created. So it may be a set of function pointers
  * that a module fills in as it loads. */
+
+/* ---- 1. Tell the generation from the members that the structs of dict.h have. ----
+ *
+ * C has no way to ask whether a struct has a member, so the preprocessor watches for the names.
+ * Each is saved as undefined, and then defined as a macro that stands for itself and restores what
+ * was saved. So once dict.h has been read, a name is undefined exactly if its code used that name. */
+#define WATCH(name) RESTORE(pop_macro(#name))
+#define RESTORE(pragma) _Pragma(#pragma)
+#pragma push_macro("hashFunction")
+#define hashFunction WATCH(hashFunction) hashFunction
+#pragma push_macro("rehashidx")
+#define rehashidx WATCH(rehashidx) rehashidx
+#pragma push_macro("pauserehash")
+#define pauserehash WATCH(pauserehash) pauserehash
+#pragma push_macro("expandAllowed")
+#define expandAllowed WATCH(expandAllowed) expandAllowed
+#pragma push_macro("ht_size_exp")
+#define ht_size_exp WATCH(ht_size_exp) ht_size_exp
+#pragma push_macro("afterReplaceEntry")
+#define afterReplaceEntry WATCH(afterReplaceEntry) afterReplaceEntry
+#pragma push_macro("pauseAutoResize")
+#define pauseAutoResize WATCH(pauseAutoResize) pauseAutoResize
+#pragma push_macro("embedKey")
+#define embedKey WATCH(embedKey) embedKey
+#pragma push_macro("storedHashFunction")
+#define storedHashFunction WATCH(storedHashFunction) storedHashFunction
+#pragma push_macro("bucketChanged")
+#define bucketChanged WATCH(bucketChanged) bucketChanged
+#pragma push_macro("keyCompareWithLen")
+#define keyCompareWithLen WATCH(keyCompareWithLen) keyCompareWithLen
+#pragma push_macro("dictCmpCache")
+#define dictCmpCache WATCH(dictCmpCache) dictCmpCache
+#pragma push_macro("keyFromStoredKey")
+#define keyFromStoredKey WATCH(keyFromStoredKey) keyFromStoredKey
 
 /* Redis's server.h says what the keyspace's values are. It sets feature macros, so it goes first. */
 #if defined(__has_include) && !defined(DICTRS_NO_SERVER_H) && !defined(DICTRS_ALLOCATOR_HEADER) && \
@@ -43,14 +76,99 @@
 #endif
 #include DICTRS_HEADER
 
+#define ONE_TABLE (-1)
+#define AFTER_VALKEY_80 0
+#define REDIS_3_TO_6 1
+#define PAUSE_16 2
+#define REDIS_62 3
+#define REDIS_70 4
+#define REDIS_72 5
+#define REDIS_74 6
+#define REDIS_745 7
+#define REDIS_80 8
+#define VALKEY_80 9
+#define REDIS_82_OR_84 10
+#define REDIS_86 11
+
+#if defined(hashFunction)
+/* dict.h was included before this file, so its members passed unwatched. Its macros are the next
+ * best sign. Where they leave a doubt, the define of the generation, such as DICT_REDIS745, settles it. */
+#if defined(dictPauseAutoResize) && !defined(dictCompareKeys) && !defined(dictUseStoredKeyApi)
+#define GENERATION REDIS_86
+#elif defined(dictPauseAutoResize) && !defined(dictCompareKeys)
+#define GENERATION REDIS_82_OR_84
+#elif defined(DICT_REDIS745)
+#define GENERATION REDIS_745
+#elif defined(dictUseStoredKeyApi) && defined(dictForEach)
+#define GENERATION REDIS_80
+#elif defined(dictUseStoredKeyApi)
+#define GENERATION REDIS_74
+#elif defined(dictPauseAutoResize)
+#define GENERATION VALKEY_80
+#elif defined(dictEntryMetadataSize)
+#define GENERATION REDIS_72
+#elif defined(DICTHT_SIZE)
+#define GENERATION REDIS_70
+#elif defined(DICT_PAUSE16)
+#define GENERATION PAUSE_16
+#elif defined(DICT_REDIS62) || (defined(dictPauseRehashing) && !defined(DICTRS_CONTEXT))
+#define GENERATION REDIS_62
+#else
+#define GENERATION REDIS_3_TO_6
+#endif
+#elif defined(HASHTABLE_H) && defined(dictRelease)
+#define GENERATION AFTER_VALKEY_80
+#elif defined(rehashidx)
+#define GENERATION ONE_TABLE
+#elif !defined(keyFromStoredKey)
+#define GENERATION REDIS_86
+#elif !defined(dictCmpCache)
+#define GENERATION REDIS_82_OR_84
+#elif !defined(keyCompareWithLen)
+#define GENERATION REDIS_80
+#elif !defined(bucketChanged)
+#define GENERATION REDIS_745
+#elif !defined(storedHashFunction)
+#define GENERATION REDIS_74
+#elif !defined(embedKey)
+#define GENERATION VALKEY_80
+#elif !defined(pauseAutoResize)
+#define GENERATION AFTER_VALKEY_80
+#elif !defined(afterReplaceEntry)
+#define GENERATION REDIS_72
+#elif !defined(ht_size_exp)
+#define GENERATION REDIS_70
+#elif !defined(expandAllowed)
+#define GENERATION REDIS_62
+#elif !defined(pauserehash)
+#define GENERATION PAUSE_16
+#else
+#define GENERATION REDIS_3_TO_6
+#endif
+
+#undef hashFunction
+#undef rehashidx
+#undef pauserehash
+#undef expandAllowed
+#undef ht_size_exp
+#undef afterReplaceEntry
+#undef pauseAutoResize
+#undef embedKey
+#undef storedHashFunction
+#undef bucketChanged
+#undef keyCompareWithLen
+#undef dictCmpCache
+#undef keyFromStoredKey
+
+#define VALKEY_NOT_SERVED "dictrs: Valkey 8.1 and later keep their data in another table. They are not served."
+
 /* A header that cannot fit gets one message, since the proofs below would print dozens. */
-#if defined(dictGetEntryKey) && !defined(dictIsRehashing)
+#if GENERATION == AFTER_VALKEY_80
+__extension__ _Static_assert(0, VALKEY_NOT_SERVED);
+#elif GENERATION == ONE_TABLE
 #error "dictrs: this is the small dict of hiredis or a relative, which has one table. It is not served."
 #elif defined(HashTableEntryMetadataSize)
 #error "dictrs: this is RedisGraph's HashTable, whose names and dictType match no Redis. It is not served."
-#elif defined(HASHTABLE_H) && defined(dictRelease) || \
-    defined(dictPauseAutoResize) && !defined(dictCompareKeys) && !defined(dictForEach)
-#error "dictrs: Valkey 8.1 and later keep their data in another table, hashtable.c. They are not served."
 #elif !defined(DICTRS_PREFIX) && defined(dictCreate)
 #error "dictrs: this dict.h renames its functions: build with SYMBOL_PREFIX, and define DICTRS_PREFIX"
 #else
@@ -76,68 +194,42 @@ extern void *(*RedisModule_Alloc)(size_t), *(*RedisModule_Calloc)(size_t, size_t
 #define JOIN(a, b) PASTE(a, b)
 #define API(name) JOIN(JOIN(DICTRS_PREFIX, dict), name)
 
-/* ---- 1. Guess the generation from the macros of dict.h. ---- */
-
-#define REDIS_3_TO_6 1
-#define PAUSE_16 2
-#define REDIS_62 3
-#define REDIS_70 4
-#define REDIS_72 5
-#define REDIS_74 6
-#define REDIS_80 7
-#define VALKEY_80 8
-#define REDIS_82_OR_84 9
-#define REDIS_86 10
-
-#define NOT_SERVED " Valkey 8.1 and later are not served."
-
-/* From Redis 8.2 on, dictCompareKeys is a function. */
-#if defined(dictForEach) && !defined(dictCompareKeys) && !defined(dictUseStoredKeyApi)
-#define GENERATION REDIS_86
+#if GENERATION == REDIS_86
 #define LIBRARY Redis86
-#define EXPECTED "Redis 8.6 and 8.8"
-#elif defined(dictForEach) && !defined(dictCompareKeys)
-#define GENERATION REDIS_82_OR_84
+#define EXPECTED "Redis 8.6 and later"
+#elif GENERATION == REDIS_82_OR_84
 #define EXPECTED "Redis 8.2 and 8.4"
-#elif defined(dictUseStoredKeyApi) && defined(dictForEach)
-#define GENERATION REDIS_80
-#define LIBRARY Redis80
-#define EXPECTED "Redis 8.0"
-#elif defined(dictUseStoredKeyApi)
-#define GENERATION REDIS_74
-#define LIBRARY Redis74
-#define EXPECTED "Redis 7.4"
-#elif defined(dictPauseAutoResize)
-#define GENERATION VALKEY_80
+#elif GENERATION == VALKEY_80
 #define LIBRARY Valkey80
 #define EXPECTED "Valkey 8.0"
-#define ADVICE NOT_SERVED
-#elif defined(dictEntryMetadataSize)
-#define GENERATION REDIS_72
+#elif GENERATION == REDIS_80
+#define LIBRARY Redis80
+#define EXPECTED "Redis 8.0"
+#elif GENERATION == REDIS_745
+#define LIBRARY Redis745
+#define EXPECTED "Redis 7.4.5"
+#elif GENERATION == REDIS_74
+#define LIBRARY Redis74
+#define EXPECTED "Redis 7.4.1"
+#elif GENERATION == REDIS_72
 #define LIBRARY Redis72
 #define EXPECTED "Redis 7.2"
-#elif defined(DICTHT_SIZE)
-#define GENERATION REDIS_70
+#elif GENERATION == REDIS_70
 #define LIBRARY Redis70
 #define EXPECTED "Redis 7.0"
-#elif defined(DICT_PAUSE16)
-#define GENERATION PAUSE_16
-#define LIBRARY Pause16
-#define EXPECTED "Redis 6.0 with a 16-bit pause count"
-#elif defined(DICT_REDIS62) || (defined(dictPauseRehashing) && !defined(DICTRS_CONTEXT))
-#define GENERATION REDIS_62
+#elif GENERATION == REDIS_62
 #define LIBRARY Redis62
 #define EXPECTED "Redis 6.2"
+#elif GENERATION == PAUSE_16
+#define LIBRARY Pause16
+#define EXPECTED "Redis 6.0 with a 16-bit pause count"
 #else
-#define GENERATION REDIS_3_TO_6
 #define EXPECTED "Redis 3.0 to 6.0"
 #endif
 
 #define HAS_LINKS (GENERATION >= REDIS_82_OR_84)
-#define HAS_STORED_KEYS (GENERATION == REDIS_74 || GENERATION == REDIS_80 || GENERATION == REDIS_82_OR_84)
-#ifndef ADVICE
-#define ADVICE ""
-#endif
+#define HAS_STORED_KEYS ((GENERATION >= REDIS_74 && GENERATION <= REDIS_80) || GENERATION == REDIS_82_OR_84)
+#define REPORTS_BUCKETS (HAS_LINKS || GENERATION == REDIS_745)
 
 /* Whatever the header calls its types, its functions show which they are. A type that has kept its
  * usual name is then declared twice, which is harmless. */
@@ -168,8 +260,7 @@ __extension__ typedef __typeof__(((dict *)0)->ht[0]) dictht;
 /* Each struct is compared with one that is declared here as the library has it. */
 #define HOSTS(type, member) (((type *)0)->member)
 #define OURS(type, member) (((struct our_##type *)0)->member)
-#define SAME_SIZE(type, advice) \
-    REQUIRE(sizeof(type) == sizeof(struct our_##type), #type " has another size." advice)
+#define SAME_SIZE(type) REQUIRE(sizeof(type) == sizeof(struct our_##type), #type " has another size")
 #define SAME_FIELD(type, member)                                             \
     REQUIRE(offsetof(type, member) == offsetof(struct our_##type, member) && \
                 sizeof HOSTS(type, member) == sizeof OURS(type, member),     \
@@ -177,6 +268,11 @@ __extension__ typedef __typeof__(((dict *)0)->ht[0]) dictht;
 #define SAME_CALLBACK(type, member) \
     SAME_FIELD(type, member);       \
     REQUIRE(IS(HOSTS(type, member), __typeof__(OURS(type, member))), #type "." #member " has another signature")
+
+#if GENERATION == VALKEY_80
+/* Valkey 8.1 has the same members, but its callbacks are no longer given the dict. */
+__extension__ _Static_assert(!IS(HOSTS(dictType, keyDestructor), void (*)(void *)), VALKEY_NOT_SERVED);
+#endif
 
 /* Redis 3 is told from 4.0 to 6.0 by its 32-bit hashes. */
 #define IS_REDIS_3 (GENERATION == REDIS_3_TO_6 && IS(HOSTS(dictType, hashFunction)(0), unsigned int))
@@ -195,7 +291,7 @@ struct our_dictCmpCache {
     int useCache;
     uint64_t data[2];
 };
-SAME_SIZE(dictCmpCache, "");
+SAME_SIZE(dictCmpCache);
 #else
 typedef Context CompareContext;
 #endif
@@ -213,7 +309,7 @@ struct our_dictType {
     int (*resizeAllowed)(size_t, double);
     void (*rehashingStarted)(dict *);
     void (*rehashingCompleted)(dict *);
-#if HAS_LINKS
+#if REPORTS_BUCKETS
     void (*bucketChanged)(dict *, long long);
 #endif
     size_t (*dictMetadataBytes)(dict *);
@@ -251,13 +347,9 @@ struct our_dictType {
 /* Redis 8.8 appends two callbacks that only its own prefetcher calls. */
 REQUIRE(sizeof(dictType) == sizeof(struct our_dictType) ||
             sizeof(dictType) == sizeof(struct our_dictType) + 2 * sizeof(void *),
-        "dictType has another size.");
-#elif GENERATION == REDIS_62
-REQUIRE(sizeof(dictType) != 6 * sizeof(void *) || sizeof(dict) > 12 * sizeof(void *),
-        "it has only six callbacks, use GENERATION=pause16 and define DICT_PAUSE16.");
-SAME_SIZE(dictType, "");
+        "dictType has another size");
 #else
-SAME_SIZE(dictType, ADVICE);
+SAME_SIZE(dictType);
 #endif
 SAME_CALLBACK(dictType, hashFunction);
 SAME_CALLBACK(dictType, keyDup);
@@ -292,7 +384,7 @@ SAME_CALLBACK(dictType, onDictRelease);
 SAME_CALLBACK(dictType, keyFromStoredKey);
 SAME_CALLBACK(dictType, onDictRelease);
 #endif
-#if HAS_LINKS
+#if REPORTS_BUCKETS
 SAME_CALLBACK(dictType, bucketChanged);
 #endif
 #if GENERATION == REDIS_80
@@ -305,7 +397,7 @@ struct our_dictht {
     dictEntry **table;
     unsigned long size, sizemask, used;
 };
-SAME_SIZE(dictht, "");
+SAME_SIZE(dictht);
 SAME_FIELD(dictht, table);
 SAME_FIELD(dictht, size);
 SAME_FIELD(dictht, sizemask);
@@ -325,7 +417,7 @@ struct our_dict {
 SAME_FIELD(dict, privdata);
 SAME_FIELD(dict, ht);
 #else
-/* No macro tells Redis 8.4 from 8.2, but its pause count is wider and moves the next field. */
+/* Redis 8.4 has the same members as 8.2, but its pause count is wider and moves the next field. */
 #define HAS_WIDE_PAUSE (HAS_LINKS && offsetof(dict, ht_size_exp) == offsetof(dict, rehashidx) + sizeof(long) + 4)
 struct our_dict {
     dictType *type;
@@ -348,7 +440,7 @@ SAME_FIELD(dict, pauseAutoResize);
 #if GENERATION == REDIS_86
 REQUIRE(HAS_WIDE_PAUSE, "dict.pauserehash has another size");
 #endif
-SAME_SIZE(dict, ADVICE);
+SAME_SIZE(dict);
 SAME_FIELD(dict, type);
 SAME_FIELD(dict, rehashidx);
 #if GENERATION == REDIS_3_TO_6
@@ -386,7 +478,7 @@ struct our_dictEntry {
     } v;
     dictEntry *next;
 };
-SAME_SIZE(dictEntry, "");
+SAME_SIZE(dictEntry);
 SAME_FIELD(dictEntry, key);
 SAME_FIELD(dictEntry, v);
 SAME_FIELD(dictEntry, next);
@@ -397,7 +489,7 @@ struct our_dictDefragFunctions {
     void (*defragEntryStartCb)(void *, void *), (*defragEntryFinishCb)(void *, void *);
 #endif
 };
-SAME_SIZE(dictDefragFunctions, "");
+SAME_SIZE(dictDefragFunctions);
 SAME_CALLBACK(dictDefragFunctions, defragAlloc);
 SAME_CALLBACK(dictDefragFunctions, defragKey);
 SAME_CALLBACK(dictDefragFunctions, defragVal);
@@ -412,11 +504,13 @@ struct our_dictStats {
     int htidx;
     unsigned long buckets, maxChainLen, totalChainLen, htSize, htUsed, *clvector;
 };
-SAME_SIZE(dictStats, "");
+SAME_SIZE(dictStats);
 SAME_FIELD(dictStats, htSize);
 SAME_FIELD(dictStats, htUsed);
 SAME_FIELD(dictStats, clvector);
+#ifdef HASHTABLE_MIN_FILL
 REQUIRE(HASHTABLE_MIN_FILL == 8, "HASHTABLE_MIN_FILL is not 8");
+#endif
 #endif
 
 static void dictShimFail(const char *subject, const char *problem) {
@@ -461,7 +555,7 @@ struct our_dictIterator {
     dictEntry *entry, *nextEntry;
     uint64_t fingerprint;
 };
-SAME_SIZE(dictIterator, "");
+SAME_SIZE(dictIterator);
 SAME_FIELD(dictIterator, d);
 SAME_FIELD(dictIterator, index);
 SAME_FIELD(dictIterator, table);

@@ -10,9 +10,6 @@ from .allocator import C_LIBRARY
 from .host import SHIM, CannotCheck, Host, Misfit, Symbols
 from .misfits import REPAIRS, stranger_in
 
-# The generations that the shim cannot tell from a header's macros alone.
-HINTS: tuple[list[str], ...] = ([], ["-DDICT_PAUSE16"], ["-DDICT_REDIS62"])
-
 
 @dataclass
 class Fit:
@@ -33,17 +30,11 @@ def prefix_of(code: str) -> str:
 
 
 def best_attempt(host: Host, header: Path, prefix: str) -> tuple[list[str], list[str]]:
-    """Returns the defines that leave the shim with the fewest errors, and those errors."""
+    """Returns the defines that tell the shim the header's names, and the errors that it then has."""
     naming = [f"-DDICTRS_PREFIX={prefix}"] if prefix else []
     if re.search(rf"\b{prefix}dictEntry\b", host.text) and prefix:
         naming.append("-DDICTRS_PREFIXED_TYPES")
-    attempts = []
-    for hint in HINTS:
-        errors = host.shim_errors([*naming, *hint, *C_LIBRARY, f'-DDICTRS_HEADER="{header}"'])
-        attempts.append((naming + hint, errors))
-        if not errors:
-            break
-    return min(attempts, key=lambda attempt: len(attempt[1]))
+    return naming, host.shim_errors([*naming, *C_LIBRARY, f'-DDICTRS_HEADER="{header}"'])
 
 
 def repairs_for(host: Host, prefix: str) -> list[str]:
