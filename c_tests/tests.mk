@@ -43,7 +43,7 @@ $(OUT)/faults: $(call objects_in,faults) $(STATIC)
 FAMILIES := default redis70 redis72 redis80 redis86 valkey80
 
 check: check-tools
-	$(MAKE) build/servers/default build/servers/redis62 build/servers/redis70
+	$(MAKE) -j1 $(sort $(foreach generation,$(GENERATIONS),$(call servers_for,$(generation))))
 	$(MAKE) $(FAMILIES:%=check-for-%) $(patsubst %,check-briefly-for-%,$(filter-out $(FAMILIES),$(GENERATIONS)))
 	$(MAKE) GENERATION=redis70 check-fairness
 	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds
@@ -89,13 +89,27 @@ $(OUT)/trace.so $(OUT)/fairness.so: $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(COMPILE_TEST) -DPRELOADED -shared -fPIC $(filter %.c,$^) -o $@
 
-# No package ships the other generations, so they are compared in full only when SERVER names a binary.
-PACKAGED := $(filter default redis62 redis70,$(GENERATION:pause16=default))
-SERVER ?= $(PACKAGED:%=build/servers/%)
+# The packaged servers that each generation is compared with in full. The rest have only a recorded
+# checksum, unless SERVER names a binary.
+SERVERS_default := default
+SERVERS_pause16 := default
+SERVERS_redis62 := redis62
+SERVERS_redis70 := redis70
+CONDA_redis72 := redis-7.2.11
+CONDA_redis745 := redis-7.4.7
+CONDA_redis86 := redis-8.6.2 redis-8.8.0
+HAS_MICROMAMBA := $(shell command -v micromamba)
+servers_for = $(addprefix build/servers/,$(SERVERS_$(1)) $(if $(HAS_MICROMAMBA),$(CONDA_$(1))))
+SERVER ?= $(call servers_for,$(GENERATION))
 
 check-differential: $(OUT)/trace $(OUT)/trace.so $(SERVER)
-	$(if $(SERVER),c_tests/differential/compare-traces $(OUT) $(SERVER) $(SEEDS),\
-	    c_tests/differential/compare-recorded $(OUT) $(GENERATION))
+	for server in $(SERVER); do c_tests/differential/compare-traces $(OUT) $$server $(SEEDS) || exit; done
+ifeq ($(SERVER),)
+ifneq ($(CONDA_$(GENERATION)),)
+	@echo '*** NOT COMPARED with $(CONDA_$(GENERATION)), for want of micromamba: using the checksum ***' >&2
+endif
+endif
+	$(if $(SERVERS_$(GENERATION)),,c_tests/differential/compare-recorded $(OUT) $(GENERATION))
 
 check-fairness: $(OUT)/fairness $(OUT)/fairness.so $(SERVER)
 	c_tests/differential/compare-fairness $(OUT) $(SERVER)
@@ -113,7 +127,7 @@ check-locale: $(OUT)/suite-static
 	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
 check-linking: all $(or $(SERVER),build/servers/redis70)
-	+SERVER=$(SERVER) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
+	+SERVER=$(firstword $(SERVER)) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
 
 check-sanitizers: all
 	c_tests/linking/check-sanitizers $(OUT)
