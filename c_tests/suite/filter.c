@@ -1,6 +1,7 @@
 /* The filter words change no result, so these count the comparisons that they spare. */
 #include "fixtures.h"
 
+#if !HAS_LINKS
 enum { KEYS = 1000, MISSES = 10000 };
 
 static long comparisons;
@@ -44,6 +45,7 @@ TEST(aHitPassesAFirstEntryThatIsNotItsKey) {
         dictRelease(d);
     }
 }
+#endif
 
 enum { FEW_KEYS = 60 };
 

@@ -53,19 +53,25 @@ TEST(anInsertAtALinkDoesNotHashAgain) {
     dict *d = filledDict(&type, 1);
     dictExpand(d, 16 * KEYS);
     finishRehash(d);
+    /* A server that has run for a while has had many misses that no insert followed. */
+    for (unsigned long n = 1; n <= 100 * KEYS; n++) bucketOfMiss(d, -n);
     hashes = 0;
-    for (unsigned long n = 1; n <= KEYS; n++) {
-        dictEntryLink bucket = bucketOfMiss(d, n);
-        CHECK(dictFind(d, KEY(0)) && !dictFind(d, KEY(n + KEYS)));
-        addAt(d, n, bucket);
-    }
-    /* Other tests' unanswered misses have put a few buckets in doubt. */
-    CHECK(hashes < 3 * KEYS + KEYS / 10);
+    for (unsigned long n = 1; n <= KEYS; n++) addAt(d, n, bucketOfMiss(d, n));
+    CHECK_EQ(hashes, KEYS);
     checkSound(d);
     dictRelease(d);
 }
 
-/* Keys that are multiples of 64 share a bucket, and differ in their filter bits. */
+TEST(aBucketThatAResizeHasOutdatedIsNotUsed) {
+    dict *d = filledDict(&scrambledType, 3);
+    dictEntryLink bucket = bucketOfMiss(d, 3);
+    dictExpand(d, 1024);
+    addAt(d, 3, bucket);
+    checkSound(d);
+    dictRelease(d);
+}
+
+/* Keys that are multiples of 64 share a bucket. */
 static dict *oneBusyBucket(void) {
     dict *d = filledDict(&identityType, 1);
     dictExpand(d, 64);

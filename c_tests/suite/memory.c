@@ -38,6 +38,14 @@ HOST_TEST(aDictHasEightPrivateBytes) {
     dictRelease(d);
 }
 
+HOST_TEST(aBucketHasAFilterWordUntilRedis82) {
+    dict *d = newDict(&identityType);
+    long empty = heap.bytes;
+    CHECK_EQ(dictExpand(d, 1024), DICT_OK);
+    CHECK_EQ(heap.bytes - empty, 1024 * (sizeof(void *) + FILTER_BYTES));
+    dictRelease(d);
+}
+
 HOST_TEST(theSmallestTableHasFilterWordsExceptInTheNewestHosts) {
     dict *d = newDict(&identityType);
     long empty = heap.bytes;
@@ -98,7 +106,7 @@ HOST_TEST(tryAddReportsWhyItFailed) {
 POOL_TEST(thePoolPacksEntriesAndGivesThemBack) {
     unsigned long count = isUnderValgrind() ? 30000 : 300000;
     dict *d = filledDict(&scrambledType, count);
-    size_t full = dictrsMemoryUsage(d), entries = full - (sizeof(void *) + 2) * dictSlots(d);
+    size_t full = dictrsMemoryUsage(d), entries = full - (sizeof(void *) + FILTER_BYTES) * dictSlots(d);
     CHECK(entries >= ENTRY_BYTES * count && entries <= (ENTRY_BYTES + 2) * count);
     deleteRange(d, 0, count - count / 100);
     CHECK_OK(dictrsShrinkIfSparse(d, NULL));

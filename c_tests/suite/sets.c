@@ -24,7 +24,7 @@ static void checkOnlyKeysWithSuccessorsHaveEntries(dict *d) {
     long entries = (long)dictSize(d) - countChains(d), tables = 1 + dictIsRehashing(d);
     long stock = sizeof(dict) + entries * 2 * sizeof(void *) + dictSlots(d) * sizeof(void *);
     CHECK_EQ(heap.blocks, 1 + tables + entries);
-    CHECK(heap.bytes > stock && heap.bytes <= stock + 2 * (long)dictSlots(d) + 8);
+    CHECK(heap.bytes > stock && heap.bytes <= stock + FILTER_BYTES * (long)dictSlots(d) + 8);
 }
 
 HOST_TEST(anOddKeyAtTheEndOfAChainTakesNoMemory) {

@@ -9,10 +9,12 @@
 
 #if defined(DICT_REDIS82) || defined(DICT_REDIS84) || defined(DICT_REDIS86)
 #define HAS_LINKS 1
+#define FILTER_BYTES 0
 /* The last parameter of a scan's callback, for one that does not use it. */
 #define AND_LINK , dictEntryLink link __attribute__((unused))
 #else
 #define HAS_LINKS 0
+#define FILTER_BYTES 2
 #define AND_LINK
 #endif
 

@@ -110,7 +110,7 @@ impl dictType {
 }
 
 impl dict {
-    /// Runs a comparison on its first argument. With filter words, few searches compare twice.
+    /// Runs a comparison on its first argument. Few searches compare twice, so each gets a new cache.
     #[inline(always)]
     pub fn compare_with(
         &self,

@@ -6,6 +6,7 @@ use core::ffi::{c_int, c_long, c_void};
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Public,
+    filters: Filters::Always,
     private: PrivatePlace::AfterFields,
     resize: ResizePolicy::DOUBLING,
     quirks: Quirks {

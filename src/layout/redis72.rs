@@ -8,6 +8,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "the bit-fields are read a
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Sets,
+    filters: Filters::Always,
     // On a 32-bit target the struct has no padding to spare, so the metadata goes last.
     private: if WORD == 8 { PrivatePlace::AfterMetadata } else { PrivatePlace::AfterFields },
     resize: ResizePolicy::GROW_ONLY,

@@ -8,6 +8,7 @@ use core::ffi::{c_int, c_uint, c_void};
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::Sets,
+    filters: Filters::Always,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
     quirks: Quirks::NONE,

@@ -4,7 +4,8 @@ use super::*;
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
+    filters: Filters::Never,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks::REDIS_82,
+    quirks: Quirks::REDIS_8,
 };

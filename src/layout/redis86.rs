@@ -7,9 +7,10 @@ use core::ffi::{c_long, c_schar, c_uint, c_ulong};
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsWithEvenKeys,
+    filters: Filters::Never,
     private: PrivatePlace::WhereTheTypeSays,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_82 },
+    quirks: Quirks { extends_metadata: true, ..Quirks::REDIS_8 },
 };
 
 /// A hash table. Only dictCreate can make one: the host's metadata follows these fields.

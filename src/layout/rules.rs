@@ -4,6 +4,7 @@
 /// All that the algorithm needs to know about a generation.
 pub(crate) struct Rules {
     pub entries: EntryForms,
+    pub filters: Filters,
     pub private: PrivatePlace,
     pub resize: ResizePolicy,
     pub quirks: Quirks,
@@ -20,6 +21,16 @@ pub(crate) enum EntryForms {
     SetsWithEvenKeys,
     /// As `Sets`, and an entry may hold the bytes of its key.
     SetsAndEmbeddedKeys,
+}
+
+/// Which tables have filter words behind their buckets.
+#[derive(Clone, Copy)]
+pub(crate) enum Filters {
+    Always,
+    /// All but those of four buckets, which the words would take from 32 bytes to 40.
+    ExceptInSmallest,
+    /// The host prefetches its lookups, which hides the cache misses that the words would save.
+    Never,
 }
 
 /// Where a dict's private state starts. `table/raw/private.rs` draws them.
@@ -92,8 +103,6 @@ pub(crate) struct Quirks {
     pub titles_empty_table: [bool; 2],
     /// `dictEmpty` calls its callback before a table's first bucket too.
     pub reports_progress_at_start: bool,
-    /// A table of four buckets has filter words too, which takes it from 32 bytes to 40.
-    pub filters_smallest_table: bool,
     /// `dictTypeAddMeta` takes a dict that has metadata already.
     pub extends_metadata: bool,
 }
@@ -104,14 +113,10 @@ impl Quirks {
         replace_searches_twice: false,
         titles_empty_table: [true, true],
         reports_progress_at_start: true,
-        filters_smallest_table: true,
         extends_metadata: false,
     };
 
     pub const REDIS_8: Self = Quirks { reports_progress_at_start: false, ..Self::NONE };
-
-    /// Its defrag tests count on the tiny tables sharing a size class with other small objects.
-    pub const REDIS_82: Self = Quirks { filters_smallest_table: false, ..Self::REDIS_8 };
 
     /// Redis 5.0 titles neither table and 6.0.20 both. The tests of 6.0.20 look for the target's.
     pub const REDIS_4_TO_6: Self = Quirks { titles_empty_table: [false, true], ..Self::NONE };

@@ -8,10 +8,11 @@ const _: () = assert!(cfg!(target_endian = "little"), "the bit-fields are read a
 
 pub(crate) const RULES: Rules = Rules {
     entries: EntryForms::SetsAndEmbeddedKeys,
+    // Valkey's defrag tests count on its tiny tables sharing a size class with its short entries.
+    filters: Filters::ExceptInSmallest,
     private: PrivatePlace::AfterMetadata,
     resize: ResizePolicy::GROW_AND_SHRINK,
-    // Valkey's defrag tests count on its tiny tables sharing a size class with its short entries.
-    quirks: Quirks { filters_smallest_table: false, ..Quirks::NONE },
+    quirks: Quirks::NONE,
 };
 
 /// The callbacks of a dict. Only hashFunction is required.

@@ -1,7 +1,7 @@
 //! Work at a link that a host holds from an earlier search.
 
 use super::place::Place;
-use super::{Callbacks, Dict, Entry, Keys, Link, last_miss};
+use super::{Callbacks, Dict, Entry, Keys, Link};
 use crate::layout::dictEntry;
 use core::ffi::c_void;
 
@@ -10,11 +10,7 @@ impl Dict {
     #[inline(always)]
     pub fn bucket_after_search(self, found: Option<Place<Entry>>, hash: u64) -> Option<Link<Entry>> {
         let table = found.map_or(usize::from(self.is_rehashing()), |place| place.table);
-        let bucket = self.table(table)?.head(hash as usize);
-        if found.is_none() {
-            last_miss::remember(bucket.raw(), hash);
-        }
-        Some(bucket)
+        Some(self.table(table)?.head(hash as usize))
     }
 }
 
@@ -29,14 +25,19 @@ impl Callbacks {
         bucket: *mut *mut dictEntry,
     ) -> Option<Link<Entry>> {
         let dict = self.dict();
-        let hash = last_miss::take(bucket).unwrap_or_else(|| self.hash_stored(key));
         let sizes = (dict.size(0), dict.size(1));
         if sizes.0 == 0 {
             self.required_table();
         } else if dict.used(0) >= sizes.0 && !dict.is_rehashing() {
             dict.grow_if_due(self);
         }
-        if (bucket.is_null() || sizes != (dict.size(0), dict.size(1))) && self.searches_again(key, hash) {
+        let must_search = bucket.is_null() || sizes != (dict.size(0), dict.size(1));
+        let buckets = self.required_table();
+        let index = buckets.index_of(bucket);
+        // These generations keep no filter words, so the bucket's index is all that is needed of a hash.
+        let is_usable = !must_search && buckets.head(index).raw() == bucket;
+        let hash = if is_usable { index as u64 } else { self.hash_stored(key) };
+        if must_search && self.searches_again(key, hash) {
             return None;
         }
         self.insert(copy, hash);
@@ -57,19 +58,6 @@ impl Callbacks {
 }
 
 impl Dict {
-    /// Takes a node out of its chain, given no hash. Its key is not read.
-    #[inline(always)]
-    pub fn unlink_at_link(self, keys: Callbacks, place: Place<Entry>) {
-        let Some(buckets) = self.table(place.table) else { return };
-        let index = buckets.index_of(place.link.raw());
-        if buckets.head(index) == place.link {
-            self.unlink_at(keys, place, index as u64);
-        } else {
-            // The bucket is unknown, so the node's bits linger in its filter word.
-            self.detach(place);
-        }
-    }
-
     /// The link to an entry in a bucket.
     pub fn link_in_bucket(self, table: usize, index: usize, entry: Entry) -> Option<Link<Entry>> {
         self.table(table)?.head(index).find(|other| other == entry)

@@ -16,8 +16,6 @@ mod insert;
 mod iterate;
 mod keys;
 #[allow(dead_code, reason = "links came with Redis 8.2")]
-mod last_miss;
-#[allow(dead_code, reason = "links came with Redis 8.2")]
 mod links;
 mod lookup;
 mod mode;

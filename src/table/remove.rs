@@ -52,7 +52,7 @@ impl<N: Node> Dict<N> {
 
     /// Takes a node out of its chain, leaving the filter word to the caller.
     #[inline(always)]
-    pub(super) fn detach(self, place: Place<N>) {
+    pub fn detach(self, place: Place<N>) {
         let next = place.node.next();
         place.link.set(next);
         self.add_to_used(place.table, -1);
@@ -72,10 +72,6 @@ impl<N: Node> Dict<N> {
         let epoch = self.epoch();
         let mut exact = Filter::EMPTY;
         for node in chain(first) {
-            // Between the phases of an unlink, a host may have put NULL in the place of a key.
-            if node.key().is_null() {
-                return;
-            }
             let mark = Mark::of(keys.hash_node(node));
             exact = if Some(node) == first { exact.with_first(mark) } else { exact.with_later(mark) };
             if self.epoch() != epoch || buckets.head(index).get() != first {

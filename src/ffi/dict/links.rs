@@ -2,10 +2,12 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{entry_of, put, required, typed};
-use crate::layout::{Access, dict, dictEntry, dictEntryLink};
+use crate::layout::{Access, Filters, RULES, dict, dictEntry, dictEntryLink};
 use crate::table::{Entry, Keys, Link, Node, OwningKeys, Place};
 use core::ffi::{c_int, c_void};
 use core::ptr::{self, NonNull};
+
+const _: () = assert!(matches!(RULES.filters, Filters::Never), "a link comes without the hash for a filter");
 
 /// # Safety
 /// `link` is NULL, or a search gave it and it is still valid.
@@ -104,7 +106,8 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(d: *mut dict, link: dictEntryLin
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
     let dict = typed.dict();
-    dict.unlink_at_link(typed, Place { table: usize::from(table != 0), link, node });
+    // There is no filter word to keep up, so the key, which may be NULL by now, is not needed.
+    dict.detach(Place { table: usize::from(table != 0), link, node });
     // SAFETY: it was just unlinked from this dict, and the caller gives it up.
     unsafe { typed.destroy(node) };
     dict.shrink_after_delete(typed);

@@ -1,7 +1,7 @@
 //! One bucket array with its filter words.
 
 use super::{Link, Node};
-use crate::layout::{RULES, dictEntry};
+use crate::layout::{Filters, RULES, dictEntry};
 use crate::memory::block::{Block, SLICE};
 use crate::memory::prefetch;
 use crate::status::{DICTRS_NO_MEMORY, Result};
@@ -17,7 +17,7 @@ use core::ptr::NonNull;
 /// ```
 /// Accessors mask their index, so they take a hash as well and never leave the array.
 /// Where the links are slots, each head holds its own filter word, and the second half is absent.
-/// Some small tables have no filter words, and every key passes their filters.
+/// Some tables have no filter words, and every key passes their filters.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Buckets<N> {
     heads: NonNull<Option<N>>,
@@ -31,7 +31,12 @@ pub const LARGEST_WITH_PLAIN_SLOTS: usize = 8;
 impl<N: Node> Buckets<N> {
     #[inline(always)]
     fn has_filter_array(size: usize) -> bool {
-        !N::LINKS_ARE_SLOTS && (RULES.quirks.filters_smallest_table || size > INITIAL_SIZE)
+        match RULES.filters {
+            _ if N::LINKS_ARE_SLOTS => false,
+            Filters::Always => true,
+            Filters::ExceptInSmallest => size > INITIAL_SIZE,
+            Filters::Never => false,
+        }
     }
 
     fn bytes_per_bucket(size: usize) -> usize {
@@ -125,7 +130,7 @@ impl<N: Node> Buckets<N> {
 
     #[inline(always)]
     pub fn prefetch_filter(self, index: usize) {
-        if !N::LINKS_ARE_SLOTS {
+        if Self::has_filter_array(self.size()) {
             prefetch(self.filter_address(index));
         }
     }
@@ -147,35 +152,32 @@ impl<N: Node> Buckets<N> {
         self.set_filter(index, self.filter(index).with_first(mark));
     }
 
-    /// The index of the first filter word in use among `from..from + 8`, else of the last of them.
-    /// `None` near the end of the table.
+    /// The index of the first bucket that may be in use among `from..from + 8`, else of the last of
+    /// them. `None` near the end of the table.
     #[inline]
     pub fn peek_ahead(self, from: usize) -> Option<usize> {
-        if N::LINKS_ARE_SLOTS || from >= self.size().saturating_sub(7) {
+        if from >= self.size().saturating_sub(7) {
             return None;
         }
-        // SAFETY: a table of eight buckets or more has filters, and the eight words are among them.
+        if !Self::has_filter_array(self.size()) {
+            // SAFETY: the eight heads are inside the array, and any bits are a number.
+            let heads = unsafe { self.heads.add(from).cast::<[usize; 8]>().read() };
+            let in_use = (0..7).fold(1 << 7, |bits, at| bits | u32::from(heads[at] != 0) << at);
+            return Some(from + in_use.trailing_zeros() as usize);
+        }
+        // SAFETY: the table has filters, and the eight words are among them.
         let words = u128::from_le(unsafe { self.filter_address(from).cast::<u128>().read_unaligned() });
         Some(from + (words | 1 << 127).trailing_zeros() as usize / 16)
     }
 
     /// The first chain in `from..end` and its index. `end` is at most the size.
     ///
-    /// Four filter words are tested at once: one well-predicted branch instead of one a bucket.
+    /// Several buckets are tested at once: one well-predicted branch instead of one a bucket.
     #[inline]
     pub fn next_chain(self, from: usize, end: usize) -> Option<(usize, N)> {
         let mut index = from;
         while index < end {
-            if Self::has_filter_array(self.size()) && index + 4 <= self.size() {
-                // SAFETY: the four words are inside the array.
-                let words =
-                    u64::from_le(unsafe { self.filter_address(index).cast::<u64>().read_unaligned() });
-                if words == 0 {
-                    index += 4;
-                    continue;
-                }
-                index += words.trailing_zeros() as usize / 16;
-            }
+            index = self.peek_ahead(index).unwrap_or(index);
             if index < end
                 && let Some(first) = self.head(index).get()
             {
