@@ -12,6 +12,7 @@ from process import Exchange, Server
 
 PIPELINE = 100
 SMALL_DATABASE = 1000
+WEARING_KEYS = 200_000
 OK, NIL, ONE = b"+OK\r\n", b"$-1\r\n", b":1\r\n"
 KEY = b"$16\r\nkey:%012d\r\n"
 VALUE = b"$16\r\nval:%012d\r\n"
@@ -59,6 +60,23 @@ class Workload:
         return [time / commands for time in times]
 
 
+def wear(keys: int) -> list[Workload]:
+    """Misses, deletes and expiries, which leave the database empty but the process no longer fresh.
+
+    Whatever slows a server that has run for a while then shows in the figures that follow.
+    """
+    numbers = range(keys)
+    return [
+        Workload(None, map(command("SET KEY VALUE", OK), numbers)),
+        Workload(None, map(command("GET KEY", NIL), range(keys, 3 * keys))),
+        Workload(None, map(command("DEL KEY", ONE), numbers[::2])),
+        Workload(None, map(command("PEXPIRE KEY 1", ONE), numbers[1::2])),
+        # These misses give the last keys time to expire. The next remove those that are still there.
+        Workload(None, map(command("GET KEY", NIL), numbers[::2])),
+        Workload(None, map(command("GET KEY", NIL), numbers[1::2])),
+    ]
+
+
 def short_commands(keys: int, calls: int, seed: int) -> list[Workload]:
     """Keys and values have 16 bytes. Each workload leaves the database as the next one needs it."""
     dice = random.Random(seed)
@@ -70,6 +88,7 @@ def short_commands(keys: int, calls: int, seed: int) -> list[Workload]:
     put_expiring = command("SET KEY VALUE EX 100000", OK)
     members = min(calls, keys)
     return [
+        *wear(WEARING_KEYS),
         Workload(None, map(put, range(SMALL_DATABASE))),
         Workload("GET, 1,000 keys", map(get, some(calls, SMALL_DATABASE))),
         Workload("SET, 1,000 keys", map(put, some(calls, SMALL_DATABASE))),
