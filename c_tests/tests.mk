@@ -1,7 +1,7 @@
 # make test    the Rust, C and Python suites for one generation
 # make check   everything slower, for every generation; installs what it needs
 
-objects_in = $(patsubst %.c,$(OUT)/%.o,$(wildcard c_tests/support/*.c c_tests/$(1)/*.c))
+objects_in = $(patsubst %.c,$(OUT)/%.o,$(sort $(wildcard c_tests/support/*.c c_tests/$(1)/*.c)))
 SUITE_OBJECTS := $(call objects_in,suite)
 TEST_HEADERS := $(HEADERS) $(wildcard c_tests/support/*.h)
 COMPILE_TEST = $(COMPILE) -Ic_tests/support -DEXPECTED_VERSION='"$(VERSION)"'
@@ -126,7 +126,7 @@ check-locale: $(OUT)/suite-static
 	localedef -i de_DE -f UTF-8 $(OUT)/comma
 	LOCPATH=$(OUT) COMMA_LOCALE=comma $< floatIncrements
 
-check-linking: all $(or $(SERVER),build/servers/redis70)
+check-linking: all $(call objects_in,support) $(or $(SERVER),build/servers/redis70)
 	+SERVER=$(firstword $(SERVER)) COMPILE='$(COMPILE)' c_tests/linking/check-library $(GENERATION)
 
 check-sanitizers: all

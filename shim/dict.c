@@ -1,8 +1,9 @@
 /* Takes the place of dict.c in a Redis-like code base; link the host with libdictrs. BSD-3-Clause.
  *
- * It does three things. At compile time it proves that the host's dict.h is one that a generation
- * of the library serves. Before main it registers the host's allocator, so that maxmemory and
- * active defrag see every byte. And in Redis, it says what the keyspace's values point to.
+ * At compile time it proves that the host's dict.h is one that a generation of the library serves.
+ * Before main it registers the host's allocator, so that maxmemory and active defrag see every
+ * byte. In Redis, it says what the keyspace's values point to. And from Redis 8.2 on, it has five
+ * small functions in C, which link-time optimisation can inline.
  *
  * A host that differs from Redis defines these when compiling this file. dictrs-check says which.
  *
@@ -662,6 +663,8 @@ dictEntry **API(TwoPhaseUnlinkFind)(dict *, const void *, int *);
 void API(TwoPhaseUnlinkFree)(dict *, dictEntry **, int);
 int API(CompareKeys)(dict *, const void *, const void *);
 int API(EntryIsKey)(const dictEntry *);
+dictEntry *API(GetNext)(const dictEntry *);
+uint64_t API(GetHash)(dict *, const void *);
 size_t API(EntryMemUsage)(int);
 #elif GENERATION >= REDIS_72
 dictEntry *API(TwoPhaseUnlinkFind)(dict *, const void *, dictEntry ***, int *);
@@ -793,6 +796,77 @@ static void dictShimDescribeValues(void) {
 #else
 static void dictShimDescribeValues(void) {}
 #endif
+
+/* ---- 6. Let the host inline the calls that its prefetcher makes for every key. ----
+ *
+ * These give the same results as the library's functions, whose forms of an entry are drawn in
+ * src/table/raw/entry.rs. The library's are weak symbols, so the linker takes these. They are weak
+ * too, so that a library in which they are not still links. */
+
+#if HAS_LINKS
+enum { SHIM_TAG_BITS = 7, SHIM_SET_TAG = 2, SHIM_EVEN_KEY_TAG = 4 };
+
+struct our_fullEntry {
+    void *key;
+    uint64_t value;
+    dictEntry *next;
+};
+
+struct our_setEntry {
+    void *key;
+    dictEntry *next;
+};
+
+static unsigned dictShimTagOf(const dictEntry *entry) {
+    if (!entry) dictShimFail("an entry", "the entry is NULL");
+    return (uintptr_t)entry & SHIM_TAG_BITS;
+}
+
+static const struct our_setEntry *dictShimSetEntry(const dictEntry *entry) {
+    return (const struct our_setEntry *)((uintptr_t)entry - SHIM_SET_TAG);
+}
+
+__attribute__((weak)) int API(EntryIsKey)(const dictEntry *entry) {
+    return (dictShimTagOf(entry) & ~SHIM_SET_TAG) != 0;
+}
+
+__attribute__((weak)) void *API(GetKey)(const dictEntry *entry) {
+    unsigned tag = dictShimTagOf(entry);
+    if (tag & 1) return (void *)(uintptr_t)entry;
+    if (tag == SHIM_EVEN_KEY_TAG) return (void *)((uintptr_t)entry - SHIM_EVEN_KEY_TAG);
+    /* Both kinds of entry start with their key. */
+    return *(void *const *)((uintptr_t)entry - tag);
+}
+
+__attribute__((weak)) dictEntry *API(GetNext)(const dictEntry *entry) {
+    unsigned tag = dictShimTagOf(entry);
+    if (tag == SHIM_SET_TAG) return dictShimSetEntry(entry)->next;
+    return tag == 0 ? ((const struct our_fullEntry *)entry)->next : NULL;
+}
+
+__attribute__((weak)) int API(CompareKeys)(dict *d, const void *key1, const void *key2) {
+    int (*compare)(CompareContext, const void *, const void *);
+    dictCmpCache cache;
+    if (!d) dictShimFail("a dict", "the dict is NULL");
+    compare = d->type->keyCompare;
+#if HAS_STORED_KEYS
+    if (d->useStoredKeyApi && d->type->storedKeyCompare) compare = d->type->storedKeyCompare;
+#endif
+    if (!compare) return key1 == key2;
+    memset(&cache, 0, sizeof cache);
+    return compare(&cache, key1, key2) != 0;
+}
+
+__attribute__((weak)) uint64_t API(GetHash)(dict *d, const void *key) {
+    if (!d) dictShimFail("a dict", "the dict is NULL");
+#if HAS_STORED_KEYS
+    if (d->useStoredKeyApi && d->type->storedHashFunction) return d->type->storedHashFunction(key);
+#endif
+    return d->type->hashFunction(key);
+}
+#endif
+
+/* ---- 7. Start up. ---- */
 
 /* The priority puts it ahead of host constructors that might create a dict. */
 __attribute__((constructor(101))) static void registerHostAllocator(void) {
