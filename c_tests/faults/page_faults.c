@@ -37,13 +37,14 @@ HOST_TEST(walksLeaveTheDrainedBucketsAlone) {
     /* Any read of these heads or of their filter words is a fault. */
     uintptr_t heads = (uintptr_t)TABLE_HEADS(d, 0), filters = heads + ENTRIES * sizeof(void *);
     void *pages[] = {(void *)((heads + SLICE) & -(uintptr_t)SLICE), (void *)((filters + SLICE) & -(uintptr_t)SLICE)};
-    for (int i = 0; i < 2; i++) CHECK(mprotect(pages[i], 1, PROT_NONE) == 0);
+    int arrays = FILTER_BYTES ? 2 : 1;
+    for (int i = 0; i < arrays; i++) CHECK(mprotect(pages[i], 1, PROT_NONE) == 0);
     dictIterator *iter = dictGetIterator(d);
     CHECK(dictGetKey(dictNext(iter)) == KEY(ENTRIES / 2));
     dictReleaseIterator(iter);
     CHECK_OK(dictrsForEach(d, goOn, NULL));
     fullStats(stats, sizeof stats, d);
-    for (int i = 0; i < 2; i++) CHECK(mprotect(pages[i], 1, PROT_READ | PROT_WRITE) == 0);
+    for (int i = 0; i < arrays; i++) CHECK(mprotect(pages[i], 1, PROT_READ | PROT_WRITE) == 0);
     dictRelease(d);
 }
 
