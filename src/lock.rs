@@ -35,13 +35,14 @@ impl Lock {
 
     /// A child may find `work` half done, so it must keep its data whole at every step.
     #[inline]
-    pub fn with(&self, work: impl FnOnce()) {
+    pub fn with<T>(&self, work: impl FnOnce() -> T) -> T {
         let held = HELD.load(Ordering::Relaxed);
         while self.0.swap(held, Ordering::Acquire) == held {
             // SAFETY: it has no preconditions.
             unsafe { libc::sched_yield() };
         }
-        work();
+        let result = work();
         self.0.store(FREE, Ordering::Release);
+        result
     }
 }

@@ -160,7 +160,38 @@ TEST(aDictMayGetATypeWithLessMetadata) {
     dictRelease(d);
 
     d = filledDict(&huge, KEYS);
-    CHECK_ABORTS("dictMetadataBytes changed its answer", d->type = &small; dictFind(d, KEY(1)));
+    d->type = &small;
+    checkSound(d);
     dictRelease(d);
+}
+
+/* What a host may keep there: a fill byte, a count, a negative count, a pointer, text or random bytes. */
+static uint64_t ordinaryWord(int round, uint64_t *dice) {
+    switch (round % 6) {
+    case 0: return (uint64_t)(round / 6 % 256) * 0x0101010101010101u;
+    case 1: return randomBelow(dice, 1000000) * 0x100000001u;
+    case 2: return -randomBelow(dice, 1000000);
+    case 3: return (uintptr_t)dice + randomBelow(dice, 1000000);
+    case 4: return 0x90d7a8d791d7a2d7u; /* Hebrew, in UTF-8 */
+    default: return scramble(randomBelow(dice, ULONG_MAX));
+    }
+}
+
+TEST(noOrdinaryMetadataPassesForThePrivateState) {
+    dictType large = scrambledType;
+    large.dictMetadataBytes = moreMetadataBytes;
+    uint64_t dice = 1, words[8];
+    for (int round = 0; round < (isUnderValgrind() ? 2000 : 60000); round++) {
+        dict *d = filledDict(&large, 3);
+        for (int i = 0; i < 8; i++) words[i] = ordinaryWord(round, &dice);
+        memcpy(dictMetadata(d), words, sizeof words);
+        d->type = &scrambledType;
+        dictIterator *iter = dictGetSafeIterator(d);
+        CHECK(dictNext(iter));
+        deleteRange(d, 0, 3);
+        CHECK(!dictNext(iter) && !memcmp(dictMetadata(d), words, sizeof words));
+        dictReleaseIterator(iter);
+        dictRelease(d);
+    }
 }
 #endif

@@ -60,7 +60,7 @@ TEST(aDictMayBeEmptiedUnderASafeIterator) {
     dictRelease(d);
 }
 
-/* More than the byte in which a dict counts them. */
+/* More than the first chunk of bookmarks holds. */
 TEST(hundredsOfIteratorsAreSteered) {
     dictIterator *iters[300];
     dict *d = chainOfThree();

@@ -112,13 +112,11 @@ TEST(anIteratorStaysWithinTheCallersMemory) {
 }
 
 POOL_TEST(misusedIteratorsInTheCallersMemoryAreNamed) {
-    dictIterator iter, copy;
+    dictIterator iter;
     dict *d = filledDict(&identityType, 3);
     dictInitIterator(&iter, d);
     dictNext(&iter);
     CHECK_ABORTS("dictResetIterator: the dict changed", addRange(d, 3, 4); dictResetIterator(&iter));
-    dictInitSafeIterator(&iter, d);
-    CHECK_ABORTS("was copied or moved", dictNext(&iter); copy = iter; dictResetIterator(&copy));
     dictRelease(d);
 }
 

@@ -36,7 +36,7 @@ TEST(threadsUseSeparateDictsWhileTheModeChanges) {
     inParallel(useOwnDict, (void *[THREADS]){0}, cycleResizeModes);
 }
 
-/* So many dicts share the library's lists of iterators, with each other and with other threads' dicts. */
+/* The bookmarks of one thread's iterators go on to serve another's. */
 static void *deleteUnderIteratorsOfManyDicts(void *unused) {
     enum { DICTS = 500 };
     dict *dicts[DICTS];
@@ -137,7 +137,7 @@ static void shareFewKeys(bool isRehashing, void *(*work)(void *), void (*meanwhi
     isOver = false;
     inParallel(work, (void *[THREADS]){0}, meanwhile);
     CHECK_EQ(PAUSE_COUNT(shared), isRehashing);
-    /* This follows the list of cursors, which must be empty again. */
+    /* This follows the list of bookmarks, which must be empty again. */
     dictEmpty(shared, NULL);
     CHECK_EQ(PAUSE_COUNT(shared), 0);
     dictRelease(shared);

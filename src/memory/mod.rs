@@ -7,7 +7,7 @@ mod buffer;
 mod chunk;
 pub mod heap;
 pub mod out_of_memory;
-mod pages;
+pub mod pages;
 mod pool;
 #[allow(dead_code, reason = "only the valkey80 generation asks")]
 pub mod usable_size;

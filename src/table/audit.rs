@@ -7,7 +7,7 @@ impl<N: Node> Dict<N> {
     /// Calls `hash_of` once for each node, and panics at the first broken invariant.
     pub fn audit(self, mut hash_of: impl FnMut(N) -> u64) {
         assert_eq!(self.is_rehashing(), self.table(1).is_some());
-        assert!(self.is_paused() || self.cursor_count() == 0);
+        assert!(self.is_paused() || self.walk_count() == 0);
         for table in 0..2 {
             let mut counted = 0;
             for index in 0..self.size(table) {

@@ -15,7 +15,7 @@ impl<N: Node> Dict<N> {
         self.report_emptying(keys);
         // Lookups by destructors must not move entries behind the sweep.
         let pauses = self.fields().pause_count();
-        if pauses.get() > self.cursor_count() as u64 {
+        if pauses.get() > self.walk_count() as u64 {
             self.private().set_flag(Flag::PausesDropped);
         }
         pauses.set(pauses.get().max(1));
@@ -28,7 +28,7 @@ impl<N: Node> Dict<N> {
         self.free_tables();
         keys.free_spare_memory();
         // Live iterators keep their pauses, so that their releases bring the count to zero.
-        pauses.set(self.cursor_count() as u64);
+        pauses.set(self.walk_count() as u64);
         self.fields().set_auto_resize_pauses(0);
     }
 

@@ -66,7 +66,7 @@ impl Callbacks {
         }
         let link = link_to(entry)?;
         // SAFETY: a host allocator is set, and a moved entry is replaced at once in its chain and
-        // in the cursors.
+        // in the bookmarks.
         let moved = unsafe { mover.move_entry(entry) };
         if let Some(moved) = moved {
             self.replace_entry(link, entry, moved);
@@ -95,6 +95,6 @@ impl Callbacks {
 
     fn replace_entry(self, link: Link<Entry>, old: Entry, new: Entry) {
         link.set(Some(new));
-        self.dict().steer_cursors(old, Some(new));
+        self.dict().steer_walks(old, Some(new));
     }
 }

@@ -1,6 +1,6 @@
 //! Iterators: table 0, then table 1, each in bucket order.
 
-use super::{Buckets, Callbacks, Cursor, Dict, Entry, Node, Work, walk};
+use super::{Buckets, Callbacks, Cursor, Dict, Entry, Node, Ticket, Work, walk};
 use crate::fatal;
 use core::hint::select_unpredictable;
 
@@ -10,16 +10,36 @@ impl Cursor {
         self.bucket().is_some()
     }
 
-    /// # Safety
-    /// A safe cursor stays where it is from its first entry until `finish`.
     #[inline]
-    pub unsafe fn next(&self) -> Option<Entry> {
+    pub fn next(&self) -> Option<Entry> {
+        if !self.has_started() {
+            self.start(self.dict()?);
+        }
+        if !self.is_safe() {
+            return self.advance();
+        }
+        let bookmark = self.ticket().bookmark()?;
+        if let Some(dict) = bookmark.moved_dict() {
+            self.set_dict(dict);
+        }
+        // Otherwise the iterator's own field counts, because a host's defrag may have written it.
+        if bookmark.was_steered() {
+            self.upcoming().set(bookmark.upcoming());
+        }
+        let entry = self.advance();
+        bookmark.set_upcoming(self.upcoming().get());
+        entry
+    }
+
+    #[inline]
+    fn ticket(&self) -> Ticket {
+        Ticket::from_bits(self.fingerprint())
+    }
+
+    #[inline(always)]
+    fn advance(&self) -> Option<Entry> {
         let dict = self.dict()?;
-        let entry = if !self.has_started() {
-            // SAFETY: the caller keeps the cursor in place.
-            unsafe { self.start(dict) };
-            self.next_chain(dict)
-        } else if !self.is_safe() && self.is_stale(dict) {
+        let entry = if !self.is_safe() && self.is_stale(dict) {
             // The upcoming entry may be freed. The walk ends here and `finish` reports why.
             None
         } else {
@@ -72,28 +92,27 @@ impl Cursor {
         }
     }
 
-    /// # Safety
-    /// As for `next`.
     #[cold]
-    unsafe fn start(&self, dict: Dict) {
-        if self.is_safe() {
-            // SAFETY: the caller keeps the cursor in place until `finish` unregisters it.
-            unsafe { dict.register_cursor(self, "dictNext") };
+    fn start(&self, dict: Dict) {
+        self.set_fingerprint(if self.is_safe() {
+            dict.start_walk("dictNext").0.bits()
         } else {
-            self.set_fingerprint(dict.fingerprint());
-        }
+            dict.fingerprint()
+        });
     }
 
     /// Ends the iteration. Doing so again does nothing.
     pub fn finish(&self, call: &str) {
-        if let Some(dict) = self.dict()
-            && self.has_started()
-        {
-            if self.is_safe() {
-                dict.unregister_cursor(self);
-            } else if self.fingerprint() != dict.fingerprint() {
-                fatal::misuse(call, "the dict changed under an unsafe iterator");
+        if self.has_started() && self.is_safe() {
+            if let Some(bookmark) = self.ticket().bookmark()
+                && let Some(dict) = bookmark.moved_dict().or(self.dict())
+            {
+                dict.end_walk(self.ticket());
             }
+        } else if self.has_started()
+            && self.dict().is_some_and(|dict| self.fingerprint() != dict.fingerprint())
+        {
+            fatal::misuse(call, "the dict changed under an unsafe iterator");
         }
         self.forget_dict();
     }

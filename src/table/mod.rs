@@ -39,9 +39,10 @@ pub use insert::Added;
 pub use keys::{Hooks, Keys, OwningKeys};
 pub use mode::{ResizeMode, resize_mode, set_resize_mode};
 pub use place::Place;
-use raw::Flag;
 pub use raw::{
-    Buckets, Callbacks, Cursor, Dict, ENTRY_BYTES, Entry, LARGEST_WITH_PLAIN_SLOTS, Link, Node, chain,
+    Buckets, Callbacks, Cursor, Dict, ENTRY_BYTES, Entry, LARGEST_METADATA, LARGEST_WITH_PLAIN_SLOTS, Link,
+    Node, chain,
 };
+use raw::{Flag, Ticket};
 pub use reach::{Reach, Work};
 pub use warm::{GROUP, STAGES};

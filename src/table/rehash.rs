@@ -119,12 +119,12 @@ impl<N: Node> Dict<N> {
                 (hash as usize, Mark::of(hash))
             };
             rest = node.next();
-            // SAFETY: if the node is replaced, it leaves its chain and the cursors just below.
+            // SAFETY: if the node is replaced, it leaves its chain and the bookmarks just below.
             let Some(moved) = (unsafe { keys.refit(node, new.head(target).get().is_none()) }) else {
                 return Move::Blocked;
             };
             if moved != node {
-                self.steer_cursors(node, Some(moved));
+                self.steer_walks(node, Some(moved));
             }
             head.set(rest);
             new.push(target, mark, moved);

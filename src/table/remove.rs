@@ -57,7 +57,7 @@ impl<N: Node> Dict<N> {
         place.link.set(next);
         self.add_to_used(place.table, -1);
         self.private().advance_epoch();
-        self.steer_cursors(place.node, next);
+        self.steer_walks(place.node, next);
     }
 
     /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that

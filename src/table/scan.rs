@@ -14,7 +14,7 @@
 //! While rehashing, one call visits a bucket of the smaller table and the rest of the buckets
 //! it splits into in the larger one, so an entry is seen whichever table it is in.
 
-use super::{Callbacks, Cursor, Dict, Entry, Keys, Node, walk};
+use super::{Callbacks, Dict, Entry, Keys, Node, walk};
 
 /// Adds one at the top bit of `mask` and carries downwards. Returns 0 after the last bucket.
 #[inline]
@@ -37,18 +37,17 @@ impl Callbacks {
         mut on_entry: impl FnMut(Entry, (usize, usize)),
     ) -> usize {
         let dict = self.dict();
-        let walker = Cursor::new(Some(dict), true);
-        // SAFETY: the walker stays in this frame until it is unregistered below.
-        unsafe { dict.register_cursor(&walker, "dictScan") };
+        let (ticket, bookmark) = dict.start_walk("dictScan");
         let next = dict.scan_buckets(self, cursor, |table, index| {
             on_bucket(table, index);
-            walker.upcoming().set(dict.table(table).and_then(|buckets| buckets.head(index).get()));
-            while let Some(entry) = walker.upcoming().get() {
-                walker.upcoming().set(entry.next());
+            let mut upcoming = dict.table(table).and_then(|buckets| buckets.head(index).get());
+            while let Some(entry) = upcoming {
+                bookmark.set_upcoming(entry.next());
                 on_entry(entry, (table, index));
+                upcoming = bookmark.upcoming();
             }
         });
-        dict.unregister_cursor(&walker);
+        dict.end_walk(ticket);
         next
     }
 }

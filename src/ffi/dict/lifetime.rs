@@ -5,10 +5,8 @@ use crate::ffi::arguments::{required, try_typed, typed};
 use crate::layout::{dict, dictType, dictrsContext};
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
-use crate::table::{Callbacks, Dict};
+use crate::table::{Callbacks, Dict, LARGEST_METADATA};
 use core::ffi::c_void;
-
-const LARGEST_METADATA: usize = 250_000;
 
 /// An empty dict with room for the type's metadata. `d` is what the type's callback is given.
 pub(super) fn allocate(members: &dictType, d: *mut dict, call: &str) -> Dict {

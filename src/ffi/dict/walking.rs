@@ -34,10 +34,9 @@ pub unsafe extern "C" fn dictGetSafeIterator(d: *mut dict) -> *mut dictIterator 
 /// Returns the next entry, or NULL at the end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
-    // SAFETY: `iter` is NULL or a live iterator, which dict.h has stay in place until it ends.
-    Entry::raw_or_null(unsafe {
-        required(iter.cast::<Cursor>().as_ref(), "dictNext", "the iterator is NULL").next()
-    })
+    // SAFETY: `iter` is NULL or a live iterator.
+    let cursor = unsafe { iter.cast::<Cursor>().as_ref() };
+    Entry::raw_or_null(required(cursor, "dictNext", "the iterator is NULL").next())
 }
 
 /// Frees an iterator. Aborts with a message if it is unsafe and the dict changed. NULL is ignored.
@@ -69,8 +68,8 @@ pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict)
     unsafe { init_iterator(iter, d, false) }
 }
 
-/// As dictGetSafeIterator, in the caller's memory. From its first dictNext the dict points to it,
-/// so it must not move or go out of scope before dictResetIterator.
+/// As dictGetSafeIterator, in the caller's memory. From its first dictNext it pauses rehashing,
+/// until dictResetIterator.
 #[cfg(opaque_entries)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut dict) {
@@ -88,8 +87,8 @@ pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
     }
 }
 
-/// Makes an iterator in the caller's memory. From its first dictNext the dict points to a safe one,
-/// so that must not move or go out of scope before dictDeinitIterator.
+/// Makes an iterator in the caller's memory. From its first dictNext a safe one pauses rehashing,
+/// until dictDeinitIterator.
 #[cfg(pause16)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict, safe: core::ffi::c_int) {

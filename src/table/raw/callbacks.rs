@@ -221,7 +221,7 @@ impl Callbacks {
         self.call(self.optional().on_release);
         self.0.close_pool();
         self.0.clear(self, &|| {});
-        self.0.end_cursors();
+        self.0.end_all_walks();
         self.0.drop_pool();
         // SAFETY: the caller's promise.
         unsafe { self.0.free() }
@@ -309,7 +309,7 @@ impl Keys<Entry> for Callbacks {
         if !will_be_last {
             return self.0.allocate_set_entry(entry.key(), Need::Vital).ok();
         }
-        // SAFETY: the caller replaces the entry with the result in its chain and in the cursors.
+        // SAFETY: the caller replaces the entry with the result in its chain and in the bookmarks.
         unsafe { self.0.free_entry(entry) };
         Some(bare)
     }

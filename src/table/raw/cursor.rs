@@ -7,7 +7,7 @@ use core::ffi::c_long;
 use core::ptr;
 
 /// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
-/// one, `fingerprint` holds the dict's. In a safe one it is the link of `cursor_list`.
+/// one, `fingerprint` holds the dict's. In a safe one it holds the ticket of its bookmark.
 #[repr(transparent)]
 pub struct Cursor(dictIterator);
 
@@ -26,30 +26,17 @@ impl Cursor {
 
     #[inline]
     pub fn dict(&self) -> Option<Dict> {
-        // SAFETY: the dict outlives its iterators, or cleared this field as it was released.
+        // SAFETY: the dict outlives an unsafe iterator, and a safe one asks its bookmark first.
         unsafe { Dict::from_raw(self.0.d.get()) }
     }
 
-    /// Leaves the iterator at its end for good. It must not be in a list.
+    /// Leaves the iterator at its end for good.
     pub fn forget_dict(&self) {
         self.0.d.set(ptr::null_mut());
     }
 
-    #[inline]
-    pub(super) fn belongs_to<N: Node>(&self, dict: Dict<N>) -> bool {
-        self.0.d.get() == dict.raw()
-    }
-
-    pub(super) fn set_dict(&self, dict: Dict) {
+    pub fn set_dict(&self, dict: Dict) {
         self.0.d.set(dict.raw());
-    }
-
-    /// If the cursor would have come to `gone` next, it goes to `instead`.
-    #[inline]
-    pub(super) fn steer<N: Node>(&self, gone: N, instead: Option<N>) {
-        if self.0.nextEntry.get() == gone.raw() {
-            self.0.nextEntry.set(N::raw_or_null(instead));
-        }
     }
 
     #[inline]
@@ -87,8 +74,8 @@ impl Cursor {
     /// The rest of the chain that is being walked.
     #[inline]
     pub fn upcoming(&self) -> Link<Entry> {
-        // SAFETY: the field holds null or an entry. A safe cursor's is steered off freed entries,
-        // and an unsafe one's is not followed once the epoch has changed.
+        // SAFETY: the field holds null or an entry. A safe cursor's is corrected from its bookmark
+        // before it is followed, and an unsafe one's is not followed once the epoch has changed.
         unsafe { Link::in_cell(&self.0.nextEntry) }
     }
 
@@ -104,13 +91,5 @@ impl Cursor {
     #[inline]
     pub fn is_stale(&self, dict: Dict) -> bool {
         (self.fingerprint() >> 32) as u32 != dict.epoch().0
-    }
-
-    pub(super) fn older(&self) -> *const Cursor {
-        ptr::with_exposed_provenance(self.fingerprint() as usize)
-    }
-
-    pub(super) fn set_older(&self, older: *const Cursor) {
-        self.set_fingerprint(older.expose_provenance() as u64);
     }
 }

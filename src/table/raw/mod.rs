@@ -8,10 +8,11 @@
 //! A callback may free any entry or table. So after one, code that holds a handle compares the
 //! dict's `Epoch` with the one it saw before, or reads the dict afresh.
 
+mod bookmark_store;
+mod bookmarks;
 mod buckets;
 mod callbacks;
 mod cursor;
-mod cursor_list;
 mod dict;
 mod entry;
 mod node;
@@ -19,11 +20,12 @@ mod private;
 mod slot;
 mod storage;
 
+pub use bookmarks::Ticket;
 pub use buckets::{Buckets, LARGEST_WITH_PLAIN_SLOTS};
 pub use callbacks::{Callbacks, TryCopy};
 pub use cursor::Cursor;
 pub use dict::Dict;
 pub use entry::Entry;
 pub use node::{Link, Node, chain};
-pub use private::{Epoch, Flag};
+pub use private::{Epoch, Flag, LARGEST_METADATA};
 pub use storage::ENTRY_BYTES;

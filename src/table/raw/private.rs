@@ -7,13 +7,12 @@
 //! The pool's word is there only without a host allocator. With one, nothing private points at the
 //! dict, its arrays or its entries, so the host may move them.
 
-use super::Callbacks;
+use super::{Callbacks, bookmark_store};
 use crate::fatal;
 use crate::layout::{PrivatePlace, RULES, WORD, dict};
-use crate::random::mix;
 use core::cell::Cell;
 use core::ptr::NonNull;
-use core::sync::atomic::AtomicU8;
+use core::sync::atomic::{AtomicU32, Ordering};
 
 /// A count that changes whenever an entry leaves a chain or a table is freed.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,48 +36,63 @@ impl Flag {
     pub const OF_REHASH: &[Flag] = &[Flag::FastShrink, Flag::EndReported, Flag::OldTableUncounted];
 }
 
-/// Iterators write only `cursor_count`, which no find reads. So they cannot disturb a find on another
-/// thread. With these 8 bytes, the dict of Redis 7.0 and later fills one cache line.
+/// With these 8 bytes, the dict of Redis 7.0 and later fills one cache line.
 #[repr(C)]
 pub struct Private {
-    epoch: Cell<u32>,
-    flags: Cell<u8>,
-    /// Which list has the safe iterators and scans under way. It never changes, even if the dict moves.
-    pub(super) cursor_list: u8,
-    /// How many of that list's cursors are this dict's.
-    pub(super) cursor_count: AtomicU8,
-    /// `GUARD`, which tells this word from the host's metadata: no count or pointer has that top byte.
-    guard: u8,
+    /// The epoch, above the bits of the flags. Only calls that change the dict write it.
+    changes: Cell<u32>,
+    /// `NO_BOOKMARK` plus the number of the dict's newest bookmark. Walks write it while other threads read.
+    bookmarks: AtomicU32,
 }
 
-const GUARD: u8 = 0xd7;
-/// How much smaller than the dict's first type a later one may say that the metadata is.
-const MOST_FORGOTTEN_BYTES: usize = 4096;
+const FLAG_BITS: u32 = 5;
+
+/// Only this number and the few after it are ever in `Private::bookmarks`, which is how the private
+/// state is told from a host's metadata. It is no fill byte, no text, and no part of a plausible
+/// count or pointer. Random bytes hit one of those numbers with a chance of 1 in 2^32 for each.
+const NO_BOOKMARK: u32 = 0xfe1d_3c59;
+const _: () = assert!(NO_BOOKMARK.checked_add(bookmark_store::MOST_BOOKMARKS).is_some());
+
+/// The private state starts at a multiple of its size, so a search for it never sees half of it.
+const STEP: usize = size_of::<Private>();
+
+pub const LARGEST_METADATA: usize = 250_000;
 
 impl Private {
     #[inline(always)]
     pub fn epoch(&self) -> Epoch {
-        Epoch(self.epoch.get())
+        Epoch(self.changes.get() >> FLAG_BITS)
     }
 
     #[inline(always)]
     pub fn advance_epoch(&self) {
-        self.epoch.update(|epoch| epoch.wrapping_add(1));
+        self.changes.update(|changes| changes.wrapping_add(1 << FLAG_BITS));
     }
 
     #[inline]
     pub fn has_flag(&self, flag: Flag) -> bool {
-        self.flags.get() & flag as u8 != 0
+        self.changes.get() & flag as u32 != 0
     }
 
     pub fn set_flag(&self, flag: Flag) {
-        self.flags.update(|flags| flags | flag as u8);
+        self.changes.update(|changes| changes | flag as u32);
     }
 
     pub fn clear_flags(&self, flags: &[Flag]) {
         for &flag in flags {
-            self.flags.update(|flags| flags & !(flag as u8));
+            self.changes.update(|changes| changes & !(flag as u32));
         }
+    }
+
+    /// 0 if the dict has none.
+    #[inline]
+    pub(super) fn newest_bookmark(&self) -> u32 {
+        self.bookmarks.load(Ordering::Acquire).wrapping_sub(NO_BOOKMARK)
+    }
+
+    #[inline]
+    pub(super) fn set_newest_bookmark(&self, number: u32) {
+        self.bookmarks.store(NO_BOOKMARK + number, Ordering::Release);
     }
 }
 
@@ -90,13 +104,17 @@ pub struct Offset(usize);
 const NOTE: usize = size_of::<dict>() - size_of::<u16>();
 
 impl Offset {
+    #[inline(always)]
+    fn behind(metadata_bytes: usize) -> Self {
+        Offset((size_of::<dict>() + STEP - 1).wrapping_add(metadata_bytes) & !(STEP - 1))
+    }
+
     /// `None` if there is too much metadata for the note.
     pub fn for_metadata(bytes: usize) -> Option<Self> {
         match RULES.private {
             PrivatePlace::AfterFields => Some(Offset(size_of::<dict>())),
             PrivatePlace::AfterMetadata | PrivatePlace::WhereTheTypeSays => {
-                let words = u16::try_from(size_of::<dict>().checked_add(bytes)?.div_ceil(WORD)).ok()?;
-                Some(Offset(usize::from(words) * WORD))
+                (bytes <= LARGEST_METADATA).then(|| Self::behind(bytes))
             }
         }
     }
@@ -123,29 +141,30 @@ impl Offset {
         // SAFETY: the dict is live, and so is its type. The map's dict has none.
         let members = unsafe { dict.as_ref().r#type.get().as_ref() };
         let bytes = members.map_or(0, |members| Callbacks::metadata_bytes_of(members, dict.as_ptr()));
-        let offset = Offset((size_of::<dict>() + WORD - 1).wrapping_add(bytes) & !(WORD - 1));
+        let offset = Self::behind(bytes);
         // SAFETY: the header has the host promise that the size never grows.
-        unsafe { if offset.has_guard(dict) { offset } else { offset.search_onwards(dict) } }
+        unsafe { if offset.is_private_state(dict) { offset } else { offset.search_onwards(dict) } }
     }
 
     /// # Safety
     /// The dict's private state is at this offset or a later one.
     #[inline(always)]
-    unsafe fn has_guard(self, dict: NonNull<dict>) -> bool {
-        // SAFETY: by the caller's promise, this byte is inside the allocation.
-        unsafe { (*self.private_in(dict)).guard == GUARD }
+    unsafe fn is_private_state(self, dict: NonNull<dict>) -> bool {
+        // SAFETY: by the caller's promise, these bytes are inside the allocation, and any bits are valid.
+        let number = unsafe { (*self.private_in(dict)).newest_bookmark() };
+        number == 0 || number <= bookmark_store::highest_number()
     }
 
     /// Redis hands a migrated slot's dict to a type with less metadata, which then frees it.
     ///
     /// # Safety
-    /// As for `has_guard`.
+    /// As for `is_private_state`.
     #[cold]
     unsafe fn search_onwards(self, dict: NonNull<dict>) -> Self {
-        let mut later = (self.0..=self.0 + MOST_FORGOTTEN_BYTES).step_by(WORD).map(Offset);
+        let mut later = (self.0..=Self::behind(LARGEST_METADATA).0).step_by(STEP).map(Offset);
         // SAFETY: the search ends at the private state.
         later
-            .find(|offset| unsafe { offset.has_guard(dict) })
+            .find(|offset| unsafe { offset.is_private_state(dict) })
             .unwrap_or_else(|| fatal::misuse("dictType", "dictMetadataBytes changed its answer for a dict"))
     }
 
@@ -156,8 +175,7 @@ impl Offset {
     pub unsafe fn record(self, dict: NonNull<dict>) {
         // SAFETY: the caller's promise. A struct that takes the note ends in two bytes of padding.
         unsafe {
-            (*self.private_in(dict)).guard = GUARD;
-            (*self.private_in(dict)).cursor_list = mix(dict.addr().get() as u64) as u8;
+            (*self.private_in(dict)).set_newest_bookmark(0);
             if let PrivatePlace::AfterMetadata = RULES.private {
                 dict.byte_add(NOTE).cast().write((self.0 / WORD) as u16);
             }

@@ -58,7 +58,7 @@ impl Dict {
             offset.private_in(empty.0).copy_from_nonoverlapping(self.private(), 1);
         }
         empty.fields().r#type.set(new_type);
-        self.hand_cursors_to(empty);
+        empty.announce_move();
         if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
             new.set(old.get());
         }

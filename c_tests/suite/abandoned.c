@@ -1,0 +1,138 @@
+/* Safe iterators and scans that never end. As on dict.c, they only leave their dict paused. */
+#include <pthread.h>
+#include <semaphore.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "fixtures.h"
+
+/* Overwrites the frames that earlier calls on this stack have left. */
+__attribute__((noinline)) static void *scribbleOnStack(void *unused) {
+    volatile unsigned char bytes[32768];
+    for (size_t i = 0; i < sizeof bytes; i++) bytes[i] = 0x41;
+    return unused;
+}
+
+static void checkSteers(dict *d) {
+    dictIterator *iter = dictGetSafeIterator(d);
+    CHECK(dictGetKey(dictNext(iter)) == KEY(8));
+    CHECK_EQ(dictDelete(d, KEY(4)), DICT_OK);
+    CHECK(dictGetKey(dictNext(iter)) == KEY(0) && !dictNext(iter));
+    dictReleaseIterator(iter);
+}
+
+#if HAS_OPAQUE_ENTRIES
+#define initSafely(iter, d) dictInitSafeIterator(iter, d)
+#define endIteration(iter) dictResetIterator(iter)
+#elif defined(DICT_PAUSE16)
+#define initSafely(iter, d) dictInitIterator(iter, d, 1)
+#define endIteration(iter) dictDeinitIterator(iter)
+#endif
+
+#ifdef initSafely
+__attribute__((noinline)) static dictIterator startedIterator(dict *d) {
+    dictIterator iter;
+    initSafely(&iter, d);
+    CHECK(dictNext(&iter));
+    return iter;
+}
+
+TEST(anIteratorLeftOnTheStackOnlyLeaksAPause) {
+    enum { DICTS = 1000 };
+    dict *dicts[DICTS];
+    for (int i = 0; i < DICTS; i++) {
+        dicts[i] = chainOfThree();
+        for (int leaks = 0; leaks < 3; leaks++) startedIterator(dicts[i]);
+    }
+    scribbleOnStack(NULL);
+    dict *bystander = chainOfThree();
+    checkSteers(bystander);
+    CHECK_EQ(PAUSE_COUNT(bystander), 0);
+    dictRelease(bystander);
+    for (int i = 0; i < DICTS; i++) {
+        checkSteers(dicts[i]);
+        CHECK_EQ(PAUSE_COUNT(dicts[i]), 3);
+        dictRelease(dicts[i]);
+    }
+}
+
+TEST(aSafeIteratorMayBeMoved) {
+    dict *d = chainOfThree();
+    dictIterator iter = startedIterator(d);
+    scribbleOnStack(NULL);
+    CHECK_EQ(dictDelete(d, KEY(4)), DICT_OK);
+    CHECK(dictGetKey(dictNext(&iter)) == KEY(0));
+    endIteration(&iter);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
+}
+#endif
+
+static sem_t isInside, mayGoOn;
+
+static void waitInside(void *unused, const dictEntry *entry AND_LINK) {
+    (void)unused;
+    if (dictGetKey(entry) == KEY(8)) sem_post(&isInside), sem_wait(&mayGoOn);
+}
+
+static void *scanAndWait(void *d) { return scanStep(d, 0, waitInside, NULL), NULL; }
+
+static void reuseTheMissingThreadsStack(void) {
+    pthread_t thread;
+    CHECK(!pthread_create(&thread, NULL, scribbleOnStack, NULL) && !pthread_join(thread, NULL));
+}
+
+TEST(aChildMayChangeWhatAnotherThreadWasScanning) {
+    pthread_t scanner;
+    int status;
+    dict *d = chainOfThree();
+    CHECK(!sem_init(&isInside, 0, 0) && !sem_init(&mayGoOn, 0, 0));
+    CHECK(!pthread_create(&scanner, NULL, scanAndWait, d) && !sem_wait(&isInside));
+    pid_t child = fork();
+    if (child == 0) {
+        reuseTheMissingThreadsStack();
+        checkSteers(d);
+        CHECK_EQ(PAUSE_COUNT(d), 1);
+        dictRelease(d);
+        execlp("true", "true", (char *)NULL);
+        endChild(1);
+    }
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
+    CHECK(!sem_post(&mayGoOn) && !pthread_join(scanner, NULL));
+    dictRelease(d);
+}
+
+TEST(manyIteratorsMayEndInAnyOrder) {
+    enum { ITERATORS = 5000, STRIDE = 7 };
+    static dictIterator *iters[ITERATORS];
+    dict *d = chainOfThree();
+    for (int i = 0; i < ITERATORS; i++) dictNext(iters[i] = dictGetSafeIterator(d));
+    for (int i = 0; i < ITERATORS; i++) {
+        if (i == ITERATORS / 2) dictDelete(d, KEY(4));
+        dictIterator *iter = iters[i * STRIDE % ITERATORS];
+        CHECK(dictGetKey(dictNext(iter)) == KEY(i < ITERATORS / 2 ? 4 : 0));
+        dictReleaseIterator(iter);
+    }
+    dictEmpty(d, NULL);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
+}
+
+TEST(anIteratorThatOutlivesItsDictLeavesLaterOnesAlone) {
+    dict *d = chainOfThree();
+    dictIterator *old = dictGetSafeIterator(d);
+    dictNext(old);
+    dictRelease(d);
+    /* One of these is likely to get the old one's bookmark. */
+    dictIterator *iters[100];
+    dict *dicts[100];
+    for (int i = 0; i < 100; i++) dictNext(iters[i] = dictGetSafeIterator(dicts[i] = chainOfThree()));
+    CHECK(!dictNext(old));
+    dictReleaseIterator(old);
+    for (int i = 0; i < 100; i++) {
+        dictDelete(dicts[i], KEY(4));
+        CHECK(PAUSE_COUNT(dicts[i]) == 1 && dictGetKey(dictNext(iters[i])) == KEY(0));
+        dictReleaseIterator(iters[i]);
+        dictRelease(dicts[i]);
+    }
+}
