@@ -19,8 +19,10 @@ impl<N: Node> Dict<N> {
             self.private().set_flag(Flag::PausesDropped);
         }
         pauses.set(pauses.get().max(1));
-        // A destructor may add entries, and so even start a rehash.
-        while self.len() > 0 {
+        // A destructor may add entries, and so even start a rehash. A sweep that removes nothing ends
+        // the work, even if the counts say otherwise, as they do after a host has overwritten a bucket.
+        let mut swept = None;
+        while self.len() > 0 && swept.replace(self.epoch()) != Some(self.epoch()) {
             self.clear_table(keys, 0, progress);
             self.clear_table(keys, 1, progress);
             self.report_emptying(keys);

@@ -3,6 +3,7 @@
 use super::filter::{Filter, Mark};
 use super::{Buckets, Dict, Flag, Keys, Node, prefetch};
 use super::{Hooks, Reach, Work};
+use crate::fatal;
 use crate::os::Deadline;
 use core::hint::select_unpredictable;
 use core::time::Duration;
@@ -81,6 +82,9 @@ impl<N: Node> Dict<N> {
             };
             if self.used(0) == 0 {
                 break;
+            }
+            if from >= old.size() {
+                fatal::misuse("dictRehash", "the dict counts more entries than its buckets hold");
             }
             let limit = from.saturating_add(empty_allowance).min(old.size());
             let Some((index, _)) = old.next_chain(from, limit) else {

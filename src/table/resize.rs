@@ -3,6 +3,7 @@
 use super::keys::Hooks;
 use super::mode::{ResizeMode, resize_mode};
 use super::{Buckets, Dict, Flag, Keys, Node, recency};
+use crate::fatal;
 use crate::layout::ResizePolicy;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 
@@ -91,7 +92,9 @@ impl<N: Node> Dict<N> {
             if let Some(buckets) = self.table(table) {
                 return Ok((table, buckets));
             }
-            self.resize(keys, INITIAL_SIZE)?;
+            if !self.resize(keys, INITIAL_SIZE)? {
+                fatal::misuse("dictAdd", "the dict counts entries or is rehashing, but has no table");
+            }
         }
     }
 
