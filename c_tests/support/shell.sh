@@ -36,7 +36,14 @@ ask_server() { redis-cli -s "$scratch/socket" "$@"; }
 
 # Arguments: a server binary, and a module to load into it.
 start_server() {
-    "$1" --port 0 --unixsocket "$scratch/socket" --dir "$scratch" --save '' --loadmodule "$2" >"$scratch/server.log" &
+    # From Redis 7.0 on, MODULE commands must be allowed.
+    case $("$1" --version) in
+    *v=[56].*) allow= ;;
+    *) allow='--enable-module-command local' ;;
+    esac
+    # shellcheck disable=SC2086
+    "$1" --port 0 --unixsocket "$scratch/socket" --dir "$scratch" --save '' $allow --loadmodule "$2" \
+        >"$scratch/server.log" &
     server=$!
     for _ in $(seq 100); do
         if ask_server ping >/dev/null 2>&1; then return; fi
