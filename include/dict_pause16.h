@@ -290,8 +290,8 @@ dictEntry *dictNext(dictIterator *iter);
 /* Frees an iterator. Aborts with a message if it is unsafe and the dict changed. NULL is ignored. */
 void dictReleaseIterator(dictIterator *iter);
 
-/* Makes an iterator in the caller's memory. From its first dictNext the dict points to a safe one,
- * so that must not move or go out of scope before dictDeinitIterator. */
+/* Makes an iterator in the caller's memory. From its first dictNext a safe one pauses rehashing,
+ * until dictDeinitIterator. */
 void dictInitIterator(dictIterator *iter, dict *d, int safe);
 
 /* As dictReleaseIterator, for one in the caller's memory. */

@@ -459,8 +459,8 @@ void dictReleaseIterator(dictIterator *iter);
 /* As dictGetIterator, in the caller's memory. With a NULL dict it yields nothing. */
 void dictInitIterator(dictIterator *iter, dict *d);
 
-/* As dictGetSafeIterator, in the caller's memory. From its first dictNext the dict points to it,
- * so it must not move or go out of scope before dictResetIterator. */
+/* As dictGetSafeIterator, in the caller's memory. From its first dictNext it pauses rehashing,
+ * until dictResetIterator. */
 void dictInitSafeIterator(dictIterator *iter, dict *d);
 
 /* As dictReleaseIterator, for one in the caller's memory. It may be called twice. */

@@ -123,7 +123,8 @@ void dictrsSetOutOfMemoryHandler(void (*handler)(size_t size));
 void dictrsSetHugePages(bool enabled);
 
 /* Draws the global hash seed from the operating system, so that nobody can prepare colliding
- * keys. Call it before any key is hashed. */
+ * keys. Call it before the first add. Keys that were hashed with the old seed would be lost, so
+ * once that seed has been used, it returns DICTRS_BUSY while any dict holds a key. */
 dictrsStatus dictrsSeedHashFromOs(void);
 
 /* Makes the random calls repeatable. Without it they are seeded from the operating system. */

@@ -54,6 +54,28 @@ POOL_TEST(theSystemGivesANewSeedEachTime) {
     dictSetHashFunctionSeed(STARTING_SEED);
 }
 
+TEST(aNewSeedIsRefusedWhileItCouldLoseKeys) {
+    dict *d = newDict(&dictrsTypeString);
+    dictExpand(d, 100);
+    CHECK(!dictFind(d, "key") && dictGetHash(d, "key"));
+    CHECK_OK(dictrsSeedHashFromOs());
+    dictAdd(d, "key", NULL);
+    CHECK_EQ(dictrsSeedHashFromOs(), DICTRS_BUSY);
+    CHECK_EQ(dictDelete(d, "key"), DICT_OK);
+    CHECK_OK(dictrsSeedHashFromOs());
+    dictAdd(d, "key", NULL);
+    dictEmpty(d, NULL);
+    CHECK_OK(dictrsSeedHashFromOs());
+    dictRelease(d);
+
+    /* These keys have a hash of their own. */
+    d = filledDict(&scrambledType, 10);
+    CHECK_OK(dictrsSeedHashFromOs());
+    checkSound(d);
+    dictRelease(d);
+    dictSetHashFunctionSeed(STARTING_SEED);
+}
+
 POOL_TEST(aHasherDependsOnItsSecretAndOnEveryByte) {
     dictrsHasher hasher, other, unset = {{0}};
     unsigned char bytes[80] = {0};

@@ -36,6 +36,9 @@ impl<N: Node> Dict<N> {
 
     /// Frees both tables without a look at their nodes.
     pub fn free_tables(self) {
+        if N::MAY_USE_SEED && self.len() > 0 {
+            super::seed_use::note_last_key_gone();
+        }
         for table in 0..2 {
             if let Some(buckets) = self.table(table) {
                 self.set_table(table, None, 0);

@@ -29,6 +29,9 @@ impl<N: Node> Dict<N> {
         let (table, buckets) = self.table_for_adds(keys)?;
         buckets.push(hash as usize, Mark::of(hash), node);
         self.add_to_used(table, 1);
+        if N::MAY_USE_SEED && self.len() == 1 {
+            super::seed_use::note_first_key();
+        }
         if table == 1 && self.is_paused() {
             self.forgive_extra_resumes();
         }

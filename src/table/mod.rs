@@ -30,6 +30,7 @@ mod report;
 pub mod resize;
 mod sample;
 mod scan;
+pub mod seed_use;
 pub mod stats;
 mod visit;
 mod walk;

@@ -56,6 +56,9 @@ impl<N: Node> Dict<N> {
         let next = place.node.next();
         place.link.set(next);
         self.add_to_used(place.table, -1);
+        if N::MAY_USE_SEED && self.len() == 0 {
+            super::seed_use::note_last_key_gone();
+        }
         self.private().advance_epoch();
         self.steer_walks(place.node, next);
     }

@@ -5,8 +5,8 @@ use crate::ffi::dict::hashing;
 use crate::layout::dictType;
 use crate::memory::heap::{self, HostAllocator};
 use crate::memory::{out_of_memory, set_huge_pages};
-use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::table::described;
+use crate::status::{DICTRS_BUSY, DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
+use crate::table::{described, seed_use};
 use crate::{os, random};
 use core::ffi::{c_char, c_int, c_void};
 
@@ -84,9 +84,13 @@ pub extern "C" fn dictrsSetHugePages(enabled: bool) {
 }
 
 /// Draws the global hash seed from the operating system, so that nobody can prepare colliding
-/// keys. Call it before any key is hashed.
+/// keys. Call it before the first add. Keys that were hashed with the old seed would be lost, so
+/// once that seed has been used, it returns DICTRS_BUSY while any dict holds a key.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsSeedHashFromOs() -> dictrsStatus {
+    if seed_use::are_keys_at_risk() {
+        return DICTRS_BUSY;
+    }
     status(|| os::entropy().map(hashing::set_seed))
 }
 

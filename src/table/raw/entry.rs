@@ -210,6 +210,7 @@ static PLACEHOLDER: Placeholder = Placeholder(dictEntry {
 // SAFETY: `Entry` is a transparent wrapper of `NonNull`.
 unsafe impl Node for Entry {
     const HOT_BYTES: usize = offset_of!(dictEntry, next);
+    const MAY_USE_SEED: bool = true;
 
     #[inline(always)]
     fn placeholder() -> Self {

@@ -20,6 +20,9 @@ pub unsafe trait Node: Copy + PartialEq {
     /// Whether each link is a `Slot`. A host follows its dict's links itself, so they must be plain.
     const LINKS_ARE_SLOTS: bool = false;
 
+    /// Whether its hash may depend on the global seed.
+    const MAY_USE_SEED: bool = false;
+
     /// A node that stands in for a missing one where a branch would cost more. It has no
     /// successor, and is only for reading.
     fn placeholder() -> Self;

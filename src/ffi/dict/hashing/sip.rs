@@ -2,6 +2,7 @@
 
 use crate::ffi::arguments::required;
 use crate::hash::sip::{Key, siphash, siphash_case_blind};
+use crate::table::seed_use;
 use core::cell::Cell;
 
 struct Seed(Cell<Key>);
@@ -13,16 +14,23 @@ static SEED: Seed = Seed(Cell::new([0; 16]));
 
 pub fn set_seed(seed: Key) {
     SEED.0.set(seed);
+    seed_use::note_new_seed();
+}
+
+#[inline(always)]
+fn seed() -> &'static Cell<Key> {
+    seed_use::note_use();
+    &SEED.0
 }
 
 #[inline]
 pub fn hash_bytes(bytes: &[u8]) -> u64 {
-    siphash(&SEED.0.get(), bytes)
+    siphash(&seed().get(), bytes)
 }
 
 #[inline]
 pub fn hash_case_blind(bytes: &[u8]) -> u64 {
-    siphash_case_blind(&SEED.0.get(), bytes)
+    siphash_case_blind(&seed().get(), bytes)
 }
 
 /// Copies 16 bytes into the global seed, which starts as zeros. Keys hashed with the old seed
@@ -37,5 +45,5 @@ pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *const u8) {
 /// Returns the 16 bytes of the global seed.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
-    SEED.0.as_ptr().cast()
+    seed().as_ptr().cast()
 }
