@@ -62,6 +62,12 @@ fn place_of(number: u32) -> Option<(&'static AtomicPtr<Bookmark>, usize, usize)>
 /// `None` for 0, which ends a list.
 #[inline]
 pub fn bookmark(number: u32) -> Option<&'static Bookmark> {
+    // Every step of a scan looks up several, and few programs ever outgrow the first chunk.
+    FIRST_CHUNK.get(number.checked_sub(1)? as usize).or_else(|| in_later_chunk(number))
+}
+
+#[cold]
+fn in_later_chunk(number: u32) -> Option<&'static Bookmark> {
     let (chunk, _, index) = place_of(number)?;
     let first = NonNull::new(chunk.load(Ordering::Acquire))?;
     // SAFETY: the index is below the chunk's length, and a chunk starts as zeros and is never freed.
