@@ -15,6 +15,7 @@
 //! it splits into in the larger one, so an entry is seen whichever table it is in.
 
 use super::{Callbacks, Dict, Entry, Keys, Node, walk};
+use crate::layout::Access;
 
 /// Adds one at the top bit of `mask` and carries downwards. Returns 0 after the last bucket.
 #[inline]
@@ -37,17 +38,28 @@ impl Callbacks {
         mut on_entry: impl FnMut(Entry, (usize, usize)),
     ) -> usize {
         let dict = self.dict();
-        let (ticket, bookmark) = dict.start_walk("dictScan");
+        dict.pause(Access::Shared, "dictScan");
+        // Most chains have one entry, and then there is no place to keep. So the bookmark waits
+        // until it is needed.
+        let mut walk = None;
         let next = dict.scan_buckets(self, cursor, |table, index| {
             on_bucket(table, index);
             let mut upcoming = dict.table(table).and_then(|buckets| buckets.head(index).get());
             while let Some(entry) = upcoming {
+                if entry.next().is_none() {
+                    return on_entry(entry, (table, index));
+                }
+                let (_, bookmark) = *walk.get_or_insert_with(|| dict.turn_pause_into_walk("dictScan"));
                 bookmark.set_upcoming(entry.next());
                 on_entry(entry, (table, index));
                 upcoming = bookmark.upcoming();
             }
         });
-        dict.end_walk(ticket);
+        match walk {
+            Some((ticket, _)) => dict.end_walk(ticket),
+            None if dict.holds_plain_pause() => dict.resume(Access::Shared),
+            None => {}
+        }
         next
     }
 }
