@@ -8,14 +8,16 @@
  * A host that differs from Redis defines these when compiling this file. dictrs-check says which.
  *
  *   DICTRS_HEADER            the host's dict.h                        "dict.h"
- *   DICTRS_MODULE_ALLOCATOR  use RedisModule_Alloc and its relatives, in place of the next seven
+ *   DICTRS_MODULE_ALLOCATOR  use RedisModule_Alloc and its relatives, in place of the next nine
  *   DICTRS_ALLOCATOR_HEADER  the header that declares the allocator   "zmalloc.h"
+ *   DICTRS_FIRST_HEADER      a header that must be included before that one
  *   DICTRS_MALLOC            void *f(size_t)                          zmalloc
  *   DICTRS_CALLOC            void *f(size_t), zeroed                  zcalloc
  *   DICTRS_TRYCALLOC         the same, returning NULL on failure      ztrycalloc from Redis 6.2, else NULL
  *   DICTRS_FREE              void f(void *)                           zfree
  *   DICTRS_USABLE_SIZE       size_t f(void *), for Valkey 8.0 only    zmalloc_size
  *   DICTRS_CALLOC_TAKES_COUNT  the two zeroing functions take (count, size), as calloc does
+ *   DICTRS_NO_CALLOC         there is no zeroing function, so use DICTRS_MALLOC and memset
  *   DICTRS_PREFIX            the library's SYMBOL_PREFIX, such as RS_
  *   DICTRS_PREFIXED_TYPES    the header's types have other names too, such as m_dictEntry
  *   DICTRS_NO_SERVER_H       the keyspace's values are not Redis's objects
@@ -174,6 +176,9 @@ __extension__ _Static_assert(0, VALKEY_NOT_SERVED);
 #error "dictrs: this dict.h renames its functions: build with SYMBOL_PREFIX, and define DICTRS_PREFIX"
 #else
 
+#ifdef DICTRS_FIRST_HEADER
+#include DICTRS_FIRST_HEADER
+#endif
 #ifdef DICTRS_MODULE_ALLOCATOR
 extern void *(*RedisModule_Alloc)(size_t), *(*RedisModule_Calloc)(size_t, size_t), (*RedisModule_Free)(void *);
 #define DICTRS_MALLOC RedisModule_Alloc
@@ -709,6 +714,14 @@ const char *API(rsStatusMessage)(int status);
 
 /* ---- 4. Register the allocator. ---- */
 
+#ifdef DICTRS_NO_CALLOC
+static void *dictShimMalloc(size_t size);
+static void *dictShimMallocAndZero(size_t size) {
+    void *memory = dictShimMalloc(size);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+#define DICTRS_CALLOC dictShimMallocAndZero
+#endif
 #if !defined(DICTRS_TRYCALLOC) && !defined(DICTRS_CALLOC) && GENERATION >= REDIS_62
 #define DICTRS_TRYCALLOC ztrycalloc
 #endif
