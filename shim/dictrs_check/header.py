@@ -6,9 +6,17 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .allocator import C_LIBRARY
 from .host import SHIM, CannotCheck, Host, Misfit, Symbols
-from .misfits import REPAIRS, stranger_in
+from .misfits import REPAIRS, misfits_in, stranger_in
+
+# The defines that give the shim malloc and free.
+C_LIBRARY = [
+    "-DDICTRS_ALLOCATOR_HEADER=<stdlib.h>",
+    "-DDICTRS_MALLOC=malloc",
+    "-DDICTRS_CALLOC=calloc",
+    "-DDICTRS_CALLOC_TAKES_COUNT",
+    "-DDICTRS_FREE=free",
+]
 
 
 @dataclass
@@ -16,8 +24,6 @@ class Fit:
     generation: str
     prefix: str
     defines: list[str]
-    # The shim, compiled for this header over the C library's allocator.
-    shim: Path
 
 
 def prefix_of(code: str) -> str:
@@ -29,7 +35,7 @@ def prefix_of(code: str) -> str:
     return found.group(1)
 
 
-def best_attempt(host: Host, header: Path, prefix: str) -> tuple[list[str], list[str]]:
+def try_shim(host: Host, header: Path, prefix: str) -> tuple[list[str], list[str]]:
     """Returns the defines that tell the shim the header's names, and the errors that it then has."""
     naming = [f"-DDICTRS_PREFIX={prefix}"] if prefix else []
     if re.search(rf"\b{prefix}dictEntry\b", host.text) and prefix:
@@ -46,7 +52,7 @@ def repairs_for(host: Host, prefix: str) -> list[str]:
         for name in names:
             text = REPAIRS[name](text)
         copy.write_text(text)
-        return not best_attempt(host, copy, prefix)[1]
+        return not try_shim(host, copy, prefix)[1]
 
     applicable = [name for name, repair in REPAIRS.items() if repair(host.text) != host.text]
     widenings = [name for name in applicable if name.startswith("widen")]
@@ -61,13 +67,20 @@ def repairs_for(host: Host, prefix: str) -> list[str]:
     return []
 
 
-def explain(host: Host, prefix: str, errors: list[str]) -> str:
+def explain(host: Host, prefix: str, defines: list[str], errors: list[str]) -> str:
+    code = host.scratch / "shim.i"
+    host.compile(SHIM, "-E", "-P", "-o", code, *defines, *C_LIBRARY, f'-DDICTRS_HEADER="{host.header}"')
+    nearest, misfits = misfits_in(errors, code.read_text(errors="replace") if code.exists() else "", prefix)
+    lines = [
+        f"No generation fits this header. It differs from that of {nearest}:"
+        if nearest
+        else "No generation fits:"
+    ]
+    lines += [f"- {misfit}" for misfit in misfits]
     repairs = repairs_for(host, prefix)
     if repairs:
-        return f"No generation fits this header as it is. It would fit if you {' and '.join(repairs)}."
-    ours = re.search(r'dictrs: ([^"\n]*)', errors[0])
-    reason = ours.group(1).replace("\\'", "'") if ours else errors[0]
-    return f"No generation fits: {reason.rstrip('.')}."
+        lines.append(f"It would fit if you {' and '.join(repairs)}.")
+    return "\n".join(lines)
 
 
 def preprocessed(host: Host) -> str:
@@ -85,9 +98,9 @@ def find_fit(host: Host) -> Fit:
     if stranger:
         raise Misfit(stranger)
     prefix = prefix_of(preprocessed(host))
-    defines, errors = best_attempt(host, host.header, prefix)
+    defines, errors = try_shim(host, host.header, prefix)
     if errors:
-        raise Misfit(explain(host, prefix, errors))
+        raise Misfit(explain(host, prefix, defines, errors))
 
     shim = host.scratch / "shim.o"
     host.compile(SHIM, "-c", "-o", shim, *defines, *C_LIBRARY, f'-DDICTRS_HEADER="{host.header}"')
@@ -96,4 +109,4 @@ def find_fit(host: Host) -> Fit:
     generation = needed.partition("BuiltFor")[2].lower().replace("redis4to60", "default")
     if host.header.name != "dict.h":
         defines.append(f'-DDICTRS_HEADER="{host.header.name}"')
-    return Fit(generation, prefix, defines, shim)
+    return Fit(generation, prefix, defines)
