@@ -1,23 +1,45 @@
 /* What makes a host's dict.c out of the library: an allocator, and the quirk that a define picks.
  * check-command has renamed the library's RS_dictFind to usualFind. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "dict.h"
 
 dictEntry *usualFind(dict *, const void *);
-
-#ifdef OWN_ALLOCATOR
-#include "pool.h"
-
 int RS_dictrsSetAllocator(void *(*)(size_t), void *(*)(size_t), void *(*)(size_t), void (*)(void *));
 
+#ifdef MODULE_ALLOCATOR
+extern void *(*RedisModule_Alloc)(size_t), *(*RedisModule_Calloc)(size_t, size_t), (*RedisModule_Free)(void *);
+#define ALLOCATE(size) RedisModule_Alloc(size)
+#define ALLOCATE_ZEROED(size) RedisModule_Calloc(1, size)
+#define RELEASE(memory) RedisModule_Free(memory)
+#elif defined(STATIC_HEAP)
+static char heap[1 << 20];
+static size_t used;
+#define ALLOCATE(size) (used += (size + 127) / 128 * 128, heap + sizeof heap - used)
+#define ALLOCATE_ZEROED ALLOCATE
+#define RELEASE(memory) (void)memory
+#elif defined(ALLOCATOR_HEADER)
+#include "text.h"
+#include ALLOCATOR_HEADER
+#endif
+
+#ifdef ALLOCATE
+static void *allocate(size_t size) { return ALLOCATE(size); }
+static void *allocateZeroed(size_t size) { return ALLOCATE_ZEROED(size); }
+static void release(void *memory) { RELEASE(memory); }
+
 __attribute__((constructor)) static void useOwnAllocator(void) {
-    RS_dictrsSetAllocator(poolAlloc, poolCalloc, NULL, poolFree);
+    RS_dictrsSetAllocator(allocate, allocateZeroed, NULL, release);
 }
 #endif
 
-#ifdef MODULE_ALLOCATOR
-__attribute__((weak)) void *(*RedisModule_Alloc)(size_t);
+#ifdef DEBUGGING_HELPER
+__attribute__((used)) static void dropReport(text report) { freeText(report); }
+#endif
+
+#ifdef MENTIONS_MODULE_API
+void *(*RedisModule_Alloc)(size_t);
 #endif
 
 #ifdef LEFTOVERS

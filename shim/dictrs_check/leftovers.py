@@ -18,7 +18,7 @@ def find_leftovers(host: Host, dict_object: Path, library: Symbols, prefix: str)
     # A host's own heap types behave differently from ours, so ours do not replace them.
     replaced = {name for name in library.defined if "dictTypeHeap" not in name}
     used = set(re.findall(r"\w+", host.text))
-    for path, symbols in host.objects.items():
+    for path, symbols in {**host.objects, **host.other_objects}.items():
         if path != dict_object:
             used |= symbols.undefined
 

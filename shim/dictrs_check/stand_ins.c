@@ -19,8 +19,19 @@ static uint64_t microseconds(void) {
 }
 
 void dictrsCheckTrap(const char *name) {
-    fprintf(stderr, "dict.c needs %s, which none of the object files defines: add the one that does\n", name);
+    fprintf(stderr, "trapped in %s\n", name);
     exit(2);
+}
+
+void dictrsCheckUnset(const char *name) {
+    fprintf(stderr, "%s is NULL: the program sets it later\n", name);
+    exit(2);
+}
+
+void dictrsCheckLog(const char *event, uintptr_t first, uintptr_t second, uintptr_t result) {
+    static FILE *log;
+    if (!log && !(log = fopen(getenv("WATCH_LOG"), "w"))) abort();
+    fprintf(log, "%s %jx %jx %jx\n", event, (uintmax_t)first, (uintmax_t)second, (uintmax_t)result);
 }
 
 WEAK void _serverAssert(const char *condition, const char *file, int line) {
@@ -36,7 +47,7 @@ static void flushAndDie(int number) {
     raise(number);
 }
 
-__attribute__((constructor)) static void setUp(void) {
+__attribute__((constructor(102))) static void setUp(void) {
     RedisModule_Alloc = malloc;
     RedisModule_Calloc = RedisModule_TryCalloc = calloc;
     RedisModule_Realloc = realloc;
