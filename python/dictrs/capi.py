@@ -24,6 +24,7 @@ from ctypes import (
     c_ulong,
     c_void_p,
 )
+from ctypes import cast as _cast
 from typing import Any
 
 from . import _callbacks, _library
@@ -147,8 +148,37 @@ def define_type(hashFunction: Function, **members: Function | None) -> dictType:
     return defined
 
 
-def _declare(name: str, returns: Any, *arguments: Any) -> Any:
-    function = _library.declare(name, returns, *arguments)
+def _has_same(member: str, d: Any, *types: dictType) -> bool:
+    """Whether a dict's type has this callback of a ready-made one, as a copy of that type does too."""
+    hosts = (d if isinstance(d, dict) else _cast(d, _Dict).contents).type.contents
+    addresses = [_cast(getattr(one, member), c_void_p).value for one in (hosts, *types)]
+    return addresses[0] in addresses[1:]
+
+
+def _refusing_text(keys: tuple[int, ...], values: tuple[int, ...] = ()) -> Any:
+    """The class of a function that takes a dict, and keys and values at these positions.
+
+    ctypes passes a str as wide characters, of which a dict of C strings would see only the first.
+    """
+    plain: Any = _library.library._FuncPtr
+
+    def call(function: Any, *arguments: Any) -> Any:
+        texts = {at for at, argument in enumerate(arguments) if isinstance(argument, str)}
+        if texts and arguments[0]:
+            d, string_types = arguments[0], (dictrsTypeString, dictrsTypeStringCaseBlind, dictTypeHeapStrings)
+            is_key = texts & set(keys) and _has_same("hashFunction", d, *string_types)
+            if is_key or texts & set(values) and _has_same("valDup", d, dictTypeHeapStringCopyKeyValue):
+                raise TypeError("this dict holds C strings, so pass bytes, not str: call .encode() on it")
+        return plain.__call__(function, *arguments)
+
+    return type("_FuncPtr", (plain,), {"__call__": call, "_flags_": plain._flags_, "_restype_": c_int})
+
+
+_KEY, _KEY_AND_VALUE = _refusing_text(keys=(1,)), _refusing_text(keys=(1,), values=(2,))
+
+
+def _declare(name: str, returns: Any, *arguments: Any, kind: Any = _library.library._FuncPtr) -> Any:
+    function = _library.declare(name, returns, *arguments, kind=kind)
     function.errcheck = _callbacks.raise_pending
     return function
 
@@ -156,16 +186,16 @@ def _declare(name: str, returns: Any, *arguments: Any) -> Any:
 dictCreate = _declare("dictCreate", _Dict, POINTER(dictType), c_void_p)
 dictRelease = _declare("dictRelease", None, _Dict)
 dictEmpty = _declare("dictEmpty", None, _Dict, dictEmptyFunction)
-dictAdd = _declare("dictAdd", c_int, _Dict, c_void_p, c_void_p)
-dictAddRaw = _declare("dictAddRaw", _Entry, _Dict, c_void_p, POINTER(_Entry))
-dictAddOrFind = _declare("dictAddOrFind", _Entry, _Dict, c_void_p)
-dictReplace = _declare("dictReplace", c_int, _Dict, c_void_p, c_void_p)
-dictReplaceRaw = _declare("dictReplaceRaw", _Entry, _Dict, c_void_p)
-dictFind = _declare("dictFind", _Entry, _Dict, c_void_p)
-dictFetchValue = _declare("dictFetchValue", c_void_p, _Dict, c_void_p)
-dictDelete = _declare("dictDelete", c_int, _Dict, c_void_p)
-dictDeleteNoFree = _declare("dictDeleteNoFree", c_int, _Dict, c_void_p)
-dictUnlink = _declare("dictUnlink", _Entry, _Dict, c_void_p)
+dictAdd = _declare("dictAdd", c_int, _Dict, c_void_p, c_void_p, kind=_KEY_AND_VALUE)
+dictAddRaw = _declare("dictAddRaw", _Entry, _Dict, c_void_p, POINTER(_Entry), kind=_KEY)
+dictAddOrFind = _declare("dictAddOrFind", _Entry, _Dict, c_void_p, kind=_KEY)
+dictReplace = _declare("dictReplace", c_int, _Dict, c_void_p, c_void_p, kind=_KEY_AND_VALUE)
+dictReplaceRaw = _declare("dictReplaceRaw", _Entry, _Dict, c_void_p, kind=_KEY)
+dictFind = _declare("dictFind", _Entry, _Dict, c_void_p, kind=_KEY)
+dictFetchValue = _declare("dictFetchValue", c_void_p, _Dict, c_void_p, kind=_KEY)
+dictDelete = _declare("dictDelete", c_int, _Dict, c_void_p, kind=_KEY)
+dictDeleteNoFree = _declare("dictDeleteNoFree", c_int, _Dict, c_void_p, kind=_KEY)
+dictUnlink = _declare("dictUnlink", _Entry, _Dict, c_void_p, kind=_KEY)
 dictFreeUnlinkedEntry = _declare("dictFreeUnlinkedEntry", None, _Dict, _Entry)
 dictFindEntryRefByPtrAndHash = _declare(
     "dictFindEntryRefByPtrAndHash", POINTER(_Entry), _Dict, c_void_p, c_uint64
@@ -190,7 +220,7 @@ dictGetFairRandomKey = _declare("dictGetFairRandomKey", _Entry, _Dict)
 dictGetSomeKeys = _declare("dictGetSomeKeys", c_uint, _Dict, POINTER(_Entry), c_uint)
 dictGetStats = _declare("dictGetStats", None, c_char_p, c_size_t, _Dict)
 
-dictGetHash = _declare("dictGetHash", c_uint64, _Dict, c_void_p)
+dictGetHash = _declare("dictGetHash", c_uint64, _Dict, c_void_p, kind=_KEY)
 dictGenHashFunction = _declare("dictGenHashFunction", c_uint64, c_void_p, c_int)
 dictGenCaseHashFunction = _declare("dictGenCaseHashFunction", c_uint64, c_void_p, c_int)
 dictSetHashFunctionSeed = _declare("dictSetHashFunctionSeed", None, c_void_p)
@@ -204,12 +234,14 @@ dictGetDoubleVal = _declare("dictGetDoubleVal", c_double, _Entry)
 dictSetSignedIntegerVal = _declare("dictSetSignedIntegerVal", None, _Entry, c_int64)
 dictSetUnsignedIntegerVal = _declare("dictSetUnsignedIntegerVal", None, _Entry, c_uint64)
 dictSetDoubleVal = _declare("dictSetDoubleVal", None, _Entry, c_double)
-dictSetKey = _declare("dictSetKey", None, _Dict, _Entry, c_void_p)
-dictSetVal = _declare("dictSetVal", None, _Dict, _Entry, c_void_p)
+dictSetKey = _declare("dictSetKey", None, _Dict, _Entry, c_void_p, kind=_refusing_text(keys=(2,)))
+dictSetVal = _declare("dictSetVal", None, _Dict, _Entry, c_void_p, kind=_refusing_text(keys=(), values=(2,)))
 dictFreeKey = _declare("dictFreeKey", None, _Dict, _Entry)
 dictFreeVal = _declare("dictFreeVal", None, _Dict, _Entry)
-dictCompareKeys = _declare("dictCompareKeys", c_int, _Dict, c_void_p, c_void_p)
-dictHashKey = _declare("dictHashKey", c_uint64, _Dict, c_void_p)
+dictCompareKeys = _declare(
+    "dictCompareKeys", c_int, _Dict, c_void_p, c_void_p, kind=_refusing_text(keys=(1, 2))
+)
+dictHashKey = _declare("dictHashKey", c_uint64, _Dict, c_void_p, kind=_KEY)
 dictSize = _declare("dictSize", c_ulong, _Dict)
 dictSlots = _declare("dictSlots", c_ulong, _Dict)
 dictIsRehashing = _declare("dictIsRehashing", c_int, _Dict)
@@ -234,7 +266,7 @@ dictrsSeedHashFromOs = _declare("dictrsSeedHashFromOs", c_int)
 dictrsSeedSampler = _declare("dictrsSeedSampler", None, c_uint64)
 dictrsHasherInit = _declare("dictrsHasherInit", c_int, POINTER(dictrsHasher))
 dictrsHasherHash = _declare("dictrsHasherHash", c_uint64, POINTER(dictrsHasher), c_void_p, c_size_t)
-dictrsTryAdd = _declare("dictrsTryAdd", c_int, _Dict, c_void_p, c_void_p)
+dictrsTryAdd = _declare("dictrsTryAdd", c_int, _Dict, c_void_p, c_void_p, kind=_KEY_AND_VALUE)
 dictrsShrinkIfSparse = _declare("dictrsShrinkIfSparse", c_int, _Dict, POINTER(c_bool))
 dictrsMemoryUsage = _declare("dictrsMemoryUsage", c_size_t, _Dict)
 dictrsFindMany = _declare("dictrsFindMany", c_int, _Dict, POINTER(c_void_p), c_size_t, POINTER(_Entry))

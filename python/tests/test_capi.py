@@ -80,3 +80,33 @@ def test_a_scan_over_a_ready_made_type():
 def test_the_plain_ctypes_example():
     example = Path(__file__).parents[2] / "examples" / "plain_ctypes.py"
     assert subprocess.check_output([sys.executable, example, capi.library_path]) == b"2 fruits; apple = 3\n"
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["dictrsTypeString", "dictrsTypeStringCaseBlind", "dictTypeHeapStrings", "dictTypeHeapStringCopyKey"],
+)
+def test_a_string_dict_refuses_str(name):
+    own_copy = capi.dictType.from_buffer_copy(getattr(capi, name))
+    d = capi.dictCreate(own_copy, None)
+    for call, rest in [
+        (capi.dictAdd, [1]),
+        (capi.dictrsTryAdd, [1]),
+        (capi.dictFind, []),
+        (capi.dictDelete, []),
+    ]:
+        with pytest.raises(TypeError, match="encode"):
+            call(d, "apple", *rest)
+    assert capi.dictSize(d) == 0
+    capi.dictRelease(d)
+
+
+def test_str_is_refused_only_where_it_would_be_cut_short():
+    copying, other = (
+        capi.dictCreate(t, None) for t in (capi.dictTypeHeapStringCopyKeyValue, capi.dictrsTypeString)
+    )
+    with pytest.raises(TypeError, match="encode"):
+        capi.dictReplace(copying, b"key", "value")
+    assert capi.dictAdd(other, b"key", "value") == capi.dictAdd(copying, b"key", b"value") == capi.DICT_OK
+    capi.dictRelease(copying)
+    capi.dictRelease(other)
