@@ -157,6 +157,49 @@ def test_the_classes_use_the_allocator_set_through_capi_and_it_cannot_disturb_th
     run_in_fresh_process(WITH_AN_ALLOCATOR_IN_PYTHON)
 
 
+FREED_UNDER_AN_EXCEPTION = """
+import ctypes, dictrs
+from dictrs import capi
+
+libc = ctypes.CDLL(None)
+libc.malloc.restype = libc.calloc.restype = ctypes.c_void_p
+libc.free.argtypes = [ctypes.c_void_p]
+Allocate, _, _, Free = capi.dictrsSetAllocator.argtypes
+allocate = Allocate(lambda size: libc.calloc(1, size))
+functions = allocate, allocate, Allocate(), Free(lambda memory: libc.free(memory))
+assert capi.dictrsSetAllocator(*functions) == capi.DICTRS_OK
+for kind in (dictrs.Dict, dictrs.Counter, dictrs.Keyspace):
+    try:
+        [kind(), 1 / 0]
+    except ZeroDivisionError:
+        pass
+"""
+
+
+def test_freeing_an_object_keeps_a_pending_exception():
+    run_in_fresh_process(FREED_UNDER_AN_EXCEPTION)
+
+
+WATCHED_BY_THE_COLLECTOR = """
+import gc, dictrs
+
+def read_every_tuple(phase, info):
+    for found in gc.get_objects(0):
+        if type(found) is tuple:
+            list(found)
+
+d, db, kept = dictrs.Dict({b"a": b"1"}), dictrs.Keyspace(), []
+gc.callbacks.append(read_every_tuple)
+for threshold in range(1, 8):
+    gc.set_threshold(threshold)
+    kept += [(d.scan(), db.scan()) for _ in range(200)]
+"""
+
+
+def test_the_collector_never_sees_a_half_built_result():
+    run_in_fresh_process(WATCHED_BY_THE_COLLECTOR)
+
+
 def test_threads_share_one_object():
     d, db = Dict(), Keyspace()
 

@@ -118,7 +118,10 @@ fn get_batch(map: &Map, batch: &[Encoded], values: &Object) -> Result<usize> {
     let mut load = 0;
     for value in &found[..batch.len()] {
         load += weight(value.len);
-        match Reply::copy(value.get(), map.decoding())? {
+        match value
+            .get()
+            .map_or_else(|| map.absent_value().map(Reply::Ready), |value| map.copy_value(value))?
+        {
             Reply::Ready(value) => values.append(&value)?,
             undecodable => {
                 drop(handle);

@@ -117,6 +117,12 @@ impl Method {
         Method(PyMethodDef { ml_name: name.as_ptr(), ml_meth, ml_flags: METH_VARARGS, ml_doc: doc.as_ptr() })
     }
 
+    /// Python calls this kind without making a tuple of the arguments.
+    pub const fn with_one_argument(name: &'static CStr, function: PyCFunction) -> Self {
+        let ml_meth = PyMethodDefPointer { PyCFunction: function };
+        Method(PyMethodDef { ml_name: name.as_ptr(), ml_meth, ml_flags: METH_O, ml_doc: c"".as_ptr() })
+    }
+
     pub const fn with_keywords(
         name: &'static CStr,
         doc: &'static CStr,
@@ -130,6 +136,18 @@ impl Method {
 
 /// A `Method` of the class over `$class` that takes exactly these arguments, by position.
 macro_rules! method {
+    ($class:ty, $name:literal, |$this:ident, $argument:ident| $body:expr) => {{
+        fn body($this: &$crate::class::This<$class>, $argument: &Object) -> Result<Object> {
+            $body
+        }
+        unsafe extern "C" fn call(this: *mut pyo3_ffi::PyObject, argument: *mut pyo3_ffi::PyObject) -> *mut pyo3_ffi::PyObject {
+            // SAFETY: Python has checked the instance's class, and keeps it and the argument alive.
+            unsafe {
+                $crate::class::enter(this, std::ptr::null_mut(), |this| body(this, &Object::borrow(argument)).map(Object::into_raw))
+            }
+        }
+        $crate::class::Method::with_one_argument($name, call)
+    }};
     ($class:ty, $name:literal, |$this:ident $(, $argument:ident)*| $body:expr) => {{
         fn body($this: &$crate::class::This<$class> $(, $argument: &Object)*) -> Result<Object> {
             $body
@@ -156,7 +174,11 @@ unsafe extern "C" fn deallocate<T>(this: *mut PyObject) {
         if PyType_GetFlags(class) & Py_TPFLAGS_HAVE_GC != 0 {
             PyObject_GC_UnTrack(this.cast());
         }
+        // Freeing may call an allocator that is written in Python, which must not meet a pending exception.
+        let (mut kind, mut exception, mut traceback) = (null_mut(), null_mut(), null_mut());
+        PyErr_Fetch(&mut kind, &mut exception, &mut traceback);
         (&raw mut (*this.cast::<Instance<T>>()).fields).drop_in_place();
+        PyErr_Restore(kind, exception, traceback);
         std::mem::transmute::<*mut c_void, freefunc>(PyType_GetSlot(class, Py_tp_free))(this.cast());
         Py_DECREF(class.cast());
     }

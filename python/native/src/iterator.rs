@@ -122,7 +122,9 @@ unsafe extern "C" fn traverse(this: *mut PyObject, visit: visitproc, argument: *
     }
 }
 
-static METHODS: [Method; 2] = [
+static METHODS: [Method; 3] = [
+    // Without this, the oldest pickle protocols would store an empty iterator.
+    method!(Walk, c"__reduce__", |_walk| Err(Error::Type(c"cannot pickle a dictrs iterator"))),
     method!(Walk, c"pack", |walk, chunks, is_whole| walk.pack(chunks, is_whole.is_true()).map(Object::bool)),
     Method::END,
 ];

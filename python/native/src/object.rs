@@ -112,15 +112,18 @@ impl Object {
     }
 
     /// A tuple of what `items` returns. The tuple is made first, so that nothing can fail or start
-    /// the garbage collector once they are there.
+    /// the garbage collector once they are there. Until it is whole, the collector is not shown it.
     #[inline]
     pub fn tuple<const N: usize>(items: impl FnOnce() -> Result<[Object; N]>) -> Result<Self> {
+        const { assert!(N > 0, "the empty tuple is shared") };
         // SAFETY: the tuple is new, nothing else has it, and it has a place for each item.
         unsafe {
             let tuple = Object::own(PyTuple_New(N as isize))?;
+            PyObject_GC_UnTrack(tuple.raw().cast());
             for (index, item) in items()?.into_iter().enumerate() {
                 PyTuple_SetItem(tuple.raw(), index as isize, item.into_raw());
             }
+            PyObject_GC_Track(tuple.raw().cast());
             Ok(tuple)
         }
     }
