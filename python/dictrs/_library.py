@@ -18,8 +18,8 @@ except OSError as error:
     raise ImportError(f"{error}; in a checkout, run `pip install .` or `make python`") from error
 
 
-def declare(name: str, returns: Any, *arguments: Any) -> Any:
-    function = library[name]
+def declare(name: str, returns: Any, *arguments: Any, kind: Any) -> Any:
+    function = kind((name, library))
     function.restype = returns
     function.argtypes = arguments
     return function

@@ -2,11 +2,15 @@
 
 use crate::batches::{BATCH, SHARE, weight};
 use crate::errors::{Error, Result, check, push};
-use crate::library::{Bytes, DICTRS_OVERFLOW, library};
+use crate::library::{Bytes, DICTRS_OVERFLOW, Raw, library};
 use crate::map::Map;
 use crate::object::Object;
 use crate::strings::Encoded;
-use pyo3_ffi::{PyErr_Clear, PyLong_Check};
+use pyo3_ffi::{PyErr_Clear, PyList_CheckExact, PyList_GetItem, PyList_Size, PyLong_Check};
+use std::ffi::c_int;
+use std::ptr::null_mut;
+
+const LONGEST_SHORT_LIST: isize = 32;
 
 type Addition = (Encoded, i64);
 
@@ -16,28 +20,50 @@ fn add_batch(map: &Map, batch: &[Addition]) -> Result {
     for (index, (key, amount)) in batch.iter().enumerate() {
         (keys[index], amounts[index]) = ((&**key).into(), *amount);
     }
-    add_arrays(map, &keys[..batch.len()], &amounts[..batch.len()])
+    // SAFETY: the handle is live, and both arrays start with that many items.
+    adding(map, |raw| unsafe {
+        (library().dictrsMapAddToCounts)(raw, keys.as_ptr(), amounts.as_ptr(), batch.len())
+    })
 }
 
-/// The two arrays are of one length.
-fn add_arrays(map: &Map, keys: &[Bytes], amounts: &[i64]) -> Result {
+/// Runs a call of the library that adds to counts.
+#[inline]
+fn adding(map: &Map, call: impl FnOnce(Raw) -> c_int) -> Result {
     let (handle, mut before, mut after) = (map.handle.enter()?, 0, 0);
-    // SAFETY: the handle is live, both arrays have that many items, and the outputs are writable.
-    let status = unsafe {
-        (library().dictrsMapLength)(handle.raw(), &mut before);
-        let status =
-            (library().dictrsMapAddToCounts)(handle.raw(), keys.as_ptr(), amounts.as_ptr(), keys.len());
-        (library().dictrsMapLength)(handle.raw(), &mut after);
-        status
-    };
+    // SAFETY: the handle is live, and the output is writable.
+    let length = |out: &mut usize| unsafe { (library().dictrsMapLength)(handle.raw(), out) };
+    length(&mut before);
+    let status = call(handle.raw());
+    length(&mut after);
     map.note_write(after != before);
     if status == DICTRS_OVERFLOW { Err(Error::Overflow) } else { check(status).map(drop) }
 }
 
-/// Adds `amount` times `sign`, which is 1 or -1.
-pub fn add_one(map: &Map, key: &Object, amount: &Object, sign: i64) -> Result {
-    let (key, amount) = (map.encode(key)?, amount.to_signed()?.checked_mul(sign).ok_or(Error::Overflow)?);
-    add_arrays(map, &[(&*key).into()], &[amount])
+#[inline]
+pub fn add_one(map: &Map, key: &Object, amount: i64) -> Result {
+    let key = map.encode(key)?;
+    // SAFETY: the handle and the key are live, and the sum may be NULL.
+    adding(map, |raw| unsafe {
+        (library().dictrsMapAddToCount)(raw, key.as_ptr(), key.len(), amount, null_mut())
+    })
+}
+
+/// Counts the keys of a list that is too short to gain from a batch, such as the words of a line.
+/// Returns false, having done nothing, for any other object.
+pub fn add_short_list(map: &Map, keys: &Object) -> Result<bool> {
+    // SAFETY: the object is a live list.
+    let len = || unsafe { PyList_Size(keys.raw()) };
+    if !keys.is(PyList_CheckExact) || len() > LONGEST_SHORT_LIST {
+        return Ok(false);
+    }
+    drop(map.handle.enter()?);
+    // Encoding may let another thread in, so the length is read each time.
+    for index in (0..LONGEST_SHORT_LIST).take_while(|&index| index < len()) {
+        // SAFETY: the index is inside the list, which keeps the item alive until it is cloned.
+        let key = Object::clone(&*unsafe { Object::borrow(PyList_GetItem(keys.raw(), index)) });
+        add_one(map, &key, 1)?;
+    }
+    Ok(true)
 }
 
 /// If the batch fails, the additions before the bad one are still made.

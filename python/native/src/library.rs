@@ -135,6 +135,7 @@ functions! {
     dictrsMapStats(Raw, *mut u8, usize) -> c_int;
     dictrsMapSetMany(Raw, *const Bytes, *const Bytes, usize, *mut usize) -> c_int;
     dictrsMapGetMany(Raw, *const Bytes, usize, *mut Bytes) -> c_int;
+    dictrsMapAddToCount(Raw, *const u8, usize, i64, *mut i64) -> c_int;
     dictrsMapAddToCounts(Raw, *const Bytes, *const i64, usize) -> c_int;
 
     dictrsKeyspaceCreate(*mut Raw) -> c_int;

@@ -17,7 +17,8 @@ pub struct Map {
     holds_counts: Cell<bool>,
     /// Counts the calls after which keys may have come, gone or moved. Iterators compare it.
     reshapes: Cell<usize>,
-    /// `Dict` or `Counter` itself, whose instances alone take the short ways. It is only compared.
+    /// The object's class if that overrides nothing that matters, so that the short ways are right.
+    /// It is only compared.
     pub plain_class: Cell<usize>,
     pub iterator_class: Field,
 }
@@ -112,6 +113,11 @@ impl Map {
         } else {
             self.copy(value)
         }
+    }
+
+    /// What `get_many` gives for a key that is not there.
+    pub fn absent_value(&self) -> Result<Object> {
+        if self.holds_counts() { Object::signed(0) } else { Ok(Object::none()) }
     }
 
     #[inline(always)]

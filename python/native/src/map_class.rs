@@ -3,7 +3,7 @@
 use crate::batches::{self, BATCH, SHARE, set_batch, weight};
 use crate::chunks::Reader;
 use crate::class::{Method, This, define, enter, method};
-use crate::counting::{add_one, add_some};
+use crate::counting::{add_one, add_short_list, add_some};
 use crate::errors::{Error, Result, check, push};
 use crate::handle::OwnedList;
 use crate::iterator::{self, Part};
@@ -37,14 +37,18 @@ fn hand_over(map: &This<Map>, name: &CStr, arguments: &Object, keywords: *mut Py
     unsafe { Object::own(PyObject_Call(map.object().attribute(name)?.raw(), arguments.raw(), keywords)) }
 }
 
-/// As in `collections.Counter`, a subclass may say otherwise in `__missing__`.
+/// A subclass of `Counter` may say otherwise in `__missing__`, as in `collections.Counter`.
 fn value_of_missing(map: &This<Map>, key: &Object) -> Result<Object> {
-    if !map.holds_counts() {
-        Err(missing(key))
-    } else if is_plain(map) {
-        Object::signed(0)
-    } else {
-        hand_over(map, c"__missing__", &Object::tuple(|| Ok([key.clone()]))?, null_mut())
+    match (map.holds_counts(), is_plain(map)) {
+        (true, true) => Object::signed(0),
+        (false, true) => Err(missing(key)),
+        (true, false) => hand_over(map, c"__missing__", &Object::tuple(|| Ok([key.clone()]))?, null_mut()),
+        (false, false) => {
+            let note_miss = map.object().attribute(c"_dictrs_note_miss")?;
+            // SAFETY: the method is alive, and the call returns a new reference or raises.
+            unsafe { Object::own(PyObject_CallObject(note_miss.raw(), null_mut())) }?;
+            Err(missing(key))
+        }
     }
 }
 
@@ -174,9 +178,13 @@ static METHODS: &[Method] = &[
     method!(Map, c"_dictrs_close", |map| map.handle.close().map(|()| Object::none())),
     method!(Map, c"_dictrs_is_closed", |map| Ok(Object::bool(map.handle.is_closed()))),
     method!(Map, c"_dictrs_is_text", |map| Ok(Object::bool(map.is_text()))),
+    method!(Map, c"_dictrs_is_plain", |map| Ok(Object::bool(is_plain(map)))),
     method!(Map, c"_dictrs_writes", |map| Object::size(map.handle.writes())),
     method!(Map, c"_dictrs_has", |map, key| has(map, key).map(Object::bool)),
-    method!(Map, c"_dictrs_lookup", |map, key| get(map, key, None)),
+    method!(Map, c"_dictrs_lookup", |map, key| get(map, key, Some(&map.absent_value()?))),
+    method!(Map, c"_dictrs_take", |map, key| pop(map, key, None)),
+    method!(Map, c"_dictrs_take_or", |map, key, default| pop(map, key, Some(default))),
+    method!(Map, c"_dictrs_setdefault_stored", |map, key, default| set_default(map, key, Some(default))),
     method!(Map, c"_dictrs_values", |map| iterator::start(map, Part::Values)),
     method!(Map, c"_dictrs_items", |map| iterator::start(map, Part::Items)),
     method!(Map, c"_dictrs_take_any", |map| Object::tuple(|| map.take_any())),
@@ -187,8 +195,11 @@ static METHODS: &[Method] = &[
     method!(Map, c"_dictrs_set_some", |map, pairs, odd| Object::size(batches::set_some(map, pairs, odd)?)),
     method!(Map, c"_dictrs_get_some", |map, keys, values| batches::get_some(map, keys, values).map(Object::bool)),
     method!(Map, c"_dictrs_add", |map, key, amount, sign| {
-        add_one(map, key, amount, sign.to_signed()?).map(|()| Object::none())
+        let amount = amount.to_signed()?.checked_mul(sign.to_signed()?).ok_or(Error::Overflow)?;
+        add_one(map, key, amount).map(|()| Object::none())
     }),
+    method!(Map, c"_dictrs_add_one", |map, key| add_one(map, key, 1).map(|()| Object::none())),
+    method!(Map, c"_dictrs_add_short_list", |map, keys| Ok(Object::bool(is_plain(map) && add_short_list(map, keys)?))),
     method!(Map, c"_dictrs_add_some", |map, items, are_pairs, sign, odd| {
         add_some(map, items, are_pairs.is_true(), sign.to_signed()?, odd).map(Object::bool)
     }),

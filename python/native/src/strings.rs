@@ -9,9 +9,14 @@ use pyo3_ffi::*;
 use std::ffi::CStr;
 use std::ops::Deref;
 
+unsafe extern "C" {
+    /// The stable ABI lists it from Python 3.10 on. 3.9 exports it too, with the same signature.
+    fn PyUnicode_AsUTF8AndSize(text: *mut PyObject, len: *mut Py_ssize_t) -> *const std::ffi::c_char;
+}
+
 /// An argument's bytes as they were when it was read, whatever happens to a buffer afterwards.
 pub struct Encoded {
-    /// The `bytes` object that `string` points into.
+    /// What `string` points into: a `bytes`, or for a `Dict` perhaps a `str`.
     pub owner: Object,
     string: *const [u8],
 }
@@ -21,7 +26,7 @@ impl Deref for Encoded {
 
     #[inline(always)]
     fn deref(&self) -> &[u8] {
-        // SAFETY: the owner is alive, and `bytes` never change.
+        // SAFETY: the owner is alive, and neither `bytes` nor the UTF-8 of a `str` ever change.
         unsafe { &*self.string }
     }
 }
@@ -49,6 +54,20 @@ impl Encoded {
         })
     }
 
+    /// An ASCII `str` is its own UTF-8, and any other keeps its UTF-8 once asked. That saves a copy.
+    #[inline]
+    fn in_str(text: &Object) -> Result<Self> {
+        let mut len = 0;
+        // SAFETY: the object is a live `str`, and the output is writable.
+        let data = unsafe { PyUnicode_AsUTF8AndSize(text.raw(), &mut len) };
+        if data.is_null() {
+            // SAFETY: it has no preconditions. The other way copes with surrogates, or raises again.
+            unsafe { PyErr_Clear() };
+            return Self::of_str(text);
+        }
+        Ok(Encoded { owner: text.clone(), string: std::ptr::slice_from_raw_parts(data.cast(), len as usize) })
+    }
+
     fn of_buffer(object: &Object) -> Option<Result<Self>> {
         if object.is(PyBytes_Check) {
             return Some(Self::of_bytes(object.clone()));
@@ -72,7 +91,7 @@ impl Encoded {
     fn for_dict_by_conversion(object: &Object, is_text: bool) -> Result<Self> {
         let is_str = object.is(PyUnicode_Check);
         if is_text && is_str {
-            return Self::of_str(object);
+            return Self::in_str(object);
         }
         if !is_text && let Some(outcome) = Self::of_buffer(object) {
             return outcome;
