@@ -5,14 +5,16 @@ from __future__ import annotations
 import collections
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import chain, repeat, starmap
 from typing import Any, AnyStr, Literal, NoReturn, TypeVar, Union, overload
 
 from . import _native
-from ._filling import BUILT_IN
+from ._filling import BUILT_IN, refuse_one_key
 from ._owner import at_one_moment
-from ._table import Table, serves_stored
+from ._subclasses import overrides, takes_detour
+from ._table import Table
 from ._turns import turn
 
 _Self = TypeVar("_Self", bound="Counter[Any]")
@@ -42,8 +44,14 @@ class Counter(Table[AnyStr, int]):
         **named: int,
     ) -> None: ...
 
-    def __init__(self, iterable: Any = None, /, *, text: bool = False, **named: int) -> None:
-        self._dictrs_open(bool(text), True, Counter, _native.MapIterator)
+    def __init__(self, iterable: Any = None, /, *, text: bool | None = None, **named: int) -> None:
+        # As in `collections.Counter`, a second call adds to the counts.
+        if self._dictrs_is_closed():
+            self._dictrs_start(bool(text), True)
+        elif text is not None and bool(text) != self._dictrs_is_text():
+            if len(self):
+                raise ValueError("a Counter that holds keys cannot change between bytes and text")
+            self._dictrs_start(bool(text), True)
         self.update(iterable, **named)
 
     @classmethod
@@ -53,32 +61,50 @@ class Counter(Table[AnyStr, int]):
     def __missing__(self, key: AnyStr) -> int:
         return 0
 
-    def update(self, iterable: Any = None, /, **named: Any) -> None:
+    def update(  # type: ignore[override]
+        self, iterable: Mapping[AnyStr, int] | Iterable[AnyStr] | None = None, /, **named: int
+    ) -> None:
         """Counts the keys of an iterable, or adds a mapping's counts. Those before a bad one are applied."""
+        if not named and self._dictrs_add_short_list(iterable):
+            return
         self._dictrs_count(iterable, 1, "update")
         if named:
             self._dictrs_count(named, 1, "update")
 
-    def subtract(self, iterable: Any = None, /, **named: Any) -> None:
+    def subtract(
+        self, iterable: Mapping[AnyStr, int] | Iterable[AnyStr] | None = None, /, **named: int
+    ) -> None:
         """As `update`, but downwards. A count may reach zero or less, and its key stays."""
         self._dictrs_count(iterable, -1, "subtract")
         if named:
             self._dictrs_count(named, -1, "subtract")
 
+    def get_many(self, keys: Iterable[AnyStr]) -> list[int]:
+        """The count of each key, with 0 for a missing one. For a list, a tuple, a set or a dict of
+        keys it is much faster than single lookups."""
+        refuse_one_key(keys)
+        if takes_detour(self, "get_many") or overrides(self, "__missing__"):
+            return [self[key] for key in keys]
+        return self._dictrs_get_stored(keys)
+
     def most_common(self, n: int | None = None) -> list[tuple[AnyStr, int]]:
-        """The `n` keys with the largest counts, or all, from the largest down. Ties come in any order."""
+        """The `n` keys with the largest counts, or all, from the largest down. Ties come in key order."""
         wanted = len(self) if n is None else min(operator.index(n), len(self))
         if wanted <= 0:
             return []
-        if not serves_stored(self, "most_common"):
-            return sorted(self.items(), key=operator.itemgetter(1), reverse=True)[:wanted]
+        if takes_detour(self, "most_common"):
+            items = list(self.items())
+            # A subclass may turn the keys into things that have no order.
+            with suppress(TypeError):
+                items.sort(key=operator.itemgetter(0))
+            return sorted(items, key=operator.itemgetter(1), reverse=True)[:wanted]
         return at_one_moment(self, partial(self._dictrs_rank, wanted))
 
     def total(self) -> int:
         """The sum of the counts, which may exceed 64 bits."""
         # No Python code runs from the iterator's start to its last item, so no thread can disturb it.
         stored = chain.from_iterable(map(_native.Map._dictrs_values, [self]))
-        return sum(stored if serves_stored(self, "total") else self.values())
+        return sum(self.values() if takes_detour(self, "total") else stored)
 
     def elements(self) -> Iterator[AnyStr]:
         """Each key as often as its count says."""
@@ -174,13 +200,18 @@ class Counter(Table[AnyStr, int]):
         if source is None:
             return
         are_pairs = type(source) is not list and isinstance(source, Mapping)
-        add = self._dictrs_add if serves_stored(self, method) else self._dictrs_add_through_subclass
-        if serves_stored(self, method) and type(source) in _RUN_NO_PYTHON:
+        has_detour = takes_detour(self, method)
+        add = self._dictrs_add_through_subclass if has_detour else self._dictrs_add
+        if not has_detour and type(source) in _RUN_NO_PYTHON:
             unread, odd = iter(source.items() if are_pairs else source), list[Any]()
             while self._dictrs_add_some(unread, are_pairs, sign, odd):
                 if odd:
                     key, amount = odd.pop() if are_pairs else (odd.pop(), 1)
                     add(key, amount, sign)
+        elif not has_detour and not are_pairs and sign == 1:
+            add_one = self._dictrs_add_one
+            for key in source:
+                add_one(key)
         else:
             for key, amount in source.items() if are_pairs else zip(source, repeat(1)):
                 add(key, amount, sign)
@@ -213,11 +244,11 @@ class Counter(Table[AnyStr, int]):
         return self.most_common(count)
 
     def _dictrs_restore(self, state: dict[str, Any], version: int) -> None:
-        self._dictrs_open(bool(state["text"]), True, Counter, _native.MapIterator)
+        self._dictrs_start(bool(state["text"]), True)
         self._dictrs_load_all(tuple(state["chunks"]))
 
 
-Counter._dictrs_plain = Counter
+Counter._dictrs_base = Counter
 
 _RUN_NO_PYTHON = BUILT_IN | {str, Counter, collections.Counter, collections.defaultdict}
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from threading import get_ident
+from contextlib import suppress
 from typing import Any, AnyStr, Literal, TypeVar, overload
 
 from . import _native
-from ._filling import BUILT_IN, as_pair, pairs_of
-from ._table import Table, overrides, serves_stored
+from ._filling import BUILT_IN, HasKeys, as_pair, pairs_of, refuse_one_key
+from ._subclasses import frame_inside, overrides, takes_detour
+from ._table import Table
 
 _Self = TypeVar("_Self", bound="Dict[Any]")
 
@@ -31,7 +32,7 @@ class Dict(Table[AnyStr, AnyStr]):
     ) -> None: ...
 
     def __init__(self, items: Any = (), /, *, text: bool = False) -> None:
-        self._dictrs_open(bool(text), False, Dict, _native.MapIterator)
+        self._dictrs_start(bool(text), False)
         self.update(items)
 
     @classmethod
@@ -44,35 +45,37 @@ class Dict(Table[AnyStr, AnyStr]):
             made[key] = value
         return made
 
+    @overload
+    def update(self, other: HasKeys[AnyStr, AnyStr], /, **named: AnyStr) -> None: ...
+
+    @overload
+    def update(self, other: Iterable[tuple[AnyStr, AnyStr]] = ..., /, **named: AnyStr) -> None: ...
+
     def update(self, other: Any = (), /, **named: Any) -> None:
         """As `dict.update`. The items before a bad one are applied."""
         for source in (other, named) if named else (other,):
-            if serves_stored(self, "update"):
-                _store_all(self, source)
-            else:
+            if takes_detour(self, "update"):
                 for index, pair in enumerate(pairs_of(source)):
                     key, value = as_pair(pair, index)
                     self[key] = value
+            else:
+                _store_all(self, source)
 
     def get_many(self, keys: Iterable[AnyStr]) -> list[AnyStr | None]:
         """The value of each key, or None. For a list, a tuple, a set or a dict of keys it is much
         faster than single lookups."""
-        if isinstance(keys, (str, bytes)):
-            raise TypeError("get_many takes an iterable of keys, not one key")
-        if not serves_stored(self, "get_many"):
+        refuse_one_key(keys)
+        if takes_detour(self, "get_many"):
             return [self.get(key) for key in keys]
-        if type(keys) not in BUILT_IN:
-            return [self._dictrs_lookup(key) for key in keys]
-        unread = iter(keys)
-        values: list[AnyStr | None] = []
-        while self._dictrs_get_some(unread, values):
-            pass
+        values = self._dictrs_get_stored(keys)
+        if not self._dictrs_is_plain() and None in values:
+            self._dictrs_note_miss()
         return values
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
             return NotImplemented
-        if type(self) is not Dict:
+        if not self._dictrs_is_plain():
             return dict(self.items()) == dict(other.items())
         if len(self) != len(other):
             return False
@@ -100,22 +103,31 @@ class Dict(Table[AnyStr, AnyStr]):
         return self
 
     def _dictrs_contains(self, key: Any) -> bool:
-        """A `__getitem__` that itself asks `in` builds on the stored keys, so those then answer."""
-        if serves_stored(self, "__contains__") or not overrides(self, "__getitem__"):
-            return self._dictrs_has(key)
-        question = (id(self), get_ident())
-        if question in _open_questions:
-            raise _AskedAgain
-        try:
-            _open_questions.add(question)
-            return Mapping.__contains__(self, key)
-        except _AskedAgain:
-            return self._dictrs_has(key)
-        finally:
-            _open_questions.discard(question)
+        """An overridden `__getitem__` may rename a key or hide it, but a default does not count."""
+        if not takes_detour(self, "__contains__"):
+            return self._dictrs_has(key) or self._dictrs_note_miss()
+        with suppress(TypeError):
+            if self._dictrs_has(key):
+                return self._dictrs_can_fetch(key)
+        return self._dictrs_ask_for_renamed(key)
+
+    def _dictrs_can_fetch(self, key: Any) -> bool:
+        with suppress(KeyError, _Miss):
+            self[key]
+            return True
+        return False
+
+    def _dictrs_ask_for_renamed(self, key: Any) -> bool:
+        return self._dictrs_can_fetch(key)
+
+    def _dictrs_note_miss(self) -> bool:
+        """Stops a `__getitem__` that `in` is running, before it can make up a default or store one."""
+        if frame_inside(self, ["_dictrs_ask_for_renamed"]):
+            raise _Miss
+        return False
 
     def _dictrs_restore(self, state: dict[str, Any], version: int) -> None:
-        self._dictrs_open(bool(state["text"]), False, Dict, _native.MapIterator)
+        self._dictrs_start(bool(state["text"]), False)
         if version > 1:
             self._dictrs_load_all(tuple(state["chunks"]))
         elif overrides(self, "update"):
@@ -124,21 +136,18 @@ class Dict(Table[AnyStr, AnyStr]):
             _store_all(self, state["items"])
 
 
-Dict._dictrs_plain = Dict
+Dict._dictrs_base = Dict
 
 
-class _AskedAgain(BaseException):
+class _Miss(BaseException):
     """It must pass a subclass's `except Exception`."""
 
 
-# The instances and threads that are inside an `in`.
-_open_questions: set[tuple[int, int]] = set()
-
-
 def _store_all(d: Dict[Any], source: Any) -> None:
-    pairs = source._dictrs_items() if type(source) is Dict else pairs_of(source)
+    is_dict = isinstance(source, Dict) and source._dictrs_is_plain() and not overrides(source, "keys")
+    pairs = source._dictrs_items() if is_dict else pairs_of(source)
     store = _native.Map.__setitem__.__get__(d)
-    if type(source) is not Dict and type(pairs) not in BUILT_IN:
+    if not is_dict and type(pairs) not in BUILT_IN:
         for index, pair in enumerate(pairs):
             key, value = pair if type(pair) is tuple and len(pair) == 2 else as_pair(pair, index)
             store(key, value)

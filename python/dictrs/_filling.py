@@ -1,12 +1,23 @@
-"""Reading the argument of `update`, by the rules of `dict.update`."""
+"""Reading the arguments of `get_many`, and of `update` by the rules of `dict.update`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Protocol, TypeVar
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value", covariant=True)
 
 # Iterating over one of these runs no Python code, so the native module may do it.
 BUILT_IN = frozenset({list, tuple, set, frozenset, dict, type({}.keys()), type({}.items())})
+
+
+class HasKeys(Protocol[_Key, _Value]):
+    """What `dict.update` takes for a mapping."""
+
+    def keys(self) -> Iterable[_Key]: ...
+
+    def __getitem__(self, key: _Key, /) -> _Value: ...
 
 
 def pairs_of(source: Any) -> Iterable[Any]:
@@ -18,6 +29,11 @@ def pairs_of(source: Any) -> Iterable[Any]:
         return ((key, source[key]) for key in list(source.keys()))
     pairs: Iterable[Any] = source
     return pairs
+
+
+def refuse_one_key(keys: object) -> None:
+    if isinstance(keys, (str, bytes)):
+        raise TypeError("get_many takes an iterable of keys, not one key")
 
 
 def as_pair(pair: Any, index: int) -> tuple[Any, ...]:

@@ -6,11 +6,12 @@ Every private name that a subclass can see starts with `_dictrs_`, so that none 
 from __future__ import annotations
 
 import copy
-import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from types import MemberDescriptorType, SimpleNamespace
+from types import MemberDescriptorType
 from typing import Any, TypeVar
+
+from ._attributes import Attributes
 
 PICKLE_VERSION = 2
 _Self = TypeVar("_Self", bound="Owner")
@@ -68,7 +69,7 @@ class Owner(ABC):
         return copy.copy(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        attributes = _Attributes((name, held) for name, held in vars(self).items() if name != "_dictrs_store")
+        attributes = Attributes((name, held) for name, held in vars(self).items() if name != "_dictrs_store")
         extras = {"attributes": attributes, "slots": _filled_slots(self)}
         chunks = at_one_moment(self, self._dictrs_save)
         return {"dictrs_version": PICKLE_VERSION, **self._dictrs_options(), "chunks": chunks, **extras}
@@ -103,36 +104,11 @@ def at_one_moment(owner: Owner, collect: Callable[[list[_Item], bool], Iterator[
     return items
 
 
-def _filled_slots(owner: Owner) -> _Attributes:
+def _filled_slots(owner: Owner) -> Attributes:
     """What a subclass keeps in its `__slots__`."""
-    return _Attributes(
+    return Attributes(
         (name, getattr(owner, name))
         for base in type(owner).__mro__
         for name, member in vars(base).items()
         if isinstance(member, MemberDescriptorType) and hasattr(owner, name)
     )
-
-
-class _Attributes(dict[str, Any]):
-    """A shallow copy takes all of these. A pickle holds a plain dict of those that can be pickled."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (), None, None, iter([item for item in self.items() if _can_be_pickled(item[1])])
-
-
-class _TrialPickler(pickle.Pickler):
-    def reducer_override(self, obj: object) -> Any:
-        """An attribute may lead back to its owner, whose contents need no trial."""
-        return (int, ()) if isinstance(obj, Owner) else NotImplemented
-
-
-def _can_be_pickled(value: object) -> bool:
-    """False for a lock, a socket or a file, and for what holds one."""
-    try:
-        _TrialPickler(SimpleNamespace(write=id), pickle.HIGHEST_PROTOCOL).dump(value)
-    except TypeError:
-        return False
-    except (pickle.PicklingError, AttributeError):
-        # Another pickler may cope, with a lambda say. If not, it will raise this itself.
-        pass
-    return True

@@ -1,17 +1,19 @@
 """What Dict and Counter share: a mutable mapping over the byte-string map.
 
-For those two classes themselves, the native base does the work. For a subclass, each method goes
-through the subclass's own `__getitem__` and its like, as in any `MutableMapping`.
+The native base does the work, unless a subclass overrides a method that others build on. Then
+`_subclasses` decides which calls go through it.
 """
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, MutableMapping, ValuesView
+from collections.abc import ItemsView, Iterable, Iterator, MutableMapping, ValuesView
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
 
 from . import _native, _numbers
+from ._filling import BUILT_IN
 from ._owner import Owner
+from ._subclasses import overrides, plain_class_for, takes_detour
 from ._turns import turn
 
 _REPR_ITEMS = 20
@@ -31,7 +33,10 @@ else:
 
 class Table(_Map[AnyStr, _Value]):
     # Dict or Counter.
-    _dictrs_plain: ClassVar[type]
+    _dictrs_base: ClassVar[type]
+
+    def _dictrs_start(self, is_text: bool, holds_counts: bool) -> None:
+        self._dictrs_open(is_text, holds_counts, plain_class_for(self), _native.MapIterator)
 
     def close(self) -> None:
         """Frees the memory now. Any later use raises ValueError."""
@@ -42,15 +47,14 @@ class Table(_Map[AnyStr, _Value]):
         return self._dictrs_is_closed()
 
     def items(self) -> ItemsView[AnyStr, _Value]:
-        return _StoredItems(self) if serves_stored(self, "items") else _Items(self)
+        return _Items(self) if takes_detour(self, "items") else _StoredItems(self)
 
     def values(self) -> ValuesView[_Value]:
-        is_stored = serves_stored(self, "values") and not overrides(self, "items")
-        return _StoredValues(self) if is_stored else _ValuesOfItems(self)
+        return _ValuesOfItems(self) if takes_detour(self, "values") else _StoredValues(self)
 
     def popitem(self) -> tuple[AnyStr, _Value]:
         """Removes and returns a random item."""
-        if is_plain(self):
+        if self._dictrs_is_plain():
             return self._dictrs_take_any()
         with turn(self):
             # A subclass that iterates in its own way may hide or rename the stored keys.
@@ -62,11 +66,10 @@ class Table(_Map[AnyStr, _Value]):
 
     def clear(self) -> None:
         """Removes every key."""
-        removers = ("__iter__", "__delitem__", "pop", "popitem")
-        if serves_stored(self, "clear") or not any(overrides(self, name) for name in removers):
-            self._dictrs_clear()
-        else:
+        if takes_detour(self, "clear"):
             MutableMapping.clear(self)
+        else:
+            self._dictrs_clear()
 
     def scan(
         self, cursor: int | str | bytes = 0, match: AnyStr | None = None, count: int | None = None
@@ -101,9 +104,8 @@ class Table(_Map[AnyStr, _Value]):
             return default
 
     def _dictrs_pop(self, key: Any, default: Any = _MISSING) -> Any:
-        arguments = (key,) if default is _MISSING else (key, default)
-        if is_plain(self):
-            return _native.Map.pop(self, *arguments)
+        if self._dictrs_is_plain():
+            return self._dictrs_take(key) if default is _MISSING else self._dictrs_take_or(key, default)
         with turn(self):
             try:
                 value = self._dictrs_fetch(key)
@@ -115,14 +117,24 @@ class Table(_Map[AnyStr, _Value]):
             return value
 
     def _dictrs_setdefault(self, key: Any, default: Any = None) -> Any:
-        if is_plain(self):
-            return _native.Map.setdefault(self, key, default)
+        if self._dictrs_is_plain():
+            return self._dictrs_setdefault_stored(key, default)
         with turn(self):
             try:
                 return self._dictrs_fetch(key)
             except KeyError:
                 self[key] = default
             return default
+
+    def _dictrs_get_stored(self, keys: Iterable[Any]) -> list[Any]:
+        """The stored value of each key. A missing one gives None, or 0 in a Counter."""
+        if type(keys) not in BUILT_IN:
+            return [self._dictrs_lookup(key) for key in keys]
+        unread = iter(keys)
+        values: list[Any] = []
+        while self._dictrs_get_some(unread, values):
+            pass
+        return values
 
     def _dictrs_fetch(self, key: Any) -> Any:
         """The key's value, or KeyError."""
@@ -131,7 +143,9 @@ class Table(_Map[AnyStr, _Value]):
     def _dictrs_first_items(self, count: int) -> list[tuple[Any, Any]]:
         # No Python code runs from the iterator's start to its last item, so no thread can disturb it.
         items = (
-            chain.from_iterable(map(_native.Map._dictrs_items, [self])) if is_plain(self) else self.items()
+            chain.from_iterable(map(_native.Map._dictrs_items, [self]))
+            if self._dictrs_is_plain()
+            else self.items()
         )
         return list(islice(items, count))
 
@@ -155,20 +169,6 @@ class Table(_Map[AnyStr, _Value]):
         position: int | None = 0
         while position is not None:
             position = self._dictrs_load(chunks, position)
-
-
-def is_plain(d: Table[Any, Any]) -> bool:
-    return type(d) is d._dictrs_plain
-
-
-def overrides(d: Table[Any, Any], name: str) -> bool:
-    return getattr(type(d), name) is not getattr(d._dictrs_plain, name)
-
-
-def serves_stored(d: Table[Any, Any], name: str) -> bool:
-    """Whether this method deals in the strings as they are stored. It does for a subclass that has
-    its own method of that name: that reached ours through `super()`, and does its own converting."""
-    return is_plain(d) or overrides(d, name)
 
 
 class _Items(ItemsView[Any, Any]):

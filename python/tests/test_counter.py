@@ -79,9 +79,10 @@ class Twins(RuleBasedStateMachine):
 
     @rule(n=st.none() | st.integers(-1, 30))
     def most_common(self, n):
-        best = self.ours.most_common(n)
-        assert [count for _, count in best] == [count for _, count in self.model.most_common(n)]
-        assert len(dict(best)) == len(best) and dict(best).items() <= self.model.items()
+        assert (
+            self.ours.most_common(n)
+            == sorted(self.model.items(), key=lambda item: (-item[1], item[0]))[: n and max(n, 0)]
+        )
 
     @invariant()
     def same_counts(self):
@@ -216,3 +217,37 @@ def test_a_stored_pickle_opens_and_a_damaged_one_raises():
     assert type(stored) is Counter and dict(stored.items()) == {"é": 258, "low": -LARGEST - 1, "": 0}
     with pytest.raises(ValueError, match="damaged"):
         stored.__setstate__({**stored.__getstate__(), "chunks": [b"\1\0\0\0k\1\0\0\0v"]})
+
+
+@pytest.mark.parametrize("kind", [Counter, Folded])
+def test_ties_come_in_key_order(kind):
+    counts = {f"{n * 7919 % 100_003:x}é": n % 3 for n in range(100_000 if kind is Counter else 500)}
+    counter, ranked = kind(counts, text=True), sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+    for twin in (counter, pickle.loads(pickle.dumps(counter))):
+        assert [twin.most_common(n) for n in (1, 300, None)] == [ranked[:1], ranked[:300], ranked]
+
+
+@pytest.mark.parametrize("kind", [Counter, Folded])
+def test_get_many_gives_zero_for_a_missing_key(kind):
+    counter = kind("abb", text=True)
+    assert counter.get_many(["b", "x", "a"] * 2000) == [2, 0, 1] * 2000
+    assert counter.get_many(key for key in "bx") == [2, 0] and len(counter) == 2
+    with pytest.raises(TypeError, match="not one key"):
+        counter.get_many("b")
+
+
+def test_a_second_init_adds():
+    counter = Counter("ab", text=True)
+    counter.__init__("bc")
+    counter.__init__(text=True, a=2)
+    with pytest.raises(ValueError, match="between bytes and text"):
+        counter.__init__(text=False)
+    assert counter == {"a": 3, "b": 2, "c": 1}
+
+
+@pytest.mark.parametrize("source", [list, iter])
+def test_the_words_before_a_bad_one_are_counted(source):
+    counter = Counter(text=True)
+    with pytest.raises(TypeError):
+        counter.update(source(["é", "\ud800", "é", 7, "late"]))
+    assert counter == {"é": 2, "\ud800": 1}

@@ -165,3 +165,9 @@ def test_a_copy_is_of_one_moment_while_another_thread_writes(make, put, get):
     for twin in copies:
         rounds = [int(get(twin, key)) for key in keys]
         assert rounds == sorted(rounds, reverse=True) and rounds[0] - rounds[-1] <= 1
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_an_iterator_cannot_be_pickled(protocol):
+    with pytest.raises(TypeError, match="cannot pickle"):
+        pickle.dumps(iter(Dict({b"a": b"1"})), protocol)

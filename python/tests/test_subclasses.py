@@ -200,6 +200,25 @@ class LockedKeyspace(Locked, Keyspace):
 def test_a_lock_is_left_out_of_a_pickle_and_shared_by_a_copy(kind):
     original = kind()
     assert original.copy().lock is original.lock
-    for twin in (pickle.loads(pickle.dumps(original)), copy.deepcopy(original)):
+    with pytest.warns(RuntimeWarning, match="attribute 'lock' is left out") as warnings:
+        pickled, deep = pickle.dumps(original), copy.deepcopy(original)
+    assert len(warnings) == 2 and b"dictrs._" not in pickled
+    for twin in (pickle.loads(pickled), deep):
         assert twin.name == "kept" and not hasattr(twin, "lock")
-    assert b"dictrs._" not in pickle.dumps(original)
+
+
+def test_a_deep_copy_keeps_nothing_half_made():
+    original = LockedDict()
+    original.first = original.second = [1, original.lock]
+    with pytest.warns(RuntimeWarning):
+        assert vars(copy.deepcopy(original)) == {"name": "kept"}
+
+
+def test_a_subclass_that_overrides_nothing_runs_no_python_for_a_key():
+    d, calls = LockedDict(), []
+    sys.setprofile(lambda frame, event, _: calls.append(frame.f_code.co_name) if event == "call" else None)
+    try:
+        results = [d.setdefault(b"a", b"1"), b"a" in d, d.get(b"x"), d.pop(b"a")]
+    finally:
+        sys.setprofile(None)
+    assert (results, calls) == ([b"1", True, None, b"1"], [])
