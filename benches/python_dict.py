@@ -147,6 +147,35 @@ def counting(count: int, kind: Kind) -> Figures:
     return figures
 
 
+def counting_text(kind: Kind) -> Figures:
+    """Lines of 10 words, from a vocabulary of 40,000 with the frequencies of ordinary text (Zipf's law)."""
+    dice, ranks = random.Random(1), range(1, 40_001)
+    vocabulary = ["".join(dice.choices("etaoinshrdlucmfw", k=2 + rank.bit_length() // 2)) for rank in ranks]
+    words = dice.choices(vocabulary, [1 / rank for rank in ranks], k=1_000_000)
+    lines = [" ".join(words[at : at + 10]) for at in range(0, len(words), 10)]
+    options = {"text": True} if kind is Counter else {}
+
+    def by_line() -> int:
+        counts = kind(**options)
+        for line in lines:
+            counts.update(line.split())
+        return int(counts[words[0]])
+
+    def by_generator() -> int:
+        return int(kind((word for line in lines for word in line.split()), **options)[words[0]])
+
+    def by_new_counters() -> int:
+        return sum(kind(line.split(), **options)[words[0]] for line in lines)
+
+    ways = {
+        "`update(line.split())`": by_line,
+        "a generator": by_generator,
+        "a Counter a line": by_new_counters,
+    }
+    assert {way() for way in ways.values()} == {words.count(words[0])}
+    return {f"text, {name}, ns a word": nanoseconds(way) / len(words) for name, way in ways.items()}
+
+
 def counter_memory(count: int, kind: Kind) -> Figures:
     empty = memory("VmRSS")
     counts = kind(b"%016x" % number for number in range(count))
@@ -177,7 +206,7 @@ def main() -> None:
         parts: list[Part] = [partial(large_table, count), small_table, partial(forked_reader, count)]
         parts += [partial(peak, name, directory) for name in PEAKS]
         compare(f"a dict of {count:,}", parts, dict, Dict)
-    parts = [partial(counting, count), partial(counter_memory, count)]
+    parts = [partial(counting, count), partial(counter_memory, count), counting_text]
     compare(f"a Counter of {count:,}", parts, collections.Counter, Counter)
 
 
