@@ -30,7 +30,7 @@ BUILD ?= build
 OUT := $(BUILD)/$(TARGET:%=%/)$(GENERATION)$(SYMBOL_PREFIX:%=-%)
 STATIC := $(OUT)/libdictrs.a
 SHARED := $(OUT)/libdictrs.$(SUFFIX)
-SOURCES := Cargo.toml Cargo.lock build.rs scripts/build-object $(shell find src -type f)
+SOURCES := Cargo.toml Cargo.lock build.rs scripts/build-object core/Cargo.toml $(shell find src core/src -type f)
 HEADERS := $(wildcard include/*.h)
 COMPILE = $(CC) -std=gnu11 $(STRICT) $(CFLAGS) $(DEFINE) -Iinclude
 LINK_SHARED = $(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) $(OUT)/dictrs.o

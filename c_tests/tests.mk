@@ -8,10 +8,13 @@ COMPILE_TEST = $(COMPILE) -Ic_tests/support -DEXPECTED_VERSION='"$(VERSION)"'
 VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=all \
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
-.PHONY: test test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
+.PHONY: test test-core test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
     check-briefly check-fairness check-threads check-locale check-sanitizers check-cross check-builds
 
-test: test-rust test-c test-python
+test: test-core test-rust test-c test-python
+
+test-core:
+	+$(CARGO) test --locked --package dictrs-core --all-features
 
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'

@@ -9,7 +9,6 @@ extern crate std;
 
 mod fatal;
 mod ffi;
-mod hash;
 mod layout;
 mod lock;
 mod long_double;
@@ -17,9 +16,7 @@ mod map;
 mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;
-mod os;
 mod pipeline;
-mod random;
 mod status;
 mod store;
 mod table;

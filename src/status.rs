@@ -2,6 +2,7 @@
 #![allow(non_camel_case_types)]
 
 use core::ffi::{CStr, c_int};
+use dictrs_core::Error;
 
 pub use dictrsStatus::*;
 
@@ -34,6 +35,22 @@ pub enum dictrsStatus {
     DICTRS_TOO_LONG = 13,
     /// The map or dict changed under an iteration.
     DICTRS_CHANGED = 14,
+}
+
+impl From<Error> for dictrsStatus {
+    #[inline]
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NoMemory => DICTRS_NO_MEMORY,
+            Error::NoEntropy => DICTRS_NO_ENTROPY,
+            Error::TooLong => DICTRS_TOO_LONG,
+            Error::Busy => DICTRS_BUSY,
+            Error::NotACount => DICTRS_WRONG_TYPE,
+            Error::Overflow => DICTRS_OVERFLOW,
+            Error::Changed => DICTRS_CHANGED,
+            _ => DICTRS_INVALID_ARGUMENT,
+        }
+    }
 }
 
 const MESSAGES: [(dictrsStatus, &CStr); 15] = [

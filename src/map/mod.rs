@@ -15,7 +15,6 @@ pub use objects::{Attended, ObjectMap, Value, Weighed};
 pub use record::Item;
 pub use walk::Position;
 
-use crate::hash::Secret;
 use crate::layout::ResizePolicy;
 use crate::memory::Boxed;
 use crate::memory::heap::{Lease, Need};
@@ -23,6 +22,7 @@ use crate::status::Result;
 use crate::table::{Dict, Hooks, Keys, Place, Reach, Work};
 use core::fmt;
 use core::marker::PhantomData;
+use dictrs_core::hash::Secret;
 use record::Record;
 use storage::Arenas;
 

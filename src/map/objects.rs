@@ -3,10 +3,10 @@
 use super::record::Record;
 use super::{Change, Item, Map};
 use crate::memory::Boxed;
-use crate::os::Deadline;
 use crate::status::Result;
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
+use dictrs_core::os::Deadline;
 
 /// Frees the objects that a map's records lose.
 pub(super) trait ObjectOwner {

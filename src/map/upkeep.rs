@@ -2,9 +2,9 @@
 
 use super::record::{Body, Record};
 use super::{Map, RECORDS};
-use crate::os::Deadline;
 use crate::status::{DICTRS_BUSY, Result};
 use crate::table::{ResizeMode, resize_mode};
+use dictrs_core::os::Deadline;
 
 /// Twice dict.h's pace, because reads do not help.
 const STEPS_PER_CHANGE: usize = 2;

@@ -1,9 +1,9 @@
 //! Anonymous mappings, for large blocks when no host allocator is set.
 
-use crate::os::keeping_errno;
 use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use dictrs_core::os::keeping_errno;
 
 pub const HUGE_PAGE: usize = 2 << 20;
 

@@ -2,11 +2,11 @@
 
 use super::{Script, Walk};
 use crate::map::Value;
-use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE, Result};
 use crate::store::{Edit, Hash, Keyspace, Limits, List, Scan};
 use crate::table::{ResizeMode, resize_mode};
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 use std::collections::BTreeMap;
 use std::string::{String, ToString};
 use std::vec::Vec;

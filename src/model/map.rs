@@ -2,10 +2,10 @@
 
 use super::Script;
 use crate::map::{Map, Position};
-use crate::os::Deadline;
 use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE};
 use crate::table::{ResizeMode, resize_mode};
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 use std::collections::{BTreeMap, BTreeSet};
 use std::vec::Vec;
 

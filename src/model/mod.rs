@@ -19,8 +19,8 @@ pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
 use crate::memory::heap::{HostAllocator, set_host};
-use crate::random::seed_sampler;
 use crate::table::{ResizeMode, set_resize_mode};
+use dictrs_core::random::seed_sampler;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
@@ -86,7 +86,7 @@ struct Walk<K> {
 
 #[cfg(test)]
 mod tests {
-    use crate::hash::sip::siphash;
+    use dictrs_core::hash::sip::siphash;
     use std::vec::Vec;
 
     fn run_seeded(runs: u64, bytes: u64, check: fn(&[u8])) {

@@ -5,9 +5,9 @@ use super::ziplist::Ziplist;
 use super::{List, Pair, Scan};
 use crate::long_double::{LongDouble, SumText};
 use crate::map::{Change, Map};
-use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, Result};
 use core::iter::once;
+use dictrs_core::os::Deadline;
 
 /// A ziplist's offsets are 32 bits, so whatever the limits it ends at this size, as in Redis.
 const LARGEST_ZIPLIST: usize = 1 << 30;

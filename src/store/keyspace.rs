@@ -2,8 +2,8 @@
 
 use super::{Edit, Hash, Limits};
 use crate::map::{Attended, ObjectMap, Value};
-use crate::os::Deadline;
 use crate::status::{DICTRS_WRONG_TYPE, Result};
+use dictrs_core::os::Deadline;
 
 /// The first step of a hash command. It returns the second.
 pub type Prepare<'f> = &'f mut dyn for<'h> FnMut(&'h mut Hash, Limits) -> Result<Edit<'h>>;

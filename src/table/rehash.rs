@@ -4,9 +4,9 @@ use super::filter::{Filter, Mark};
 use super::{Buckets, Dict, Flag, Keys, Node, prefetch};
 use super::{Hooks, Reach, Work};
 use crate::fatal;
-use crate::os::Deadline;
 use core::hint::select_unpredictable;
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 
 const EMPTY_BUCKETS_PER_STEP: usize = 10;
 const STEPS_BETWEEN_CLOCK_READS: usize = 100;

@@ -2,7 +2,7 @@
 
 use super::reach::prefetch_node;
 use super::{Buckets, Dict, Keys, Node, Work, chain};
-use crate::random::Rng;
+use dictrs_core::random::Rng;
 
 /// The rehash steps that dict.h's fair pick takes, which hosts can see.
 const FAIR_PICK_STEPS: usize = 15;

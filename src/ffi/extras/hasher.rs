@@ -1,9 +1,9 @@
 //! The map's hash function, for a program's own `dictType`.
 
 use crate::ffi::arguments::{array, not_null, required, status};
-use crate::hash::Secret;
 use crate::status::dictrsStatus;
 use core::ffi::c_void;
+use dictrs_core::hash::Secret;
 
 /// A random secret to hash with. It may be copied, and is good only in this process and its forks.
 #[repr(C)]

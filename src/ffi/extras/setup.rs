@@ -7,8 +7,8 @@ use crate::memory::heap::{self, HostAllocator};
 use crate::memory::{out_of_memory, set_huge_pages};
 use crate::status::{DICTRS_BUSY, DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
 use crate::table::{described, seed_use};
-use crate::{os, random};
 use core::ffi::{c_char, c_int, c_void};
+use dictrs_core::{os, random};
 
 /// Returns the library's version, such as "1.0.0".
 #[unsafe(no_mangle)]
@@ -91,7 +91,7 @@ pub extern "C" fn dictrsSeedHashFromOs() -> dictrsStatus {
     if seed_use::are_keys_at_risk() {
         return DICTRS_BUSY;
     }
-    status(|| os::entropy().map(hashing::set_seed))
+    status(|| Ok(os::entropy().map(hashing::set_seed)?))
 }
 
 /// Makes the random calls repeatable. Without it they are seeded from the operating system.

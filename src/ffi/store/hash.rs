@@ -5,13 +5,13 @@ use super::hash_types::{dictrsEncoding, dictrsFloatText};
 use super::strings::{Argument, dictrsBytes, dictrsList, dictrsScanOptions};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
-use crate::os::Deadline;
 use crate::status::{Result, dictrsStatus};
 use crate::store::text::Digits;
 use crate::store::{Hash, Limits};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 
 /// Redis's hash object.
 #[derive(Default)]

@@ -4,13 +4,13 @@ use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_byte
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::map::Value;
-use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_FOUND, Result, dictrsStatus};
 use crate::store::text::Digits;
 use crate::store::{Keyspace, Limits};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 
 /// Keys that hold strings or hashes: one Redis database. To the dictrsKeyspaceHash calls a missing
 /// key is an empty hash and a string is DICTRS_WRONG_TYPE. A hash goes with its last field.

@@ -5,11 +5,11 @@ use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::ffi::c_text::CText;
 use crate::map::{Item, Map, Position};
-use crate::os::Deadline;
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
 use core::ffi::{c_char, c_void};
 use core::iter::once;
 use core::time::Duration;
+use dictrs_core::os::Deadline;
 
 /// A map from byte strings to byte strings.
 pub struct dictrsMap(Map);

@@ -12,9 +12,9 @@ use super::bookmark_store::{self, Bookmark, bookmark};
 use super::{Dict, Entry, Flag, Node};
 use crate::layout::Access;
 use crate::lock::Lock;
-use crate::random::mix;
 use core::ptr;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed, Ordering::Release};
+use dictrs_core::random::mix;
 
 /// A lock, and the unused bookmarks that it guards. There are several so that threads seldom meet.
 #[repr(align(64))]

@@ -1,9 +1,9 @@
 //! The seed of Redis 3: 32 bits.
 
-use crate::hash::murmur::{djb_case_blind, murmur2};
 use crate::table::seed_use;
 use core::ffi::c_uint;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use dictrs_core::hash::murmur::{djb_case_blind, murmur2};
 
 static SEED: AtomicU32 = AtomicU32::new(5381);
 

@@ -7,9 +7,8 @@
 use super::aes;
 use super::cmac::Cmac;
 use super::sip::{self, siphash};
-use crate::lock::Lock;
+use crate::error::Result;
 use crate::os;
-use crate::status::Result;
 use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicUsize, Ordering};
@@ -20,26 +19,43 @@ const LONGEST_FOR_AES: usize = 48;
 /// `LONGEST_FOR_AES` once `CMAC` is set, or zero in a process that does without. It changes once.
 static AES_LIMIT: AtomicUsize = AtomicUsize::new(UNDECIDED);
 const UNDECIDED: usize = usize::MAX;
-static DECIDING: Lock = Lock::new();
 
 struct Shared(UnsafeCell<MaybeUninit<Cmac>>);
 
-// SAFETY: it is written under `DECIDING`, and read only after `AES_LIMIT` has published it.
+// SAFETY: it is written only by the thread that `is_first_to_decide`, and read only after `AES_LIMIT` has published it.
 unsafe impl Sync for Shared {}
 
 static CMAC: Shared = Shared(UnsafeCell::new(MaybeUninit::uninit()));
 
+/// Without random bytes for its key, AES is not used.
 #[cold]
-fn decide(key: [u8; 16]) {
-    if AES_LIMIT.load(Ordering::Relaxed) != UNDECIDED {
-        return;
+fn decide() {
+    let is_allowed = aes::is_available() && !os::is_set_in_environment(c"DICTRS_NO_AES");
+    let key = if is_allowed { os::entropy().ok() } else { None };
+    while AES_LIMIT.load(Ordering::Acquire) == UNDECIDED {
+        if is_first_to_decide() {
+            if let Some(key) = key {
+                // SAFETY: the processor has AES, only this thread decides, and nothing reads it yet.
+                unsafe { CMAC.0.get().write(MaybeUninit::new(Cmac::new(key))) };
+            }
+            AES_LIMIT.store(if key.is_some() { LONGEST_FOR_AES } else { 0 }, Ordering::Release);
+        }
+        core::hint::spin_loop();
     }
-    if os::is_set_in_environment(c"DICTRS_NO_AES") || !aes::is_available() {
-        return AES_LIMIT.store(0, Ordering::Release);
-    }
-    // SAFETY: the processor has AES, the caller holds the lock, and nothing reads it yet.
-    unsafe { CMAC.0.get().write(MaybeUninit::new(Cmac::new(key))) };
-    AES_LIMIT.store(LONGEST_FOR_AES, Ordering::Release);
+}
+
+/// True once in each process. A forked child may lack the thread that was deciding, so it starts again.
+#[cfg(target_has_atomic = "32")]
+fn is_first_to_decide() -> bool {
+    static DECIDER: core::sync::atomic::AtomicU32 = core::sync::atomic::AtomicU32::new(0);
+    let this_process = os::process_id();
+    DECIDER.swap(this_process, Ordering::Relaxed) != this_process
+}
+
+/// No such target has AES instructions, so all threads decide alike.
+#[cfg(not(target_has_atomic = "32"))]
+fn is_first_to_decide() -> bool {
+    true
 }
 
 /// What one table hashes with. That there is one proves that the process has decided on AES.
@@ -49,11 +65,14 @@ pub struct Secret(sip::Key);
 
 impl Secret {
     pub fn new() -> Result<Self> {
+        os::entropy().map(Self::from_seed)
+    }
+
+    pub fn from_seed(seed: [u8; 16]) -> Self {
         if AES_LIMIT.load(Ordering::Acquire) == UNDECIDED {
-            let key = os::entropy()?;
-            DECIDING.with(|| decide(key));
+            decide();
         }
-        os::entropy().map(Secret)
+        Secret(seed)
     }
 
     pub fn bytes(self) -> [u8; 16] {
@@ -87,7 +106,13 @@ impl Secret {
 
     /// # Safety
     /// `decide` has set `CMAC`.
-    #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), target_feature(enable = "aes"))]
+    #[cfg_attr(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        ),
+        target_feature(enable = "aes")
+    )]
     unsafe fn by_aes(&self, bytes: &[u8]) -> u64 {
         // SAFETY: the caller's promise.
         let cmac = unsafe { (*CMAC.0.get()).assume_init_ref() };

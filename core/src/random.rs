@@ -1,16 +1,24 @@
 //! The random numbers behind sampling. They are not for secrets.
 
 use crate::os;
-use core::sync::atomic::{AtomicU64, Ordering};
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// Zero until first used. Threads that race here only draw the same numbers.
-static SAMPLER: AtomicU64 = AtomicU64::new(0);
+/// The generator's state, zero until first used. It is in halves because some targets have no wider
+/// atomics. Threads that race here only draw the same numbers, or mix their states.
+static SAMPLER: [AtomicU32; 2] = [const { AtomicU32::new(0) }; 2];
+
+#[inline]
+fn store_state(state: u64) {
+    SAMPLER[0].store(state as u32, Relaxed);
+    SAMPLER[1].store((state >> 32) as u32, Relaxed);
+}
 
 pub fn seed_sampler(seed: u64) {
-    SAMPLER.store(mix(seed) | 1, Ordering::Relaxed);
+    store_state(mix(seed) | 1);
 }
 
 /// SplitMix64's output function.
+#[inline]
 pub fn mix(state: u64) -> u64 {
     let state = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let state = (state ^ (state >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -23,7 +31,7 @@ pub struct Rng(u64);
 impl Rng {
     #[inline]
     pub fn take() -> Self {
-        match SAMPLER.load(Ordering::Relaxed) {
+        match u64::from(SAMPLER[0].load(Relaxed)) | u64::from(SAMPLER[1].load(Relaxed)) << 32 {
             0 => Rng(first_seed()),
             state => Rng(state),
         }
@@ -39,8 +47,9 @@ impl Rng {
 }
 
 impl Drop for Rng {
+    #[inline]
     fn drop(&mut self) {
-        SAMPLER.store(self.0, Ordering::Relaxed);
+        store_state(self.0);
     }
 }
 

@@ -1,6 +1,6 @@
-//! The clock, the entropy source, the environment and `errno`.
+//! Linux and macOS, through their C library.
 
-use crate::status::{DICTRS_NO_ENTROPY, Result};
+use crate::error::{Error, Result};
 use core::ffi::CStr;
 use core::time::Duration;
 
@@ -36,18 +36,9 @@ pub fn now() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
-/// The time at which a call with a budget should stop.
-#[derive(Clone, Copy)]
-pub struct Deadline(Duration);
-
-impl Deadline {
-    pub fn after(budget: Duration) -> Self {
-        Deadline(now().saturating_add(budget))
-    }
-
-    pub fn has_passed(self) -> bool {
-        now() >= self.0
-    }
+pub fn process_id() -> u32 {
+    // SAFETY: it has no preconditions.
+    unsafe { libc::getpid() as u32 }
 }
 
 /// Old kernels lack the system call and some sandboxes block it, so the device is the fallback.
@@ -56,7 +47,7 @@ pub fn entropy<const N: usize>() -> Result<[u8; N]> {
     if keeping_errno(|| fill_from_kernel(&mut bytes) || fill_from_device(&mut bytes)) {
         Ok(bytes)
     } else {
-        Err(DICTRS_NO_ENTROPY)
+        Err(Error::NoEntropy)
     }
 }
 

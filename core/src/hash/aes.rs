@@ -24,7 +24,7 @@ pub unsafe fn expand_key(key: u128) -> RoundKeys {
     keys
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod instructions {
     use core::arch::x86_64::*;
     use core::mem::transmute;
@@ -59,7 +59,7 @@ mod instructions {
     }
 }
 
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod instructions {
     use core::arch::aarch64::*;
     use core::mem::transmute;
@@ -101,7 +101,10 @@ mod instructions {
     }
 }
 
-#[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little"))))]
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+)))]
 mod instructions {
     pub fn is_available() -> bool {
         false

@@ -1,0 +1,18 @@
+//! The algorithm of dictrs, for its C library and for Rust programs.
+#![no_std]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod error;
+
+pub use error::Error;
+
+// The C library is built on these modules. They are not part of this crate's interface, and any
+// release may change them.
+#[doc(hidden)]
+pub mod hash;
+#[doc(hidden)]
+pub mod os;
+#[doc(hidden)]
+pub mod random;
