@@ -16,6 +16,8 @@ mod map;
 mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;
+#[cfg(panic = "abort")]
+mod no_global_allocator;
 mod pipeline;
 mod status;
 mod store;

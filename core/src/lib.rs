@@ -1,6 +1,7 @@
 //! The algorithm of dictrs, for its C library and for Rust programs.
 #![no_std]
 
+extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
@@ -13,6 +14,10 @@ pub use error::Error;
 #[doc(hidden)]
 pub mod hash;
 #[doc(hidden)]
+pub mod memory;
+#[doc(hidden)]
 pub mod os;
+#[doc(hidden)]
+pub mod platform;
 #[doc(hidden)]
 pub mod random;

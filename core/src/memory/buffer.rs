@@ -1,0 +1,120 @@
+//! A growable array on a platform's heap.
+
+use crate::error::{Error, Result};
+use crate::platform::Platform;
+use core::alloc::Layout;
+use core::marker::PhantomData;
+use core::ops::{Deref, DerefMut};
+use core::ptr::NonNull;
+
+/// As `Vec`, for plain values, but running out of memory is an error and not an abort.
+pub struct Buffer<T: Copy, P: Platform> {
+    items: NonNull<T>,
+    len: usize,
+    capacity: usize,
+    platform: PhantomData<P>,
+}
+
+impl<T: Copy, P: Platform> Buffer<T, P> {
+    pub const fn new() -> Self {
+        Buffer { items: NonNull::dangling(), len: 0, capacity: 0, platform: PhantomData }
+    }
+
+    pub fn with_capacity(capacity: usize) -> Result<Self> {
+        if capacity == 0 {
+            return Ok(Self::new());
+        }
+        const { assert!(size_of::<T>() > 0) };
+        let items = Layout::array::<T>(capacity).ok().and_then(P::allocate).ok_or(Error::NoMemory)?;
+        Ok(Buffer { items: items.cast(), len: 0, capacity, platform: PhantomData })
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        self.capacity * size_of::<T>()
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, additional: usize) -> Result {
+        if additional > self.capacity - self.len { self.grow(additional) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: &[T]) -> Result {
+        self.reserve(items.len())?;
+        // SAFETY: there is room, and `items` cannot borrow from `self`.
+        unsafe { self.items.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
+        self.len += items.len();
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result {
+        self.extend(&[item])
+    }
+
+    pub fn insert(&mut self, index: usize, item: T) -> Result {
+        self.push(item)?;
+        let last = self.len - 1;
+        self.copy_within(index..last, index + 1);
+        self[index] = item;
+        Ok(())
+    }
+
+    pub fn remove(&mut self, index: usize) {
+        self.copy_within(index + 1.., index);
+        self.len -= 1;
+    }
+
+    /// Gives back room once less than a quarter is in use, if there is memory to move to.
+    pub fn shrink_if_sparse(&mut self) {
+        if self.len < self.capacity / 4
+            && let Ok(mut smaller) = Self::with_capacity(2 * self.len)
+            && smaller.extend(self).is_ok()
+        {
+            *self = smaller;
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, additional: usize) -> Result {
+        let needed = self.len.saturating_add(additional);
+        let mut grown = Self::with_capacity(needed.max(self.capacity.saturating_mul(2)).max(4))?;
+        grown.extend(self)?;
+        *self = grown;
+        Ok(())
+    }
+}
+
+impl<T: Copy, P: Platform> Default for Buffer<T, P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Copy, P: Platform> Deref for Buffer<T, P> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `len` items are initialised.
+        unsafe { core::slice::from_raw_parts(self.items.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy, P: Platform> DerefMut for Buffer<T, P> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: the first `len` items are initialised, and the buffer owns them.
+        unsafe { core::slice::from_raw_parts_mut(self.items.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy, P: Platform> Drop for Buffer<T, P> {
+    fn drop(&mut self) {
+        if self.capacity > 0 {
+            // SAFETY: `with_capacity` checked this layout, and allocated the items with it.
+            unsafe {
+                let layout = Layout::from_size_align_unchecked(self.allocated_bytes(), align_of::<T>());
+                P::free(self.items.cast(), layout);
+            }
+        }
+    }
+}
