@@ -12,6 +12,8 @@ pub use error::Error;
 // The C library is built on these modules. They are not part of this crate's interface, and any
 // release may change them.
 #[doc(hidden)]
+pub mod chain;
+#[doc(hidden)]
 pub mod hash;
 #[doc(hidden)]
 pub mod memory;
