@@ -22,4 +22,6 @@ pub mod os;
 #[doc(hidden)]
 pub mod platform;
 #[doc(hidden)]
+pub mod prefetch;
+#[doc(hidden)]
 pub mod random;

@@ -1,0 +1,60 @@
+//! Asking for memory before it is needed.
+//!
+//! A large table does not fit into the processor's cache, so most of its time goes into waiting for
+//! memory. Reaching a value takes several loads, and each needs the result of the one before: the
+//! bucket, then the entry, then the key and the value, then what the value points to. One such chain
+//! cannot be hurried, but many can wait at once.
+//!
+//! So work that knows where it will go next fetches in stages. Each stage reads only what the stage
+//! before it fetched, and asks for the next link of every chain. There are two kinds of such work:
+//!
+//! - `walks` go through a whole table: rehashing, iterating, scanning and clearing.
+//! - `lookups` have a group of hashes: the batch calls, and the look-ahead in a server.
+//!
+//! `reach` says how far along the chain either should go, and `recency` whether a small table needs a
+//! walk's prefetches at all. Nothing here writes to a table or allocates.
+
+pub mod lookups;
+mod reach;
+pub mod recency;
+pub mod walks;
+
+pub use reach::{Contents, ContentsOf, Reach, Values, Work, prefetch_node};
+
+use crate::chain::{Buckets, Node};
+
+/// A table with fewer buckets fits into the cache, where prefetching is pure cost.
+const SMALLEST_COLD_TABLE: usize = 1 << 14;
+
+/// Whether the table is too large to stay in the cache.
+#[inline]
+pub fn is_cold<N: Node>(buckets: Buckets<N>) -> bool {
+    buckets.size() >= SMALLEST_COLD_TABLE
+}
+
+/// Fetches a bucket and its filter word.
+#[inline]
+pub fn prefetch_bucket<N: Node>(buckets: Buckets<N>, index: usize) {
+    if let Some(filter) = buckets.separate_filter(index) {
+        prefetch(filter);
+    }
+    prefetch(buckets.head(index).raw());
+}
+
+/// Hints that `address` will be read soon. Any address will do: nothing is dereferenced.
+#[inline]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: PRFM never faults and changes no register.
+    unsafe {
+        core::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(any(all(target_arch = "x86_64", target_feature = "sse"), target_arch = "aarch64")))]
+    let _ = address;
+}
