@@ -25,3 +25,5 @@ pub mod platform;
 pub mod prefetch;
 #[doc(hidden)]
 pub mod random;
+#[doc(hidden)]
+pub mod table;
