@@ -5,8 +5,10 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod byte_map;
 mod error;
 
+pub use byte_map::ByteMap;
 pub use error::Error;
 
 // The C library is built on these modules. They are not part of this crate's interface, and any

@@ -1,0 +1,255 @@
+//! A map whose values are strings or objects, with a list of the objects that need attention.
+
+use super::record::Record;
+use super::{ByteMap, Change, Item};
+use crate::error::Result;
+use crate::memory::Boxed;
+use crate::os::Deadline;
+use crate::platform::Platform;
+use core::marker::PhantomData;
+use core::ops::{Deref, DerefMut};
+use core::ptr::{self, NonNull};
+
+/// Frees the objects that a map's records lose.
+pub(super) trait ObjectOwner {
+    /// Does nothing for a string.
+    ///
+    /// # Safety
+    /// The item is of this owner's map, and its object is not used again.
+    unsafe fn release(&mut self, item: Item);
+}
+
+/// What a map can hold in place of a string.
+pub trait Weighed {
+    /// The bytes that it has allocated.
+    fn memory_usage(&self) -> usize;
+}
+
+/// An object on the heap, whose address ends the value of one record.
+struct Object<X> {
+    value: X,
+    /// What it adds to `List::bytes`.
+    bytes: usize,
+    /// Its neighbours, while it is in the list.
+    previous: Option<NonNull<Object<X>>>,
+    next: Option<NonNull<Object<X>>>,
+}
+
+fn object_in<X>(item: Item) -> Option<NonNull<Object<X>>> {
+    if !item.is_object {
+        return None;
+    }
+    NonNull::new(ptr::with_exposed_provenance_mut(usize::from_ne_bytes(*item.value.last_chunk()?)))
+}
+
+/// The objects that need attention, linked through themselves so that listing one cannot fail.
+struct List<X, P> {
+    first: Option<NonNull<Object<X>>>,
+    /// The memory of all objects, listed or not.
+    bytes: usize,
+    platform: PhantomData<P>,
+}
+
+impl<X: Weighed, P: Platform> List<X, P> {
+    /// Every change to an object ends in this call, so it also weighs the object again.
+    ///
+    /// # Safety
+    /// The object is live, belongs to this list's map, and is not borrowed.
+    unsafe fn set_listed(&mut self, object: NonNull<Object<X>>, is_listed: bool) {
+        let this = object.as_ptr();
+        // SAFETY: the caller's promise; an object leaves the list before it is freed.
+        unsafe {
+            let bytes = size_of::<Object<X>>() + (*this).value.memory_usage();
+            self.bytes = self.bytes - core::mem::replace(&mut (*this).bytes, bytes) + bytes;
+            let was_listed = (*this).previous.is_some() || self.first == Some(object);
+            if is_listed && !was_listed {
+                (*this).next = self.first.replace(object);
+                if let Some(next) = (*this).next {
+                    (*next.as_ptr()).previous = Some(object);
+                }
+            } else if was_listed && !is_listed {
+                let (previous, next) = ((*this).previous.take(), (*this).next.take());
+                match previous {
+                    Some(previous) => (*previous.as_ptr()).next = next,
+                    None => self.first = next,
+                }
+                if let Some(next) = next {
+                    (*next.as_ptr()).previous = previous;
+                }
+            }
+        }
+    }
+}
+
+impl<X: Weighed, P: Platform> ObjectOwner for List<X, P> {
+    unsafe fn release(&mut self, item: Item) {
+        if let Some(object) = object_in::<X>(item) {
+            // SAFETY: `set_object` boxed it, and the caller is done with it.
+            unsafe {
+                self.set_listed(object, false);
+                self.bytes -= (*object.as_ptr()).bytes;
+                drop(Boxed::<_, P>::from_raw(object));
+            }
+        }
+    }
+}
+
+/// A map in which a key holds a string or an `X`. Reads go through `Deref`.
+pub struct ObjectMap<X: Weighed, P: Platform> {
+    map: ByteMap<P>,
+    listed: List<X, P>,
+}
+
+impl<X: Weighed, P: Platform> Deref for ObjectMap<X, P> {
+    type Target = ByteMap<P>;
+
+    fn deref(&self) -> &ByteMap<P> {
+        &self.map
+    }
+}
+
+/// What a key holds.
+pub enum Value<'a, X> {
+    String(&'a [u8]),
+    Object(X),
+}
+
+impl<X: Weighed, P: Platform> ObjectMap<X, P> {
+    pub fn new() -> Result<Self> {
+        Ok(ObjectMap {
+            map: ByteMap::create()?,
+            listed: List { first: None, bytes: 0, platform: PhantomData },
+        })
+    }
+
+    pub fn value(&self, key: &[u8]) -> Option<Value<'_, &X>> {
+        let item = self.map.get_item(key)?;
+        Some(match object_in::<X>(item) {
+            // SAFETY: the record owns the object, and the map is borrowed.
+            Some(object) => Value::Object(unsafe { &(*object.as_ptr()).value }),
+            None => Value::String(item.value),
+        })
+    }
+
+    pub fn memory_usage(&self) -> usize {
+        self.map.memory_usage() + self.listed.bytes
+    }
+
+    /// `Some(None)` if the key holds a string.
+    pub fn object_mut(&mut self, key: &[u8]) -> Option<Option<ObjectMut<'_, X, P>>> {
+        let record = self.map.find(self.map.probe(key))?;
+        let object = object_in(self.map.item(record));
+        Some(object.map(|object| ObjectMut { home: self, record, object }))
+    }
+
+    pub fn set_string(&mut self, key: &[u8], value: &[u8]) -> Result<Change<'_, P>> {
+        Ok(self.map.prepare_set(key, value)?.with_owner(&mut self.listed))
+    }
+
+    pub fn set_object(&mut self, key: &[u8], value: X, is_listed: bool) -> Result<Change<'_, P>> {
+        let object = Boxed::<_, P>::new(Object { value, bytes: 0, previous: None, next: None })?.into_raw();
+        // Leak checkers see only aligned pointers. Keys start on a word, so zeros fill the key's last one.
+        let words = [[0; size_of::<usize>()], object.as_ptr().expose_provenance().to_ne_bytes()];
+        let padding = key.len().next_multiple_of(size_of::<usize>()) - key.len();
+        let address = &words.as_flattened()[size_of::<usize>() - padding..];
+        // SAFETY: the object is new. It is freed if no record takes it, and is this map's otherwise.
+        unsafe {
+            match self.map.set_item(Item { key, value: address, is_object: true }) {
+                Ok(change) => {
+                    self.listed.set_listed(object, is_listed);
+                    Ok(change.with_owner(&mut self.listed))
+                }
+                Err(failure) => {
+                    drop(Boxed::<_, P>::from_raw(object));
+                    Err(failure)
+                }
+            }
+        }
+    }
+
+    pub fn remove(&mut self, keys: &mut dyn Iterator<Item = &[u8]>) -> Change<'_, P> {
+        self.map.prepare_remove(keys).with_owner(&mut self.listed)
+    }
+
+    pub fn clear(&mut self) {
+        for item in self.map.items() {
+            // SAFETY: each item comes once, and the records go next.
+            unsafe { self.listed.release(item) }
+        }
+        self.map.clear();
+    }
+
+    /// Maintains the map, then calls `attend` on listed objects until about the deadline. Returns
+    /// whether work is still under way.
+    pub fn maintain(
+        &mut self,
+        deadline: Deadline,
+        attend: impl Fn(&mut X) -> Result<Attended>,
+    ) -> Result<bool> {
+        let mut is_unfinished = self.map.maintain_until(deadline)?;
+        let mut next = self.listed.first;
+        while let Some(object) = next {
+            // SAFETY: a listed object is live, and the map is borrowed exclusively.
+            unsafe {
+                next = (*object.as_ptr()).next;
+                let attended = attend(&mut (*object.as_ptr()).value)?;
+                self.listed.set_listed(object, attended != Attended::Done);
+                is_unfinished |= attended == Attended::Unfinished;
+                if attended != Attended::Waiting && deadline.has_passed() {
+                    return Ok(is_unfinished || next.is_some());
+                }
+            }
+        }
+        Ok(is_unfinished)
+    }
+}
+
+/// How far `maintain` got with one object.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Attended {
+    Done,
+    Unfinished,
+    /// It has work that cannot start yet.
+    Waiting,
+}
+
+impl<X: Weighed, P: Platform> Drop for ObjectMap<X, P> {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}
+
+/// An object that is being edited.
+pub struct ObjectMut<'m, X: Weighed, P: Platform> {
+    home: &'m mut ObjectMap<X, P>,
+    record: Record,
+    object: NonNull<Object<X>>,
+}
+
+impl<X: Weighed, P: Platform> ObjectMut<'_, X, P> {
+    pub fn set_listed(self, is_listed: bool) {
+        // SAFETY: the object is its map's, and this ends the borrow of it.
+        unsafe { self.home.listed.set_listed(self.object, is_listed) }
+    }
+
+    /// Removes the object's key.
+    pub fn remove(self) {
+        self.home.map.remove_record(self.record).with_owner(&mut self.home.listed).apply();
+    }
+}
+
+impl<X: Weighed, P: Platform> Deref for ObjectMut<'_, X, P> {
+    type Target = X;
+
+    fn deref(&self) -> &X {
+        // SAFETY: the record owns the object, and the map is borrowed exclusively.
+        unsafe { &(*self.object.as_ptr()).value }
+    }
+}
+
+impl<X: Weighed, P: Platform> DerefMut for ObjectMut<'_, X, P> {
+    fn deref_mut(&mut self) -> &mut X {
+        // SAFETY: the record owns the object, and the map is borrowed exclusively.
+        unsafe { &mut (*self.object.as_ptr()).value }
+    }
+}

@@ -1,0 +1,383 @@
+//! How the map stores a key and its value.
+//!
+//! ```text
+//! inline record    | next | hash | size, kind, lengths | key | value |
+//! indirect record  | next | hash | size, kind          | body |
+//! body             | hash | kind | key length | value length | key | value |
+//! ```
+//! A record is a node of the chains. It is indirect if its key or value is long, or if a new value
+//! did not fit: an overwrite must leave the record where it is, because iteration goes by address.
+
+use crate::chain::{Filters, Link, Node};
+use crate::table::OwnedNode;
+use core::cell::Cell;
+use core::ffi::c_void;
+use core::ptr::{self, NonNull};
+
+/// Records and bodies are multiples of this in size.
+const UNIT: usize = 8;
+const LONGEST_INLINE: usize = u8::MAX as usize;
+
+/// A key and its value, borrowed from the map or from the caller.
+#[derive(Clone, Copy)]
+pub struct Item<'a> {
+    pub key: &'a [u8],
+    pub value: &'a [u8],
+    /// The value is the address of an object that the map's owner manages.
+    pub(super) is_object: bool,
+}
+
+impl<'a> Item<'a> {
+    pub(super) fn new(key: &'a [u8], value: &'a [u8]) -> Self {
+        Item { key, value, is_object: false }
+    }
+
+    /// The size of an inline record for it. `None` if it needs a body.
+    #[inline]
+    pub(super) fn inline_bytes(&self) -> Option<usize> {
+        let is_short = self.key.len() <= LONGEST_INLINE && self.value.len() <= LONGEST_INLINE;
+        is_short
+            .then(|| (size_of::<Header>() + self.len()).next_multiple_of(UNIT).max(Record::INDIRECT_BYTES))
+    }
+
+    pub(super) fn body_bytes(&self) -> usize {
+        (size_of::<BodyHeader>() + self.len()).next_multiple_of(UNIT)
+    }
+
+    fn len(&self) -> usize {
+        self.key.len() + self.value.len()
+    }
+
+    fn kind(&self) -> Kind {
+        if self.is_object { Kind::Object } else { Kind::String }
+    }
+
+    /// # Safety
+    /// `text` holds a key and a value of these lengths, unchanged for `'a`.
+    #[inline]
+    unsafe fn at(text: NonNull<u8>, key_len: usize, value_len: usize, kind: Kind) -> Self {
+        // SAFETY: the caller's promise.
+        let (key, value) =
+            unsafe { core::slice::from_raw_parts(text.as_ptr(), key_len + value_len).split_at(key_len) };
+        Item { key, value, is_object: kind == Kind::Object }
+    }
+
+    /// # Safety
+    /// `text` has room for the key and the value, and overlaps neither.
+    #[inline]
+    unsafe fn copy_to(&self, text: NonNull<u8>) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            ptr::copy_nonoverlapping(self.key.as_ptr(), text.as_ptr(), self.key.len());
+            ptr::copy_nonoverlapping(
+                self.value.as_ptr(),
+                text.as_ptr().add(self.key.len()),
+                self.value.len(),
+            );
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Dead,
+    String,
+    Object,
+    Indirect,
+}
+
+#[repr(C)]
+pub struct Header {
+    next: Cell<*mut Header>,
+    hash: u32,
+    /// The space that the record takes up, which may be more than it needs.
+    units: u8,
+    kind: Cell<Kind>,
+    key_len: Cell<u8>,
+    value_len: Cell<u8>,
+}
+
+/// A handle to a record, live or dead. It is used only while its memory is allocated.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(transparent)]
+pub struct Record(NonNull<Header>);
+
+impl Record {
+    pub const INDIRECT_BYTES: usize = (size_of::<Header>() + size_of::<Body>()).next_multiple_of(UNIT);
+
+    /// A dead record, for `set_inline` or `set_body` to fill.
+    ///
+    /// # Safety
+    /// `memory` is new, and `bytes` long as `inline_bytes` or `INDIRECT_BYTES` gave.
+    #[inline]
+    pub unsafe fn new(memory: NonNull<u8>, bytes: usize, hash: u32) -> Self {
+        let (units, kind) = ((bytes / UNIT) as u8, Cell::new(Kind::Dead));
+        let header =
+            Header { next: Cell::default(), hash, units, kind, key_len: 0.into(), value_len: 0.into() };
+        // SAFETY: the caller's promise.
+        unsafe { memory.cast().write(header) };
+        Record(memory.cast())
+    }
+
+    /// # Safety
+    /// `new` made a record at this address, and its memory is still allocated.
+    #[inline]
+    pub unsafe fn at(memory: NonNull<u8>) -> Self {
+        Record(memory.cast())
+    }
+
+    #[inline]
+    fn header(&self) -> &Header {
+        // SAFETY: `new` wrote it, and the memory is still allocated.
+        unsafe { self.0.as_ref() }
+    }
+
+    #[inline]
+    fn payload(self) -> NonNull<u8> {
+        // SAFETY: every record is longer than its header.
+        unsafe { self.0.add(1) }.cast()
+    }
+
+    pub fn memory(self) -> NonNull<u8> {
+        self.0.cast()
+    }
+
+    #[inline]
+    pub fn hash(self) -> u32 {
+        self.header().hash
+    }
+
+    #[inline]
+    pub fn bytes(self) -> usize {
+        usize::from(self.header().units) * UNIT
+    }
+
+    /// How much of the record its arena should count as in use. The rest is waste, which a move would save.
+    ///
+    /// A record whose value outgrew it has a separate body, and costs every lookup a second cache miss.
+    /// Moving it would make it one piece again. So it is counted as almost all waste, which makes
+    /// compaction choose its slab sooner.
+    #[inline]
+    pub fn live_bytes(self) -> usize {
+        // SAFETY: only the lengths are read, at once.
+        match (self.body(), unsafe { self.item() }.inline_bytes()) {
+            (None, Some(needed)) => needed,
+            (Some(_), Some(_)) => UNIT,
+            (_, None) => Self::INDIRECT_BYTES,
+        }
+    }
+
+    #[inline]
+    pub fn is_dead(self) -> bool {
+        self.header().kind.get() == Kind::Dead
+    }
+
+    pub fn mark_dead(self) {
+        self.header().kind.set(Kind::Dead);
+    }
+
+    #[inline]
+    pub fn body(self) -> Option<Body> {
+        // SAFETY: `set_body` wrote the handle there.
+        (self.header().kind.get() == Kind::Indirect).then(|| unsafe { self.payload().cast().read() })
+    }
+
+    /// # Safety
+    /// The record is not dead, and is neither changed nor freed for `'a`.
+    #[inline]
+    pub unsafe fn item<'a>(self) -> Item<'a> {
+        let Header { kind, key_len, value_len, .. } = self.header();
+        // SAFETY: a live record owns its body, or else `set_inline` wrote that much text.
+        unsafe {
+            match self.body() {
+                Some(body) => body.item(),
+                None => Item::at(self.payload(), key_len.get().into(), value_len.get().into(), kind.get()),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn has_room_for(self, item: &Item) -> bool {
+        item.inline_bytes().is_some_and(|needed| needed <= self.bytes())
+    }
+
+    /// # Safety
+    /// The record has room for the item, and nothing borrowed from the record is in use.
+    #[inline]
+    pub unsafe fn set_inline(self, item: Item) {
+        self.header().kind.set(item.kind());
+        self.header().key_len.set(item.key.len() as u8);
+        self.header().value_len.set(item.value.len() as u8);
+        // SAFETY: the caller's promise.
+        unsafe { item.copy_to(self.payload()) }
+    }
+
+    /// # Safety
+    /// The record is inline and has room for its key with this string, and nothing borrowed from
+    /// it is in use.
+    #[inline]
+    pub unsafe fn set_string(self, value: &[u8]) {
+        self.header().kind.set(Kind::String);
+        self.header().value_len.set(value.len() as u8);
+        // SAFETY: the caller's promise.
+        unsafe { Item::new(&[], value).copy_to(self.payload().add(self.header().key_len.get().into())) }
+    }
+
+    /// # Safety
+    /// The record is live, its value is a string of this length, and no borrow of that is in use.
+    #[inline]
+    pub unsafe fn overwrite_value(self, value: &[u8]) {
+        // SAFETY: the caller's promise; the value follows the key, in the record or in its body.
+        unsafe {
+            let start = self.key().cast::<u8>().add(self.item().key.len());
+            start.copy_from_nonoverlapping(value.as_ptr(), value.len());
+        }
+    }
+
+    /// # Safety
+    /// The body is live, and nothing borrowed from the record is in use.
+    pub unsafe fn set_body(self, body: Body) {
+        self.header().kind.set(Kind::Indirect);
+        // SAFETY: every record has room for a handle.
+        unsafe { self.payload().cast().write(body) }
+    }
+
+    /// # Safety
+    /// The record is in no chain of the table, and `next` outlives this link to it.
+    pub unsafe fn set_next(self, next: Option<Record>) {
+        if let Some(link) = self.link() {
+            // SAFETY: no other thread can reach a record that is in no chain.
+            unsafe { link.set(next) };
+        }
+    }
+}
+
+impl OwnedNode for Record {
+    #[inline]
+    fn stored_hash(self) -> u64 {
+        self.hash().into()
+    }
+}
+
+#[repr(C, align(64))]
+struct Placeholder(Header);
+
+// SAFETY: nothing ever writes to it.
+unsafe impl Sync for Placeholder {}
+
+static PLACEHOLDER: Placeholder = Placeholder(Header {
+    next: Cell::new(ptr::null_mut()),
+    hash: 0,
+    units: 0,
+    kind: Cell::new(Kind::Dead),
+    key_len: Cell::new(0),
+    value_len: Cell::new(0),
+});
+
+// SAFETY: `Record` is a transparent wrapper of `NonNull`, and records are aligned to 8.
+unsafe impl Node for Record {
+    type Raw = Header;
+
+    /// The end of a 16-byte key and value.
+    const HOT_BYTES: usize = 47;
+    const FILTERS: Filters = Filters::OF_OWNED_TABLES;
+
+    #[inline]
+    fn placeholder() -> Self {
+        Record(NonNull::from(&PLACEHOLDER).cast())
+    }
+
+    #[inline]
+    fn raw(self) -> *mut Header {
+        self.0.as_ptr()
+    }
+
+    #[inline]
+    fn link<'n>(self) -> Option<Link<'n, Self>> {
+        // SAFETY: `next` holds null or a record, and lives as long as this one.
+        Some(unsafe { Link::in_cell(&self.header().next) })
+    }
+
+    #[inline]
+    fn key(self) -> *mut c_void {
+        self.body().map_or(self.payload(), Body::text).as_ptr().cast()
+    }
+
+    #[inline]
+    fn value(self) -> *mut c_void {
+        self.key()
+    }
+}
+
+#[repr(C)]
+struct BodyHeader {
+    hash: u32,
+    kind: Cell<Kind>,
+    key_len: u32,
+    value_len: u32,
+}
+
+/// A handle to the key and value of an indirect record. The hash leads back to that record.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Body(NonNull<BodyHeader>);
+
+impl Body {
+    /// # Safety
+    /// `memory` is new, and as long as the item's `body_bytes`.
+    pub unsafe fn new(memory: NonNull<u8>, hash: u32, item: Item) -> Self {
+        let (key_len, value_len) = (item.key.len() as u32, item.value.len() as u32);
+        let body = Body(memory.cast());
+        // SAFETY: the caller's promise.
+        unsafe {
+            body.0.write(BodyHeader { hash, kind: Cell::new(item.kind()), key_len, value_len });
+            item.copy_to(body.text());
+        }
+        body
+    }
+
+    /// # Safety
+    /// `new` made a body at this address, and its memory is still allocated.
+    pub unsafe fn at(memory: NonNull<u8>) -> Self {
+        Body(memory.cast())
+    }
+
+    fn header(&self) -> &BodyHeader {
+        // SAFETY: `new` wrote it, and the memory is still allocated.
+        unsafe { self.0.as_ref() }
+    }
+
+    fn text(self) -> NonNull<u8> {
+        // SAFETY: the text follows the header, or is empty and at the end of the allocation.
+        unsafe { self.0.add(1) }.cast()
+    }
+
+    pub fn memory(self) -> NonNull<u8> {
+        self.0.cast()
+    }
+
+    pub fn hash(self) -> u32 {
+        self.header().hash
+    }
+
+    pub fn bytes(self) -> usize {
+        // SAFETY: only the lengths are read, at once.
+        unsafe { self.item() }.body_bytes()
+    }
+
+    pub fn is_dead(self) -> bool {
+        self.header().kind.get() == Kind::Dead
+    }
+
+    pub fn mark_dead(self) {
+        self.header().kind.set(Kind::Dead);
+    }
+
+    /// # Safety
+    /// The body is neither changed nor freed for `'a`.
+    #[inline]
+    pub unsafe fn item<'a>(self) -> Item<'a> {
+        let BodyHeader { kind, key_len, value_len, .. } = self.header();
+        // SAFETY: `new` wrote that much text, and the caller keeps it as it is.
+        unsafe { Item::at(self.text(), *key_len as usize, *value_len as usize, kind.get()) }
+    }
+}

@@ -1,0 +1,145 @@
+//! Growing, shrinking and compacting: a little with each write, and the rest in `maintain`.
+
+use super::ByteMap;
+use super::record::{Body, Record};
+use crate::error::Result;
+use crate::os::Deadline;
+use crate::platform::{Platform, ResizeMode};
+
+/// Writes compact once the waste equals the live bytes. That costs about one move for each delete.
+const WRITES_TOLERATE: usize = 1;
+/// `maintain` goes on until the waste is the live bytes over this.
+const MAINTENANCE_TOLERATES: usize = 16;
+/// How much compaction a write pays for. The slab that is being emptied is at least half waste, so passing
+/// over two bytes of it frees at least one. Two bytes for each byte written would only keep the waste
+/// level, and four bring it down.
+const BYTES_PASSED_PER_BYTE_WRITTEN: usize = 4;
+
+/// The work between two readings of the clock.
+const BYTES_PER_ROUND: usize = 4096;
+
+#[doc(hidden)]
+impl<P: Platform> ByteMap<P> {
+    /// # Safety
+    /// The record is a live one of this map that is in no chain, and `buckets_for_adds` has succeeded.
+    #[inline]
+    pub(super) unsafe fn link(&mut self, record: Record) {
+        // SAFETY: the map frees a record only once it has left its chain.
+        unsafe { self.table.add(record) };
+        self.version += 1;
+    }
+
+    /// Makes room for `keys` in all. A rehash that is under way is finished first.
+    pub fn reserve_in_all(&mut self, keys: usize) -> Result {
+        self.prepare_storage(keys)?;
+        self.table.reserve(keys)
+    }
+
+    /// Whether `maintain` has anything to do, now or once the resize mode allows it.
+    pub fn needs_maintenance(&self) -> bool {
+        self.table.needs_maintenance() || self.needs_compaction(MAINTENANCE_TOLERATES)
+    }
+
+    /// Shrinks, rehashes and compacts until about the deadline, and for one round at least.
+    /// Returns whether a rehash or a compaction is still under way.
+    pub fn maintain_until(&mut self, deadline: Deadline) -> Result<bool> {
+        loop {
+            let can_rehash = self.table.maintain_for_a_round()?;
+            // Like a rehash, compaction writes to pages that a forked child shares.
+            let is_enabled = P::resize_mode() == ResizeMode::Enabled;
+            if is_enabled {
+                self.compact(BYTES_PER_ROUND, MAINTENANCE_TOLERATES, true)?;
+            }
+            let can_do_more = can_rehash || (is_enabled && self.needs_maintenance());
+            if !can_do_more || deadline.has_passed() {
+                return Ok(can_do_more || self.table.is_rehashing());
+            }
+        }
+    }
+
+    #[inline]
+    fn needs_compaction(&self, divisor: usize) -> bool {
+        self.arenas.as_ref().is_some_and(|arenas| {
+            arenas.records.needs_compaction(divisor) || arenas.bodies.needs_compaction(divisor)
+        })
+    }
+
+    /// Records may move only if the write added or removed a key, which ends every iteration.
+    #[inline]
+    pub(super) fn compact_after_writing(&mut self, bytes: usize, may_move_records: bool) {
+        if self.needs_compaction(WRITES_TOLERATE) {
+            // Without memory to move to, things stay where they are.
+            let _ = self.compact(
+                bytes.saturating_mul(BYTES_PASSED_PER_BYTE_WRITTEN),
+                WRITES_TOLERATE,
+                may_move_records,
+            );
+        }
+    }
+
+    /// Passes over about `budget` bytes of each arena. Records go first, since they may free bodies.
+    #[inline(never)]
+    fn compact(&mut self, budget: usize, divisor: usize, may_move_records: bool) -> Result {
+        let mut passed = 0;
+        while may_move_records
+            && passed < budget
+            && let Some(memory) = self.record_arena().and_then(|arena| arena.next_to_move(divisor))
+        {
+            // SAFETY: this arena holds only records, and has been told the size of each one passed.
+            passed += self.move_record(unsafe { Record::at(memory) })?;
+        }
+        passed = 0;
+        while passed < budget
+            && let Some(memory) = self.body_arena().and_then(|arena| arena.next_to_move(divisor))
+        {
+            // SAFETY: this arena holds only bodies, and has been told the size of each one passed.
+            passed += self.move_body(unsafe { Body::at(memory) })?;
+        }
+        Ok(())
+    }
+
+    /// Moves a record, unless it is dead, into its smallest form. Returns the bytes passed.
+    fn move_record(&mut self, old: Record) -> Result<usize> {
+        let bytes = old.bytes();
+        // SAFETY: the old record is freed last, and `new_record` writes only new memory.
+        let new = match (!old.is_dead()).then(|| (unsafe { old.item() }, old.body())) {
+            None => None,
+            Some((item, Some(body))) if item.inline_bytes().is_none() => {
+                Some(self.new_indirect_record(body)?)
+            }
+            Some((item, _)) => Some(self.new_record(old.hash(), item)?),
+        };
+        if let Some(arena) = self.record_arena() {
+            arena.pass(bytes);
+        }
+        if let Some(new) = new {
+            // SAFETY: the new record takes the old one's place. The body goes too unless the new one has it.
+            unsafe {
+                self.swap_in_chain(old, new);
+                if new.body().is_some() { self.free_record_alone(old) } else { self.free_record(old) }
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// Moves a body, unless it is dead. Returns the bytes passed.
+    fn move_body(&mut self, old: Body) -> Result<usize> {
+        let bytes = old.bytes();
+        // SAFETY: the old body is freed last, and `new_body` writes only new memory.
+        let new = if old.is_dead() { None } else { Some(self.new_body(old.hash(), unsafe { old.item() })?) };
+        if let Some(arena) = self.body_arena() {
+            arena.pass(bytes);
+        }
+        if let Some(new) = new {
+            let owner = self.table.place_where(old.hash().into(), |record| record.body() == Some(old));
+            // SAFETY: no string is borrowed during upkeep, and only this record pointed to the old body.
+            unsafe {
+                if let Some(place) = owner {
+                    place.node.set_body(new);
+                }
+                self.free_body(old);
+            }
+        }
+        Ok(bytes)
+    }
+}
