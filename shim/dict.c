@@ -813,7 +813,7 @@ static void dictShimDescribeValues(void) {}
 /* ---- 6. Let the host inline the calls that its prefetcher makes for every key. ----
  *
  * These give the same results as the library's functions, whose forms of an entry are drawn in
- * src/table/raw/entry.rs. The library's are weak symbols, so the linker takes these. They are weak
+ * src/host/raw/entry.rs. The library's are weak symbols, so the linker takes these. They are weak
  * too, so that a library in which they are not still links. */
 
 #if HAS_LINKS

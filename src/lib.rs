@@ -1,6 +1,7 @@
 //! Redis's dict as a C library. The C ABI in `ffi` is the whole public interface.
 //!
-//! Without `std` there is no global allocator, so no byte can bypass the host's.
+//! The algorithm and the byte map are in the crate `dictrs-core`. Every byte that they and this crate
+//! allocate comes from `memory::Library`, so none can bypass the host's allocator.
 #![no_std]
 
 // Tests and debug builds unwind, which takes std's panic runtime.
@@ -9,10 +10,10 @@ extern crate std;
 
 mod fatal;
 mod ffi;
+mod host;
 mod layout;
 mod lock;
 mod long_double;
-mod map;
 mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;
@@ -21,4 +22,3 @@ mod no_global_allocator;
 mod pipeline;
 mod status;
 mod store;
-mod table;

@@ -1,9 +1,9 @@
 //! Checking what C passes in.
 
 use crate::fatal;
+use crate::host::{Entry, HostDict};
 use crate::layout::{dict, dictEntry, dictrsEntryValue};
 use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, DICTRS_OK, Result, dictrsStatus};
-use crate::table::{Callbacks, Dict, Entry};
 use core::cell::Cell;
 
 /// For dict.h calls, which have no way to report NULL.
@@ -15,15 +15,15 @@ pub fn required<T>(argument: Option<T>, call: &str, problem: &str) -> T {
 /// # Safety
 /// `d` is NULL or a live dict from `dictCreate`.
 #[inline(always)]
-pub unsafe fn try_typed(d: *mut dict) -> Result<Callbacks> {
+pub unsafe fn try_typed(d: *mut dict) -> Result<HostDict> {
     // SAFETY: the caller's promise; `dictCreate` checked the type.
-    unsafe { Dict::from_raw(d).map(|dict| Callbacks::of(dict)).ok_or(DICTRS_NULL_ARGUMENT) }
+    unsafe { HostDict::from_raw(d).ok_or(DICTRS_NULL_ARGUMENT) }
 }
 
 /// # Safety
 /// As for `try_typed`.
 #[inline(always)]
-pub unsafe fn typed(d: *mut dict, call: &str) -> Callbacks {
+pub unsafe fn typed(d: *mut dict, call: &str) -> HostDict {
     // SAFETY: the caller's promise.
     required(unsafe { try_typed(d) }.ok(), call, "the dict is NULL")
 }

@@ -2,12 +2,15 @@
 
 use crate::ffi::arguments::{array, try_typed};
 use crate::ffi::dict::hashing::hash_bytes;
+use crate::host::HostDict;
 use crate::layout::dict;
-use crate::memory::prefetch;
 use crate::pipeline::slot::{SLOTS, slot_of};
 use crate::pipeline::{LookAhead, Target};
-use crate::table::{Callbacks, Keys, Reach, STAGES, Work};
 use core::ffi::{c_int, c_ulonglong, c_void};
+use dictrs_core::prefetch::Reach;
+use dictrs_core::prefetch::Work;
+use dictrs_core::prefetch::lookups::STAGES;
+use dictrs_core::prefetch::prefetch;
 
 /// What dictrsLookAhead remembers between calls. Start it as all zeros; there is nothing to
 /// release. One serves any number of clients, on one thread at a time.
@@ -30,7 +33,7 @@ fn hash_of(key: &[u8]) -> u64 {
 
 /// The caller has said that the keys, and any values, are pointers.
 #[inline]
-fn reach_of_keys(keys: Callbacks) -> Reach {
+fn reach_of_keys(keys: HostDict) -> Reach {
     let parts = if keys.optional().is_set { Reach::KEY } else { Reach::KEY_AND_VALUE };
     Reach { contents: keys.reach(Work::Walk).contents, ..parts }
 }
@@ -39,8 +42,8 @@ fn reach_of_keys(keys: Callbacks) -> Reach {
 const LAST_STAGE: usize = STAGES - 1;
 
 struct Database {
-    keys: Callbacks,
-    expiries: Option<Callbacks>,
+    keys: HostDict,
+    expiries: Option<HostDict>,
 }
 
 impl Target for Database {
@@ -51,10 +54,10 @@ impl Target for Database {
 
     #[inline]
     fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool {
-        let met_contents = self.keys.dict().warm_stage(stage, hashes, reach_of_keys(self.keys));
+        let met_contents = self.keys.prefetch_stage(stage, hashes, reach_of_keys(self.keys));
         if let Some(expiries) = self.expiries.filter(|_| stage < LAST_STAGE) {
             // Its values are times, and prefetching a number costs a page walk.
-            expiries.dict().warm_stage(stage, hashes, Reach::KEY);
+            expiries.prefetch_stage(stage, hashes, Reach::KEY);
         }
         met_contents || stage + 1 < LAST_STAGE
     }
@@ -74,7 +77,7 @@ struct Cluster {
 
 impl Cluster {
     #[inline]
-    fn dict(&self, store: *mut c_void, slot: usize) -> Option<Callbacks> {
+    fn dict(&self, store: *mut c_void, slot: usize) -> Option<HostDict> {
         let store = core::ptr::NonNull::new(store)?;
         // SAFETY: the host's function gets its own store and a valid slot, and gives a live dict or NULL.
         unsafe { try_typed((self.dict_of_slot)(store.as_ptr(), (slot % SLOTS) as c_int)) }.ok()
@@ -86,8 +89,8 @@ impl Target for Cluster {
     fn hash(&mut self, key: &[u8]) -> u64 {
         let slot = slot_of(key);
         for typed in [self.keys, self.expiries].into_iter().filter_map(|store| self.dict(store, slot)) {
-            prefetch(typed.dict().raw());
-            prefetch(typed.dict().raw().wrapping_add(1));
+            prefetch(typed.raw());
+            prefetch(typed.raw().wrapping_add(1));
         }
         hash_of(key) & ((1 << SLOT_SHIFT) - 1) | (slot as u64) << SLOT_SHIFT
     }
@@ -97,10 +100,10 @@ impl Target for Cluster {
         for &hash in hashes {
             let slot = (hash >> SLOT_SHIFT) as usize;
             if let Some(keys) = self.dict(self.keys, slot) {
-                met_contents |= keys.dict().warm_stage_of_shard(stage, hash, reach_of_keys(keys));
+                met_contents |= keys.prefetch_stage_of_shard(stage, hash, reach_of_keys(keys));
             }
             if let Some(expiries) = self.dict(self.expiries, slot).filter(|_| stage < LAST_STAGE) {
-                expiries.dict().warm_stage_of_shard(stage, hash, Reach::KEY);
+                expiries.prefetch_stage_of_shard(stage, hash, Reach::KEY);
             }
         }
         met_contents || stage + 1 < LAST_STAGE
@@ -141,8 +144,8 @@ pub unsafe extern "C" fn dictrsLookAhead(
 ) {
     // SAFETY: the caller passes live dicts or NULL.
     let (keys, expiries) = unsafe { (try_typed(keys).ok(), try_typed(expiries).ok()) };
-    if let Some(keys) = keys.filter(|keys| keys.dict().len() >= FEWEST_KEYS) {
-        let expiries = expiries.filter(|expiries| expiries.dict().len() > 0);
+    if let Some(keys) = keys.filter(|keys| keys.len() >= FEWEST_KEYS) {
+        let expiries = expiries.filter(|expiries| expiries.len() > 0);
         // SAFETY: the caller passes a state of its own and that many bytes.
         unsafe { offer(state, unread, len, &mut Database { keys, expiries }) }
     }
@@ -163,7 +166,7 @@ pub unsafe extern "C" fn dictrsLookAheadBySlot(
 ) {
     let Some(dict_of_slot) = dictOfSlot.filter(|_| keyCount >= FEWEST_KEYS) else { return };
     let mut cluster = Cluster { dict_of_slot, keys, expiries };
-    let only_dict = |store| cluster.dict(store, 0).map_or(core::ptr::null_mut(), |typed| typed.dict().raw());
+    let only_dict = |store| cluster.dict(store, 0).map_or(core::ptr::null_mut(), |typed| typed.raw());
     // SAFETY: the caller passes a state of its own and that many bytes, and its dicts are live.
     unsafe {
         if isCluster == 0 {

@@ -1,11 +1,11 @@
 //! The callbacks behind the ready-made `dictType`s.
 
 use crate::ffi::dict::hashing::{hash_bytes, hash_case_blind};
+use crate::host::HostDict;
 use crate::layout::{Dup, dictType, dictrsCompareContext, dictrsContext, dictrsHashValue};
 use crate::memory::heap::{self, Need};
 use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use crate::table::Callbacks;
 use core::ffi::{CStr, c_int, c_void};
 use core::ptr::{self, NonNull};
 
@@ -79,7 +79,7 @@ unsafe extern "C" fn free_string(_: dictrsContext, string: *mut c_void) {
 
 /// Runs a dup callback for a call that reports failure, keeping ours away from the handler.
 #[inline]
-pub fn try_copy(typed: Callbacks, dup: Option<Dup>, original: *mut c_void) -> Result<*mut c_void> {
+pub fn try_copy(typed: HostDict, dup: Option<Dup>, original: *mut c_void) -> Result<*mut c_void> {
     match dup {
         Some(dup) if !original.is_null() && ptr::fn_addr_eq(dup, copy_string as Dup) => {
             // SAFETY: what `copy_string` is given are C strings.

@@ -97,6 +97,7 @@ impl dict {
     }
 
     #[cfg(not(stored_keys))]
+    #[allow(dead_code, reason = "only the generations with links ask every dict for this")]
     pub fn set_takes_stored_keys(&self, _is_set: bool) {}
 
     /// Runs a comparison on its first argument.

@@ -31,6 +31,7 @@ pub(crate) struct OptionalMembers {
     pub on_release: Option<Hook>,
     pub entry_metadata_size: Option<unsafe extern "C" fn(*mut dict) -> usize>,
     pub dict_metadata_size: Option<MetadataSize>,
+    #[cfg_attr(not(opaque_entries), allow(dead_code, reason = "hosts move their entries by themselves"))]
     pub after_entry_moved: Option<unsafe extern "C" fn(*mut dict, *mut dictEntry)>,
     /// For keys as they are stored, where those differ from the keys that are looked up.
     pub stored_hash: Option<unsafe extern "C" fn(*const c_void) -> u64>,

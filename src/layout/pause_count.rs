@@ -65,6 +65,7 @@ pub enum Access {
     /// Other threads may be pausing it too.
     Shared,
     /// The call is about to change the dict, so it is alone, and can spare the locked instruction.
+    #[cfg_attr(not(opaque_entries), allow(dead_code, reason = "there is no delete in two phases"))]
     Exclusive,
 }
 

@@ -1,6 +1,9 @@
 //! The things that vary between generations, apart from their structs.
 #![allow(dead_code, reason = "each generation picks only some of these")]
 
+pub(crate) use dictrs_core::chain::Filters;
+pub(crate) use dictrs_core::table::ResizePolicy;
+
 /// All that the algorithm needs to know about a generation.
 pub(crate) struct Rules {
     pub entries: EntryForms,
@@ -10,7 +13,7 @@ pub(crate) struct Rules {
     pub quirks: Quirks,
 }
 
-/// What an entry pointer may point to. `table/raw/entry.rs` draws each form.
+/// What an entry pointer may point to. `host/raw/entry.rs` draws each form.
 #[derive(Clone, Copy)]
 pub(crate) enum EntryForms {
     /// Hosts read the entries, so there is only `dictEntry`.
@@ -23,17 +26,7 @@ pub(crate) enum EntryForms {
     SetsAndEmbeddedKeys,
 }
 
-/// Which tables have filter words behind their buckets.
-#[derive(Clone, Copy)]
-pub(crate) enum Filters {
-    Always,
-    /// All but those of four buckets, which the words would take from 32 bytes to 40.
-    ExceptInSmallest,
-    /// The host prefetches its lookups, which hides the cache misses that the words would save.
-    Never,
-}
-
-/// Where a dict's private state starts. `table/raw/private.rs` draws them.
+/// Where a dict's private state starts. `host/raw/private.rs` draws them.
 #[derive(Clone, Copy)]
 pub(crate) enum PrivatePlace {
     /// Right behind the struct.
@@ -42,55 +35,6 @@ pub(crate) enum PrivatePlace {
     AfterMetadata,
     /// Behind the host's metadata too. The struct has no padding, so the type is asked each time.
     WhereTheTypeSays,
-}
-
-/// When a table grows and shrinks, and how its entries move.
-#[derive(Clone, Copy)]
-pub(crate) struct ResizePolicy {
-    /// Growth makes room for twice the entries. Otherwise it makes room for one more.
-    pub doubles_entries: bool,
-    /// The entries a bucket at which a table grows although the host holds resizing back.
-    pub forced_load: usize,
-    /// How many times larger or smaller a target must be for its rehash to go on meanwhile.
-    pub forced_growth: usize,
-    pub forced_shrink: usize,
-    /// A delete starts a shrink once there are this many buckets an entry.
-    pub shrinks_at: Option<usize>,
-    /// `dictExpand` refuses to shrink.
-    pub expand_only_grows: bool,
-    /// A lookup moves the bucket of its own key, if that has yet to move.
-    pub moves_own_bucket: bool,
-    /// Resizing an empty table is a whole rehash, start and end, in one call.
-    pub swaps_empty_table: bool,
-}
-
-impl ResizePolicy {
-    /// Redis 3.0 to 6.0.
-    pub const DOUBLING: Self = ResizePolicy { doubles_entries: true, ..Self::GROW_ONLY };
-
-    /// Redis 6.2 to 7.2.
-    pub const GROW_ONLY: Self = ResizePolicy {
-        doubles_entries: false,
-        forced_load: 6,
-        forced_growth: 5,
-        forced_shrink: 5,
-        shrinks_at: None,
-        expand_only_grows: false,
-        moves_own_bucket: false,
-        swaps_empty_table: false,
-    };
-
-    /// Redis 7.4 and Valkey 8.0 on.
-    pub const GROW_AND_SHRINK: Self = ResizePolicy {
-        doubles_entries: false,
-        forced_load: 4,
-        forced_growth: 4,
-        forced_shrink: 32,
-        shrinks_at: Some(8),
-        expand_only_grows: true,
-        moves_own_bucket: true,
-        swaps_empty_table: true,
-    };
 }
 
 /// Small differences between releases that a host can see.

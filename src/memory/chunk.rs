@@ -1,10 +1,11 @@
 //! One block of a pool, cut into slots that each hold an entry.
 
-use super::block::{Block, SLICE};
+use super::Block;
 use crate::layout::dictEntry;
 use crate::status::Result;
 use core::cell::Cell;
 use core::ptr::NonNull;
+use dictrs_core::memory::SLICE;
 
 pub const SLOT: usize = size_of::<dictEntry>();
 pub const FIRST_SLOT: usize = size_of::<Header>().next_multiple_of(8);
@@ -66,9 +67,9 @@ impl Chunk {
         // SAFETY: the block is new, aligned by its allocator and larger than a header.
         unsafe {
             block.populate(0, SLICE);
-            block.start.cast().write(header);
+            block.start().cast().write(header);
         }
-        Ok(Chunk(block.start.cast()))
+        Ok(Chunk(block.start().cast()))
     }
 
     pub fn header(&self) -> &Header {
@@ -109,7 +110,8 @@ impl Chunk {
     }
 
     fn block(self) -> Block {
-        Block { start: self.0.cast(), bytes: self.header().bytes }
+        // SAFETY: `new` made a block of this size here.
+        unsafe { Block::from_parts(self.0.cast(), self.header().bytes) }
     }
 
     /// # Safety

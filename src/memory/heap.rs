@@ -6,6 +6,12 @@ use core::ffi::c_void;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+/// What malloc promises on every target, and what a host's allocator must.
+pub const ALIGNMENT: usize = 8;
+
+/// From this size on, calloc may get pages that are zero already, and leave them untouched.
+const SMALLEST_FOR_CALLOC: usize = 128 << 10;
+
 pub type Allocate = unsafe extern "C" fn(usize) -> *mut c_void;
 
 /// The functions that a host registers with `dictrsSetAllocator`.
@@ -67,7 +73,9 @@ impl Lease {
         core::mem::forget(self);
     }
 
-    pub fn end_kept() {
+    /// # Safety
+    /// A lease was kept for an object whose memory is now all freed. This is called once for it.
+    pub unsafe fn end_kept() {
         drop(Lease(()));
     }
 }
@@ -114,6 +122,10 @@ pub fn allocate(bytes: usize, need: Need) -> Result<NonNull<u8>> {
 pub fn allocate_zeroed(bytes: usize) -> Result<NonNull<u8>> {
     if let Some(host) = host() {
         return call(host.try_allocate_zeroed.unwrap_or(host.allocate_zeroed), bytes);
+    }
+    if bytes >= SMALLEST_FOR_CALLOC {
+        // SAFETY: calloc takes any size.
+        return NonNull::new(unsafe { libc::calloc(1, bytes) }.cast()).ok_or(DICTRS_NO_MEMORY);
     }
     // glibc's calloc skips its per-thread cache. black_box keeps these two from fusing into it.
     let memory = core::hint::black_box(call(libc::malloc, bytes)?);

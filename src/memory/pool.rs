@@ -3,10 +3,12 @@
 //! Entries never move, so a chunk goes back to the system when its last entry is freed.
 
 use super::chunk::{Chunk, FIRST_SLOT, FreeList, SLOT};
-use super::{Buffer, heap, pages};
+use super::{Buffer, Library, heap};
 use crate::layout::dictEntry;
 use crate::status::Result;
 use core::ptr::NonNull;
+use dictrs_core::memory::HUGE_PAGE;
+use dictrs_core::platform::Platform;
 
 const PAGE: usize = 4096;
 const LARGEST_CHUNK: usize = 1 << 20;
@@ -204,7 +206,7 @@ impl Pool {
         let bytes = (self.chunk_bytes / 16).max(self.chunk_bytes.clamp(16 * SLOT, PAGE / 2));
         match bytes {
             ..PAGE => bytes / SLOT * SLOT + FIRST_SLOT,
-            _ if pages::huge_pages() && self.chunk_bytes >= pages::HUGE_PAGE => pages::HUGE_PAGE,
+            _ if Library::wants_huge_pages() && self.chunk_bytes >= HUGE_PAGE => HUGE_PAGE,
             _ => (bytes / PAGE * PAGE).min(LARGEST_CHUNK),
         }
     }
@@ -215,7 +217,7 @@ impl Pool {
         if let Err(failure) = self.chunks.insert(self.rank(chunk.address()), chunk) {
             // SAFETY: the chunk is new, and was not stored.
             unsafe { chunk.free() };
-            return Err(failure);
+            return Err(failure.into());
         }
         self.chunk_bytes += chunk.header().bytes;
         self.list(chunk);

@@ -1,12 +1,14 @@
 //! The keyspace, with the byte-string table, the hash object and the ziplist under it.
 
 use super::{Script, Walk};
-use crate::map::Value;
+use crate::memory::Library;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE, Result};
 use crate::store::{Edit, Hash, Keyspace, Limits, List, Scan};
-use crate::table::{ResizeMode, resize_mode};
 use core::time::Duration;
+use dictrs_core::byte_map::Value;
 use dictrs_core::os::Deadline;
+use dictrs_core::platform::Platform;
+use dictrs_core::platform::ResizeMode;
 use std::collections::BTreeMap;
 use std::string::{String, ToString};
 use std::vec::Vec;
@@ -185,9 +187,9 @@ impl Run {
             4 => {
                 let mut check = |index: usize, found: Option<_>| {
                     assert_eq!(found.is_some(), self.map.contains_key(&keys[index]));
-                    Ok(())
+                    Ok::<(), ()>(())
                 };
-                self.db.keys.get_many(&mut slices, &mut check).unwrap();
+                self.db.keys.get_items(&mut slices, &mut check).unwrap();
             }
             5 => self.script.set_resize_mode(),
             6 => _ = self.db.maintain(Deadline::after(Duration::ZERO)).unwrap(),
@@ -196,7 +198,7 @@ impl Run {
                 let is_settled =
                     |key: &Bytes| !matches!(self.db.hash(key), Ok(Some(hash)) if hash.needs_maintenance());
                 assert!(
-                    resize_mode() != ResizeMode::Enabled
+                    Library::resize_mode() != ResizeMode::Enabled
                         || (!is_unfinished && self.map.keys().all(is_settled))
                 );
             }
@@ -223,7 +225,7 @@ impl Run {
         self.db.keys.audit();
         assert_eq!(self.db.keys.iter().count(), self.map.len());
         assert_eq!(
-            self.db.keys.random().is_some_and(|record| self.map.contains_key(record.key)),
+            self.db.keys.random_entry().is_some_and(|(key, _)| self.map.contains_key(key)),
             !self.map.is_empty()
         );
         for (key, held) in &self.map {

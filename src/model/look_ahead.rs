@@ -3,7 +3,7 @@
 use super::Script;
 use crate::pipeline::resp::LONGEST_KEY;
 use crate::pipeline::{LookAhead, Target};
-use crate::table::STAGES;
+use dictrs_core::prefetch::lookups::STAGES;
 use std::format;
 use std::vec::Vec;
 

@@ -1,11 +1,13 @@
 //! The byte-string map, with values of every size class, against a plain one.
 
 use super::Script;
-use crate::map::{Map, Position};
-use crate::status::{DICTRS_CHANGED, DICTRS_NOT_FOUND, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE};
-use crate::table::{ResizeMode, resize_mode};
+use crate::memory::Library;
+use crate::store::Map;
 use core::time::Duration;
-use dictrs_core::os::Deadline;
+use dictrs_core::Error;
+use dictrs_core::byte_map::Position;
+use dictrs_core::platform::Platform;
+use dictrs_core::platform::ResizeMode;
 use std::collections::{BTreeMap, BTreeSet};
 use std::vec::Vec;
 
@@ -41,9 +43,9 @@ impl Run {
         let before = self.model.len();
         self.model.extend(pairs.iter().map(|&(key, value)| (key.into(), value.into())));
         let added = if self.script.below(2) == 0 {
-            self.map.set_many(&mut pairs.into_iter()).unwrap().apply()
+            self.map.prepare_set_many(&mut pairs.into_iter()).unwrap().apply()
         } else {
-            pairs.iter().map(|(key, value)| self.map.set(key, value).unwrap().apply()).sum()
+            pairs.iter().map(|(key, value)| self.map.prepare_set(key, value).unwrap().apply()).sum()
         };
         assert_eq!(added, self.model.len() - before);
         self.may_have_moved |= added > 0;
@@ -56,8 +58,8 @@ impl Run {
         let mut after = self.model.clone();
         let expected = pairs.iter().try_for_each(|&(key, amount)| {
             let value = after.entry(key.into()).or_insert_with(|| [0; 8].into());
-            let count = i64::from_le_bytes(value[..].try_into().map_err(|_| DICTRS_WRONG_TYPE)?);
-            *value = count.checked_add(amount).ok_or(DICTRS_OVERFLOW)?.to_le_bytes().into();
+            let count = i64::from_le_bytes(value[..].try_into().map_err(|_| Error::NotACount)?);
+            *value = count.checked_add(amount).ok_or(Error::Overflow)?.to_le_bytes().into();
             Ok(())
         });
         let outcome = match pairs[..] {
@@ -74,7 +76,7 @@ impl Run {
     fn remove(&mut self, keys: &[Bytes]) {
         let before = self.model.len();
         self.model.retain(|key, _| !keys.contains(key));
-        let removed = self.map.remove(&mut keys.iter().map(Vec::as_slice)).apply();
+        let removed = self.map.prepare_remove(&mut keys.iter().map(Vec::as_slice)).apply();
         assert_eq!(removed, before - self.model.len());
         self.may_have_moved |= removed > 0;
     }
@@ -82,8 +84,8 @@ impl Run {
     fn maintain(&mut self) {
         self.may_have_moved = true;
         let budget = self.script.pick(&[Duration::ZERO, Duration::MAX]);
-        let is_unfinished = self.map.maintain(Deadline::after(budget)).unwrap();
-        if resize_mode() == ResizeMode::Enabled {
+        let is_unfinished = self.map.maintain(budget).unwrap();
+        if Library::resize_mode() == ResizeMode::Enabled {
             assert_eq!(is_unfinished, self.map.needs_maintenance());
             assert!(budget.is_zero() || !is_unfinished);
         }
@@ -95,13 +97,11 @@ impl Run {
             (self.owed, self.may_have_moved) = (self.model.keys().cloned().collect(), false);
         }
         for _ in 0..=self.script.below(40) {
-            match self.map.next(&mut self.position) {
-                Ok(item) => assert!(self.owed.remove(item.key) && self.model[item.key] == item.value),
-                Err(status) => {
-                    assert!(
-                        (status == DICTRS_NOT_FOUND && self.owed.is_empty())
-                            || (status == DICTRS_CHANGED && self.may_have_moved)
-                    );
+            // SAFETY: only the map has moved the position.
+            match unsafe { self.map.next_item(&mut self.position) } {
+                Ok(Some(item)) => assert!(self.owed.remove(item.key) && self.model[item.key] == item.value),
+                end => {
+                    assert!(if end.is_ok() { self.owed.is_empty() } else { self.may_have_moved });
                     self.position = Position::default();
                     return;
                 }
@@ -138,7 +138,7 @@ impl Run {
 pub fn check_map(bytes: &[u8]) {
     let mut script = Script::new(bytes);
     let _settings = script.configure();
-    let (map, position) = (Map::new().expect("memory"), Position::default());
+    let (map, position) = (Map::create().expect("memory"), Position::default());
     let mut run =
         Run { script, map, model: BTreeMap::new(), position, owed: BTreeSet::new(), may_have_moved: false };
     while !run.script.is_over() {
@@ -146,7 +146,7 @@ pub fn check_map(bytes: &[u8]) {
         run.map.audit();
         assert_eq!(run.map.len(), run.model.len());
         for (key, value) in &run.model {
-            assert_eq!(run.map.get(key).map(|item| item.value), Some(&value[..]));
+            assert_eq!(run.map.get(key), Some(&value[..]));
         }
     }
 }

@@ -19,7 +19,8 @@ pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
 use crate::memory::heap::{HostAllocator, set_host};
-use crate::table::{ResizeMode, set_resize_mode};
+use crate::memory::set_resize_mode;
+use dictrs_core::platform::ResizeMode;
 use dictrs_core::random::seed_sampler;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -6,10 +6,10 @@ use super::callbacks::{
 use super::{Script, Walk};
 use crate::ffi::dict::{DICT_OK, entries::*, lifetime::*, resizing::*, sampling::*, walking::*};
 use crate::ffi::extras::{batches::*, single::*};
+use crate::host::{Entry, HostDict, Node};
 use crate::layout::{dictEntry, dictIterator};
 use crate::memory::heap::Need;
 use crate::status::DICTRS_OK;
-use crate::table::{Callbacks, Dict, Entry, Node};
 use core::cell::RefCell;
 use core::ffi::c_void;
 use core::ptr::{null_mut, without_provenance_mut};
@@ -18,7 +18,7 @@ use std::vec::Vec;
 
 #[derive(Default)]
 struct Model {
-    dict: Option<Dict>,
+    dict: Option<HostDict>,
     script: Script,
     map: BTreeMap<u8, u8>,
     scan: Walk<u8>,
@@ -40,7 +40,7 @@ fn model<T>(access: impl FnOnce(&mut Model) -> T) -> T {
     MODEL.with_borrow_mut(access)
 }
 
-fn dict() -> Dict {
+fn dict() -> HostDict {
     model(|m| m.dict).expect("a run is under way")
 }
 
@@ -203,8 +203,7 @@ fn scan_step() {
     if cursor == 0 {
         model(|m| m.scan.owed = m.map.keys().copied().collect());
     }
-    // SAFETY: the dict's type lives for the whole run.
-    let next = unsafe { Callbacks::of(dict()) }.scan(
+    let next = dict().scan(
         cursor,
         |_, _| meddle(),
         |entry, _| {
@@ -264,10 +263,10 @@ fn audit() {
         assert_eq!(pair_in(entry.raw()), modelled_pair(key));
         hash_of(key)
     });
+    assert!(dict.is_paused() || dict.walk_count() == 0);
     assert_eq!(dict.len(), model(|m| m.map.len()));
     let mut visited = Vec::new();
-    // SAFETY: the dict's type lives for the whole run.
-    let outcome = unsafe { Callbacks::of(dict) }.visit(|entry| {
+    let outcome = dict.visit(|entry| {
         visited.push(number_in(entry.key()));
         true
     });
@@ -275,17 +274,17 @@ fn audit() {
     assert!(outcome.is_ok() && model(|m| m.map.keys().eq(&visited)));
     assert_eq!(live_objects(), FORM.get().objects_per_entry() * dict.len());
     assert_eq!(REHASH_IS_OPEN.get(), cfg!(auto_shrink) && dict.is_rehashing());
-    assert_eq!(BUCKETS.get(), if cfg!(links) { dict.slots() as i64 } else { 0 });
+    assert_eq!(BUCKETS.get(), if cfg!(links) { dict.total_size() as i64 } else { 0 });
 }
 
 pub fn check_raw_dict(bytes: &[u8]) {
     let mut script = Script::new(bytes);
     let _settings = script.configure();
     SPREAD.set(script.pick(&[(256, 0x9e37_79b9_7f4a_7c15), (256, 1), (256, 64), (7, 3), (1, 1)]));
-    let dict = Dict::create(0, Need::Fallible).expect("memory");
     FORM.set(script.pick(Form::ALL));
     let mut members = FORM.get().dict_type();
-    dict.fields().r#type.set(&raw mut members);
+    // SAFETY: the dict is released before this function returns.
+    let dict = unsafe { HostDict::create(&raw mut members, 0, Need::Fallible) }.expect("memory");
     MODEL.set(Model { dict: Some(dict), nesting: script.below(3), script, ..Model::default() });
     while !model(|m| m.script.is_over()) {
         match below(32) {

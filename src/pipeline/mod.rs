@@ -13,8 +13,8 @@
 pub mod resp;
 pub mod slot;
 
-use crate::table::STAGES;
 use dictrs_core::hash::sip::siphash;
+use dictrs_core::prefetch::lookups::STAGES;
 use resp::Reader;
 
 /// A group ends with the request that brings it to this many keys.

@@ -2,9 +2,10 @@
 
 use super::text::{Digits, Item, Text, parse_integer};
 use super::ziplist::Ziplist;
+use super::{Change, Map};
 use super::{List, Pair, Scan};
 use crate::long_double::{LongDouble, SumText};
-use crate::map::{Change, Map};
+use crate::memory::Boxed;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, Result};
 use core::iter::once;
 use dictrs_core::os::Deadline;
@@ -41,14 +42,15 @@ impl Limits {
 
 pub enum Hash {
     Ziplist(Ziplist),
-    Table(Map),
+    /// Boxed, so that the many small hashes of a keyspace do not pay for the size of a map.
+    Table(Boxed<Map>),
 }
 
-impl crate::map::Weighed for Hash {
+impl dictrs_core::byte_map::Weighed for Hash {
     fn memory_usage(&self) -> usize {
         match self {
             Hash::Ziplist(list) => list.allocated_bytes(),
-            Hash::Table(table) => table.memory_usage(),
+            Hash::Table(table) => size_of::<Map>() + table.memory_usage(),
         }
     }
 }
@@ -79,11 +81,11 @@ impl Default for Hash {
     }
 }
 
-fn to_table(list: &Ziplist) -> Result<Map> {
-    let mut table = Map::new()?;
+fn to_table(list: &Ziplist) -> Result<Boxed<Map>> {
+    let mut table = Boxed::new(Map::create()?)?;
     table.reserve(list.len())?;
     for (field, value) in list.pairs() {
-        table.set(&field.text(), &value.text())?.apply();
+        table.prepare_set(&field.text(), &value.text())?.apply();
     }
     Ok(table)
 }
@@ -99,7 +101,7 @@ impl Hash {
     pub fn get(&self, field: &[u8]) -> Option<Text<'_>> {
         match self {
             Hash::Ziplist(list) => list.get(field).map(Item::text),
-            Hash::Table(table) => table.get(field).map(|item| Text::Stored(item.value)),
+            Hash::Table(table) => table.get(field).map(Text::Stored),
         }
     }
 
@@ -108,7 +110,7 @@ impl Hash {
             Hash::Ziplist(list) => {
                 list.pairs().try_for_each(|(field, value)| visit(&field.text(), &value.text()))
             }
-            Hash::Table(table) => table.iter().try_for_each(|item| visit(item.key, item.value)),
+            Hash::Table(table) => table.iter().try_for_each(|(field, value)| visit(field, value)),
         }
     }
 
@@ -126,10 +128,10 @@ impl Hash {
     }
 
     /// Returns whether work is still under way.
-    pub fn maintain(&mut self, deadline: Deadline) -> Result<bool> {
+    pub fn maintain(&mut self, deadline: Deadline) -> core::result::Result<bool, dictrs_core::Error> {
         match self {
             Hash::Ziplist(_) => Ok(false),
-            Hash::Table(table) => table.maintain(deadline),
+            Hash::Table(table) => table.maintain_until(deadline),
         }
     }
 
@@ -140,7 +142,7 @@ impl Hash {
     ) -> Result<Edit<'_>> {
         let original = match self {
             Hash::Ziplist(list) => &*list,
-            Hash::Table(table) => return table.set_many(&mut pairs).map(Edit::InTable),
+            Hash::Table(table) => return Ok(Edit::InTable(table.prepare_set_many(&mut pairs)?)),
         };
         let mut draft = None;
         let mut fits = limits.allow(original, pairs.clone());
@@ -153,7 +155,7 @@ impl Hash {
             return Ok(self.replace_ziplist(draft));
         }
         let mut table = to_table(draft.as_ref().unwrap_or(original))?;
-        table.set_many(&mut pairs)?.apply();
+        table.prepare_set_many(&mut pairs)?.apply();
         Ok(Edit::Replace { old: self, new: Hash::Table(table) })
     }
 
@@ -181,7 +183,7 @@ impl Hash {
     pub fn remove(&mut self, fields: &mut dyn Iterator<Item = &[u8]>) -> Result<Edit<'_>> {
         let original = match self {
             Hash::Ziplist(list) => &*list,
-            Hash::Table(table) => return Ok(Edit::InTable(table.remove(fields))),
+            Hash::Table(table) => return Ok(Edit::InTable(table.prepare_remove(fields))),
         };
         let mut draft: Option<Ziplist> = None;
         for field in fields {

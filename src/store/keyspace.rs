@@ -1,8 +1,9 @@
 //! Keys that hold strings or hash objects.
 
+use super::ObjectMap;
 use super::{Edit, Hash, Limits};
-use crate::map::{Attended, ObjectMap, Value};
 use crate::status::{DICTRS_WRONG_TYPE, Result};
+use dictrs_core::byte_map::{Attended, Value};
 use dictrs_core::os::Deadline;
 
 /// The first step of a hash command. It returns the second.
@@ -63,12 +64,12 @@ impl Keyspace {
 
     /// Maintains the table of keys and every hash's. Returns whether work is still under way.
     pub fn maintain(&mut self, deadline: Deadline) -> Result<bool> {
-        self.keys.maintain(deadline, |hash| {
+        Ok(self.keys.maintain(deadline, |hash| {
             Ok(match (hash.maintain(deadline)?, hash.needs_maintenance()) {
                 (true, _) => Attended::Unfinished,
                 (false, true) => Attended::Waiting,
                 (false, false) => Attended::Done,
             })
-        })
+        })?)
     }
 }

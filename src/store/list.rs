@@ -16,7 +16,7 @@ impl List {
     #[inline]
     pub fn push(&mut self, item: Option<&[u8]>) -> Result {
         self.bytes.extend(item.unwrap_or_default())?;
-        self.lengths.push(item.map_or(MISSING, <[u8]>::len))
+        Ok(self.lengths.push(item.map_or(MISSING, <[u8]>::len))?)
     }
 
     /// Pushes a key, then its value if one is given.
@@ -26,7 +26,7 @@ impl List {
     }
 
     pub fn reserve(&mut self, items: usize) -> Result {
-        self.lengths.reserve(items)
+        Ok(self.lengths.reserve(items)?)
     }
 
     pub fn joined(&self) -> &[u8] {

@@ -1,4 +1,4 @@
-//! The structures that Redis builds on its dict. The byte-string map is `map::Map`.
+//! The structures that Redis builds on its dict.
 #![forbid(unsafe_code)]
 
 pub mod glob;
@@ -14,6 +14,13 @@ pub use hash::{Edit, Hash, Limits};
 pub use keyspace::{Keyspace, Prepare};
 pub use list::List;
 pub use scan::Scan;
+
+use crate::memory::Library;
+
+/// The core's byte map, on the library's allocator and settings.
+pub type Map = dictrs_core::ByteMap<Library>;
+pub type Change<'m> = dictrs_core::byte_map::Change<'m, Library>;
+type ObjectMap<X> = dictrs_core::byte_map::ObjectMap<X, Library>;
 
 /// A field or key, and its value.
 pub type Pair<'a> = (&'a [u8], &'a [u8]);

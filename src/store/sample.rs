@@ -1,7 +1,7 @@
 //! HRANDFIELD.
 
+use super::Map;
 use super::{Hash, List};
-use crate::map::Map;
 use crate::memory::Buffer;
 use crate::status::{DICTRS_INVALID_ARGUMENT, Result};
 use dictrs_core::random::Rng;
@@ -41,8 +41,8 @@ impl Hash {
     fn with_repeats(&self, wanted: usize, visit: Visit) -> Result {
         match self {
             Hash::Table(table) => {
-                for item in core::iter::from_fn(|| table.random()).take(wanted) {
-                    visit(item.key, item.value)?;
+                for (field, value) in core::iter::from_fn(|| table.random_entry()).take(wanted) {
+                    visit(field, value)?;
                 }
             }
             Hash::Ziplist(list) => {
@@ -75,12 +75,12 @@ impl Hash {
 }
 
 fn distinct_by_picking(table: &Map, wanted: usize, visit: Visit) -> Result {
-    let mut picked = Map::new()?;
+    let mut picked = Map::create()?;
     while picked.len() < wanted
-        && let Some(item) = table.random()
+        && let Some((field, value)) = table.random_entry()
     {
-        if picked.set(item.key, &[])?.apply() > 0 {
-            visit(item.key, item.value)?;
+        if picked.insert(field, [])? {
+            visit(field, value)?;
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! One call of SCAN or HSCAN.
 
+use super::Map;
 use super::{List, glob};
-use crate::map::Map;
 use crate::status::Result;
 
 pub struct Scan<'a> {
@@ -22,8 +22,10 @@ impl Scan<'_> {
 
     /// Returns the next cursor.
     pub fn run(&self, map: &Map, with_values: bool, out: &mut List) -> Result<usize> {
-        map.scan(self.cursor, self.count, &mut |item| {
-            self.offer(item.key, with_values.then_some(item.value), out)
-        })
+        let mut outcome = Ok(());
+        let next = map.scan(self.cursor as u64, self.count, |key, value| {
+            outcome = outcome.and_then(|()| self.offer(key, with_values.then_some(value), out));
+        });
+        outcome.map(|()| next as usize)
     }
 }

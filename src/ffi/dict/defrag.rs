@@ -2,9 +2,9 @@
 
 use super::scanning::{dictrsOnEntry, scan};
 use crate::ffi::arguments::typed;
+use crate::host::defrag::Mover;
+use crate::host::{Entry, Node};
 use crate::layout::dict;
-use crate::table::defrag::Mover;
-use crate::table::{Entry, Node};
 use core::ffi::{c_ulong, c_void};
 use core::ptr::NonNull;
 

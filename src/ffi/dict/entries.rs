@@ -2,45 +2,44 @@
 
 use super::ok_if;
 use crate::ffi::arguments::typed;
+use crate::host::{Added, Entry, HostDict, Node};
 use crate::layout::{RULES, dict, dictEntry};
-use crate::table::{Added, Callbacks, Entry, Keys, Node, OwningKeys};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 
 // Lookups in an empty dict may skip the hash, and hosts count on that for speed.
 
 #[inline(always)]
-fn find(typed: Callbacks, key: *const c_void) -> Option<Entry> {
-    if typed.dict().len() == 0 {
+fn find(typed: HostDict, key: *const c_void) -> Option<Entry> {
+    if typed.len() == 0 {
         return None;
     }
-    typed.find(key, typed.hash(key))
+    typed.find_entry(key, typed.hash(key))
 }
 
 /// Takes a key out, does `dispose` to its entry, and then lets the dict shrink.
 #[inline(always)]
-fn remove(typed: Callbacks, key: *const c_void, dispose: impl FnOnce(Entry)) -> Option<Entry> {
-    let dict = typed.dict();
-    if dict.len() == 0 && !dict.is_rehashing() {
+fn remove(mut typed: HostDict, key: *const c_void, dispose: impl FnOnce(Entry)) -> Option<Entry> {
+    if typed.len() == 0 && !typed.is_rehashing() {
         return None;
     }
-    let entry = dict.unlink(typed, key, typed.hash(key))?;
+    let entry = typed.unlink_key(key, typed.hash(key))?;
     dispose(entry);
-    dict.shrink_after_delete(typed);
+    typed.shrink_after_delete();
     Some(entry)
 }
 
 #[inline(never)]
-fn unlink(typed: Callbacks, key: *const c_void) -> Option<Entry> {
+fn unlink(typed: HostDict, key: *const c_void) -> Option<Entry> {
     remove(typed, key, |_| {})
 }
 
 #[inline(always)]
-fn add_key(typed: Callbacks, key: *mut c_void) -> Added {
+fn add_key(typed: HostDict, key: *mut c_void) -> Added {
     typed.add_key(key, typed.hash_for_add(key))
 }
 
-fn add_or_find(typed: Callbacks, key: *mut c_void) -> *mut dictEntry {
+fn add_or_find(typed: HostDict, key: *mut c_void) -> *mut dictEntry {
     let (Added::New(entry) | Added::Existing(entry)) = add_key(typed, key);
     entry.raw()
 }
@@ -151,7 +150,7 @@ pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c
     let typed = unsafe { typed(d, "dictDeleteNoFree") };
     let Some(entry) = unlink(typed, key) else { return ok_if(false) };
     // SAFETY: the entry was just unlinked from this dict, and is not followed again.
-    unsafe { typed.dict().free_unlinked_entry(entry) };
+    unsafe { typed.free_unlinked_entry(entry) };
     ok_if(true)
 }
 
@@ -171,7 +170,7 @@ pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, entry: *mut dictEnt
         if let Some(entry) = Entry::from_raw(entry) {
             let typed = typed(d, "dictFreeUnlinkedEntry");
             typed.destroy_contents(entry);
-            typed.dict().free_unlinked_entry(entry);
+            typed.free_unlinked_entry(entry);
         }
     }
 }
@@ -185,7 +184,7 @@ pub unsafe extern "C" fn dictFindEntryRefByPtrAndHash(
     hash: u64,
 ) -> *mut *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let dict = unsafe { typed(d, "dictFindEntryRefByPtrAndHash") }.dict();
+    let dict = unsafe { typed(d, "dictFindEntryRefByPtrAndHash") };
     let place = dict.place_where(hash, |entry| ptr::eq(entry.key(), oldptr));
-    place.map_or(ptr::null_mut(), |place| place.link.raw())
+    place.map_or(ptr::null_mut(), |place| place.link_address())
 }

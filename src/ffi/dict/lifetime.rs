@@ -2,19 +2,27 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{required, try_typed, typed};
+use crate::host::{HostDict, LARGEST_METADATA};
 use crate::layout::{dict, dictType, dictrsContext};
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
-use crate::table::{Callbacks, Dict, LARGEST_METADATA};
 use core::ffi::c_void;
 
 /// An empty dict with room for the type's metadata. `d` is what the type's callback is given.
-pub(super) fn allocate(members: &dictType, d: *mut dict, call: &str) -> Dict {
-    let bytes = Callbacks::metadata_bytes_of(members, d);
+///
+/// # Safety
+/// The type outlives the new dict.
+pub(super) unsafe fn allocate(members: *mut dictType, d: *mut dict, call: &str) -> HostDict {
+    // SAFETY: the type is live.
+    let bytes = HostDict::metadata_bytes_of(unsafe { &*members }, d);
     if bytes > LARGEST_METADATA {
         fatal::misuse(call, "the type asks for over 250,000 bytes of metadata");
     }
-    retry_or_abort(|| Dict::created_bytes(bytes), || Dict::create(bytes, Need::Vital))
+    // SAFETY: the caller vouches for the type.
+    retry_or_abort(
+        || HostDict::created_bytes(bytes),
+        || unsafe { HostDict::create(members, bytes, Need::Vital) },
+    )
 }
 
 /// What is wrong with a type, if anything.
@@ -39,14 +47,14 @@ unsafe fn create(callbacks: *mut dictType, privdata: *mut c_void) -> *mut dict {
     if let Some(fault) = fault_in(members) {
         fatal::misuse("dictCreate", fault);
     }
-    let dict = allocate(members, core::ptr::null_mut(), "dictCreate");
-    dict.fields().r#type.set(callbacks);
+    // SAFETY: dict.h has the host keep a type for as long as its dicts.
+    let dict = unsafe { allocate(callbacks, core::ptr::null_mut(), "dictCreate") };
     dict.fields().set_privdata(privdata);
     dict.raw()
 }
 
 /// @section Creating and releasing
-/// Creates an empty dict. The type must outlive it. Callbacks get privdata as their first argument.
+/// Creates an empty dict. The type must outlive it. HostDict get privdata as their first argument.
 #[cfg(privdata)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCreate(r#type: *mut dictType, privdata: *mut c_void) -> *mut dict {
@@ -84,7 +92,7 @@ pub unsafe extern "C" fn dictEmpty(
     // SAFETY: `d` is NULL or a live dict.
     unsafe {
         let typed = typed(d, "dictEmpty");
-        typed.dict().clear(typed, &|| {
+        typed.clear(&|| {
             if let Some(callback) = callback {
                 callback(typed.context());
             }

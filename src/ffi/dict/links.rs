@@ -2,17 +2,19 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{entry_of, put, required, typed};
+use crate::host::{Entry, Node};
 use crate::layout::{Access, Filters, RULES, dict, dictEntry, dictEntryLink};
-use crate::table::{Entry, Keys, Link, Node, OwningKeys, Place};
 use core::ffi::{c_int, c_void};
 use core::ptr::{self, NonNull};
+use dictrs_core::chain::Link;
+use dictrs_core::table::Place;
 
 const _: () = assert!(matches!(RULES.filters, Filters::Never), "a link comes without the hash for a filter");
 
 /// # Safety
 /// `link` is NULL, or a search gave it and it is still valid.
 #[inline(always)]
-unsafe fn link_of(link: dictEntryLink) -> Option<Link<Entry>> {
+unsafe fn link_of(link: dictEntryLink) -> Option<Link<'static, Entry>> {
     // SAFETY: the caller's promise.
     NonNull::new(link).map(|link| unsafe { Link::at(link.cast()) })
 }
@@ -29,19 +31,18 @@ pub unsafe extern "C" fn dictFindLink(
 ) -> dictEntryLink {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictFindLink") };
-    let dict = typed.dict();
-    if dict.len() == 0 {
+    if typed.len() == 0 {
         // SAFETY: `bucket` is NULL or writable.
         unsafe { put(bucket, ptr::null_mut()) };
         return ptr::null_mut();
     }
     let hash = typed.hash(key);
-    let found = dict.find(typed, hash, move |entry| typed.matches(key, entry));
+    let found = { typed }.find(hash, move |entry| typed.matches(key, entry));
     if !bucket.is_null() {
         // SAFETY: `bucket` is writable.
-        unsafe { bucket.write(dict.bucket_after_search(found, hash).map_or(ptr::null_mut(), Link::raw)) };
+        unsafe { bucket.write(typed.bucket_after_search(found, hash).map_or(ptr::null_mut(), Link::raw)) };
     }
-    found.map_or(ptr::null_mut(), |place| place.link.raw())
+    found.map_or(ptr::null_mut(), |place| place.link_address())
 }
 
 /// Stores a key, through keyDup. link, or *link, may be NULL, and the call then searches by itself.
@@ -93,7 +94,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     };
     // SAFETY: `table` is NULL or writable.
     unsafe { put(table, place.table as c_int) };
-    place.link.raw()
+    place.link_address()
 }
 
 /// The second half. Removes and destroys the entry that the link holds by now, and resumes
@@ -104,14 +105,15 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(d: *mut dict, link: dictEntryLin
     let Some(link) = (unsafe { link_of(link) }) else { return };
     let Some(node) = link.get() else { return };
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
-    let dict = typed.dict();
+    let mut typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
     // There is no filter word to keep up, so the key, which may be NULL by now, is not needed.
-    dict.detach(Place { table: usize::from(table != 0), link, node });
-    // SAFETY: it was just unlinked from this dict, and the caller gives it up.
-    unsafe { typed.destroy(node) };
-    dict.shrink_after_delete(typed);
-    dict.resume(Access::Exclusive);
+    // SAFETY: the host got the link from the first phase, has changed no chain since, and gives the entry up.
+    unsafe {
+        typed.detach(Place::new(usize::from(table != 0), link, node));
+        typed.destroy(node);
+    }
+    typed.shrink_after_delete();
+    typed.resume(Access::Exclusive);
 }
 
 /// Returns 1 if an entry is no more than its key, and takes no memory.

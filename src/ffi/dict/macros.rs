@@ -1,8 +1,8 @@
 //! The macros of dict.h as functions, for callers with no preprocessor.
 
 use crate::ffi::arguments::{entry_of, required, typed, with_value};
+use crate::host::Node;
 use crate::layout::{Access, dict, dictEntry, dictrsEntryValue, dictrsHashValue};
-use crate::table::{Keys, Node};
 use core::ffi::{c_int, c_ulong, c_void};
 
 /// @section Reading and writing entries and counts
@@ -97,7 +97,8 @@ pub unsafe extern "C" fn dictSetVal(d: *mut dict, entry: *mut dictEntry, val: *m
 pub unsafe extern "C" fn dictFreeKey(d: *mut dict, entry: *mut dictEntry) {
     // SAFETY: `d` is NULL or a live dict; `entry` is NULL or a live entry.
     let (typed, entry) = unsafe { (typed(d, "dictFreeKey"), entry_of(entry, "dictFreeKey")) };
-    typed.destroy_with(typed.members().keyDestructor, entry.key());
+    // SAFETY: the host asks for this itself, as with the macro of dict.h.
+    unsafe { typed.destroy_with(typed.members().keyDestructor, entry.key()) };
 }
 
 /// Calls valDestructor on an entry's value.
@@ -105,7 +106,8 @@ pub unsafe extern "C" fn dictFreeKey(d: *mut dict, entry: *mut dictEntry) {
 pub unsafe extern "C" fn dictFreeVal(d: *mut dict, entry: *mut dictEntry) {
     // SAFETY: `d` is NULL or a live dict; `entry` is NULL or a live entry.
     let (typed, entry) = unsafe { (typed(d, "dictFreeVal"), entry_of(entry, "dictFreeVal")) };
-    typed.destroy_with(typed.members().valDestructor, entry.value());
+    // SAFETY: the host asks for this itself, as with the macro of dict.h.
+    unsafe { typed.destroy_with(typed.members().valDestructor, entry.value()) };
 }
 
 /// Returns non-zero if keyCompare, or without it the pointers, say that two keys are equal.
@@ -126,33 +128,33 @@ pub unsafe extern "C" fn dictHashKey(d: *mut dict, key: *const c_void) -> dictrs
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSize(d: *mut dict) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictSize") }.dict().len() as c_ulong
+    unsafe { typed(d, "dictSize") }.len() as c_ulong
 }
 
 /// Returns the number of buckets in both tables.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSlots(d: *mut dict) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictSlots") }.dict().slots() as c_ulong
+    unsafe { typed(d, "dictSlots") }.total_size() as c_ulong
 }
 
 /// Returns 1 while entries are moving to a new table.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictIsRehashing(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictIsRehashing") }.dict().is_rehashing().into()
+    unsafe { typed(d, "dictIsRehashing") }.is_rehashing().into()
 }
 
 /// Stops lookups from moving entries, until as many dictResumeRehashing calls.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictPauseRehashing(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictPauseRehashing") }.dict().pause(Access::Shared, "dictPauseRehashing");
+    unsafe { typed(d, "dictPauseRehashing") }.pause(Access::Shared, "dictPauseRehashing");
 }
 
 /// Undoes one dictPauseRehashing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResumeRehashing(d: *mut dict) {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { typed(d, "dictResumeRehashing") }.dict().resume(Access::Shared);
+    unsafe { typed(d, "dictResumeRehashing") }.resume(Access::Shared);
 }

@@ -25,7 +25,7 @@ pub unsafe extern "C" fn dictMetadataSize(d: *mut dict) -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMetadata(d: *mut dict) -> *mut c_void {
     // SAFETY: `d` is NULL or a live dict.
-    unsafe { arguments::typed(d, "dictMetadata") }.dict().metadata()
+    unsafe { arguments::typed(d, "dictMetadata") }.metadata()
 }
 
 /// Returns the size of a dict's metadata.
@@ -33,10 +33,7 @@ pub unsafe extern "C" fn dictMetadata(d: *mut dict) -> *mut c_void {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMetadataSize(d: *mut dict) -> usize {
     // SAFETY: `d` is NULL or a live dict.
-    crate::table::Callbacks::metadata_bytes_of(
-        unsafe { arguments::typed(d, "dictMetadataSize") }.members(),
-        d,
-    )
+    crate::host::HostDict::metadata_bytes_of(unsafe { arguments::typed(d, "dictMetadataSize") }.members(), d)
 }
 
 /// Returns the address of the metadata behind an entry.
@@ -77,11 +74,10 @@ pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut c
     {
         crate::fatal::misuse(CALL, "the new type's entries have another form");
     }
-    let moved = super::lifetime::allocate(new, typed.dict().raw(), CALL);
-    moved.fields().r#type.set(typeWithMeta);
-    // SAFETY: `moved` is new, and the caller's pointer to the old dict is replaced.
+    // SAFETY: the host keeps the type, `moved` is new, and the caller's pointer to the old dict is replaced.
     unsafe {
-        typed.dict().move_to(moved);
+        let moved = super::lifetime::allocate(typeWithMeta, typed.raw(), CALL);
+        typed.move_to(moved);
         d.write(moved.raw());
     }
 }

@@ -1,8 +1,8 @@
 //! What hosts need once they can no longer read an entry themselves.
 
 use crate::ffi::arguments::{entry_of, typed, with_value};
+use crate::host::{ENTRY_BYTES, Entry, Node};
 use crate::layout::{dict, dictEntry, dictrsEntryValue};
-use crate::table::{ENTRY_BYTES, Entry, Node};
 
 /// # Safety
 /// `entry` is NULL or a live entry.
@@ -61,8 +61,8 @@ pub unsafe extern "C" fn dictGetNext(entry: *const dictEntry) -> *mut dictEntry 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMemUsage(d: *const dict) -> usize {
     // SAFETY: `d` is NULL or a live dict.
-    let dict = unsafe { typed(d.cast_mut(), "dictMemUsage") }.dict();
-    dict.len() * ENTRY_BYTES + dict.slots() * size_of::<usize>()
+    let dict = unsafe { typed(d.cast_mut(), "dictMemUsage") };
+    dict.len() * ENTRY_BYTES + dict.total_size() * size_of::<usize>()
 }
 
 /// Returns the size of a full entry.

@@ -2,8 +2,8 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{put, typed};
+use crate::host::{Entry, Node};
 use crate::layout::{dict, dictEntry};
-use crate::table::{Entry, Node};
 use core::ffi::c_void;
 use core::ptr;
 
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictFindPositionForInsert(
     let found = typed.find_for_add(key, hash);
     // SAFETY: `existing` is NULL or writable.
     unsafe { put(existing, Entry::raw_or_null(found)) };
-    if found.is_some() { ptr::null_mut() } else { typed.required_table().head(hash as usize).raw().cast() }
+    if found.is_some() { ptr::null_mut() } else { typed.required_buckets().head(hash as usize).raw().cast() }
 }
 
 /// The second half. Stores an equal key as it is, without keyDup, and returns its entry. Other
@@ -53,7 +53,7 @@ pub unsafe extern "C" fn dictFindByHash(d: *mut dict, key: *const c_void, hash: 
 pub unsafe extern "C" fn dictAddNonExistsByHash(d: *mut dict, key: *mut c_void, hash: u64) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictAddNonExistsByHash") };
-    typed.dict().prepare_for_add(typed, hash);
+    typed.prepare_for_add(hash);
     typed.copy_and_insert(key, hash).raw()
 }
 
@@ -66,7 +66,7 @@ pub unsafe extern "C" fn dictFindByHashAndPtr(
     hash: u64,
 ) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let dict = unsafe { typed(d, "dictFindByHashAndPtr") }.dict();
+    let dict = unsafe { typed(d, "dictFindByHashAndPtr") };
     Entry::raw_or_null(dict.place_where(hash, |entry| ptr::eq(entry.key(), oldptr)).map(|place| place.node))
 }
 

@@ -3,9 +3,10 @@
 use super::ok_if;
 use crate::ffi::arguments::typed;
 use crate::layout::dict;
-use crate::table::{ResizeMode, set_resize_mode};
+use crate::memory::set_resize_mode;
 use core::ffi::{c_int, c_uint, c_ulong};
 use core::time::Duration;
+use dictrs_core::platform::ResizeMode;
 
 /// One of the DICT_RESIZE_ constants.
 pub type dictResizeEnable = c_uint;
@@ -24,16 +25,16 @@ pub const DICT_RESIZE_FORBID: dictResizeEnable = 2;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictExpand") };
-    ok_if(typed.dict().expand(typed, size as usize) == Ok(true))
+    let mut typed = unsafe { typed(d, "dictExpand") };
+    ok_if(typed.expand(size as usize) == Ok(true))
 }
 
 /// As dictExpand, but returns DICT_ERR only when the table cannot be allocated.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictTryExpand") };
-    ok_if(typed.dict().expand(typed, size as usize).is_ok())
+    let mut typed = unsafe { typed(d, "dictTryExpand") };
+    ok_if(typed.expand(size as usize).is_ok())
 }
 
 /// Starts a rehash into the smallest table that fits the entries. Returns DICT_ERR where
@@ -41,8 +42,8 @@ pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictResize") };
-    ok_if(typed.dict().resize_to_fit(typed) == Ok(true))
+    let mut typed = unsafe { typed(d, "dictResize") };
+    ok_if(typed.resize_to_fit() == Ok(true))
 }
 
 /// Moves up to n non-empty buckets and passes at most 10 n empty ones, even while paused. A
@@ -50,8 +51,8 @@ pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictRehash") };
-    typed.dict().rehash(typed, n.try_into().unwrap_or(usize::MAX)).into()
+    let mut typed = unsafe { typed(d, "dictRehash") };
+    typed.rehash(n.try_into().unwrap_or(usize::MAX)).into()
 }
 
 /// Rehashes in rounds of 100 buckets for about ms milliseconds, unless paused. Returns 100 for
@@ -59,9 +60,9 @@ pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictRehashMilliseconds") };
+    let mut typed = unsafe { typed(d, "dictRehashMilliseconds") };
     let budget = Duration::from_millis(ms.try_into().unwrap_or(0));
-    typed.dict().rehash_for(typed, budget).try_into().unwrap_or(c_int::MAX)
+    typed.rehash_for(budget).try_into().unwrap_or(c_int::MAX)
 }
 
 /// Lets all dicts grow and shrink. This is the mode at start.

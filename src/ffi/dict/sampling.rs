@@ -2,8 +2,8 @@
 
 use crate::fatal;
 use crate::ffi::arguments::typed;
+use crate::host::{Entry, Node};
 use crate::layout::{dict, dictEntry};
-use crate::table::{Entry, Node};
 use core::ffi::c_uint;
 
 /// @section Sampling
@@ -11,16 +11,16 @@ use core::ffi::c_uint;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictGetRandomKey") };
-    Entry::raw_or_null(typed.dict().random_entry(typed))
+    let mut typed = unsafe { typed(d, "dictGetRandomKey") };
+    Entry::raw_or_null(typed.random_entry())
 }
 
 /// As dictGetRandomKey, but slower and almost exactly even.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictGetFairRandomKey") };
-    Entry::raw_or_null(typed.dict().fair_random_entry(typed))
+    let mut typed = unsafe { typed(d, "dictGetFairRandomKey") };
+    Entry::raw_or_null(typed.fair_random_entry())
 }
 
 /// Stores up to count distinct entries from a random place, and returns how many. Its time is
@@ -36,8 +36,7 @@ pub unsafe extern "C" fn dictGetSomeKeys(
     }
     // SAFETY: `d` is NULL or a live dict; `entries` is NULL or writable; every slot is below `count`.
     unsafe {
-        let typed = typed(d, "dictGetSomeKeys");
-        typed.dict().some_entries(typed, count as usize, |slot, entry| entries.add(slot).write(entry.raw()))
-            as c_uint
+        let mut typed = typed(d, "dictGetSomeKeys");
+        typed.some_entries(count as usize, |slot, entry| entries.add(slot).write(entry.raw())) as c_uint
     }
 }

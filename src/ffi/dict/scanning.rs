@@ -1,8 +1,8 @@
 //! The scan, whose callbacks differ between generations.
 
 use crate::ffi::arguments::{required, typed};
+use crate::host::{HostDict, Node};
 use crate::layout::{dict, dictEntry};
-use crate::table::{Callbacks, Node};
 use core::ffi::{c_ulong, c_void};
 
 /// What a scan calls for each entry.
@@ -18,7 +18,7 @@ pub type dictrsOnEntry =
 /// `on_entry` accepts `privdata`.
 #[inline(always)]
 pub(super) unsafe fn scan(
-    typed: Callbacks,
+    typed: HostDict,
     cursor: c_ulong,
     on_bucket: impl Fn(usize, usize),
     on_entry: dictrsOnEntry,
@@ -28,12 +28,11 @@ pub(super) unsafe fn scan(
     let on_entry = required(on_entry, call, "the entry callback is NULL");
     // SAFETY: the host's callback gets its own privdata and a live entry.
     #[cfg(not(links))]
-    let report = |entry: crate::table::Entry, _| unsafe { on_entry(privdata, entry.raw()) };
+    let report = |entry: crate::host::Entry, _| unsafe { on_entry(privdata, entry.raw()) };
     #[cfg(links)]
-    let report = |entry: crate::table::Entry, (table, index)| {
+    let report = |entry: crate::host::Entry, (table, index)| {
         // An earlier callback may have freed the entry before this one, so the link is found afresh.
-        let link =
-            typed.dict().link_in_bucket(table, index, entry).map_or(core::ptr::null_mut(), |link| link.raw());
+        let link = typed.link_in_bucket(table, index, entry).map_or(core::ptr::null_mut(), |link| link.raw());
         // SAFETY: the host's callback gets its own privdata, a live entry, and its link.
         unsafe { on_entry(privdata, entry.raw(), link) }
     };
@@ -58,10 +57,9 @@ pub unsafe extern "C" fn dictScan(
     // SAFETY: `d` is NULL or a live dict; the callbacks get the host's privdata and live pointers.
     unsafe {
         let typed = typed(d, "dictScan");
-        let dict = typed.dict();
-        let context = dict.fields().bucket_context(d, privdata);
+        let context = typed.fields().bucket_context(d, privdata);
         let on_bucket = |table, index| {
-            if let (Some(on_bucket), Some(buckets)) = (onBucket, dict.table(table)) {
+            if let (Some(on_bucket), Some(buckets)) = (onBucket, typed.buckets(table)) {
                 on_bucket(context, buckets.head(index).raw());
             }
         };

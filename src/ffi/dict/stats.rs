@@ -2,15 +2,17 @@
 
 use crate::ffi::arguments::typed;
 use crate::ffi::c_text::CText;
-use crate::layout::dict;
-use crate::table::Dict;
+use crate::host::HostDict;
+use crate::layout::{RULES, dict};
 use core::ffi::c_char;
 
 /// # Safety
 /// `buffer` is NULL or holds `size` bytes.
-unsafe fn write_stats(dict: Dict, with_chains: bool, buffer: *mut c_char, size: usize) {
+unsafe fn write_stats(dict: HostDict, with_chains: bool, buffer: *mut c_char, size: usize) {
     // SAFETY: the caller's promise.
-    unsafe { CText::fill(buffer, size, &|out| dict.write_stats(with_chains, out)) };
+    unsafe {
+        CText::fill(buffer, size, &|out| dict.write_stats(with_chains, RULES.quirks.titles_empty_table, out))
+    };
 }
 
 /// @section Statistics
@@ -19,7 +21,7 @@ unsafe fn write_stats(dict: Dict, with_chains: bool, buffer: *mut c_char, size: 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetStats(buf: *mut c_char, bufsize: usize, d: *mut dict) {
     // SAFETY: `buf` is NULL or as large as its size says; `d` is NULL or a live dict.
-    unsafe { write_stats(typed(d, "dictGetStats").dict(), true, buf, bufsize) }
+    unsafe { write_stats(typed(d, "dictGetStats"), true, buf, bufsize) }
 }
 
 /// @section Statistics
@@ -34,7 +36,7 @@ pub unsafe extern "C" fn dictGetStats(
     full: core::ffi::c_int,
 ) {
     // SAFETY: `buf` is NULL or holds `bufsize` bytes, and `d` is NULL or a live dict.
-    unsafe { write_stats(typed(d, "dictGetStats").dict(), full != 0, buf, bufsize) }
+    unsafe { write_stats(typed(d, "dictGetStats"), full != 0, buf, bufsize) }
 }
 
 /// Prints the report of dictGetStats to standard output.
@@ -44,7 +46,7 @@ pub unsafe extern "C" fn dictPrintStats(d: *mut dict) {
     let mut report = [0; 8192];
     // SAFETY: `d` is NULL or a live dict; the report is a terminated string.
     unsafe {
-        write_stats(typed(d, "dictPrintStats").dict(), true, report.as_mut_ptr(), report.len());
+        write_stats(typed(d, "dictPrintStats"), true, report.as_mut_ptr(), report.len());
         libc::printf(c"%s".as_ptr(), report.as_ptr());
     }
 }

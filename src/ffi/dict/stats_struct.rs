@@ -3,13 +3,13 @@
 use crate::fatal;
 use crate::ffi::arguments::{required, typed};
 use crate::ffi::c_text::CText;
-use crate::layout::dict;
-use crate::memory::Boxed;
+use crate::layout::{RULES, dict};
+use crate::memory::handle;
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
-use crate::table::stats::{CHAIN_LENGTHS, TableStats};
 use core::ffi::{c_char, c_int, c_ulong};
 use core::ptr::{self, NonNull};
+use dictrs_core::table::stats::{CHAIN_LENGTHS, TableStats};
 
 /// The figures of one table. Only dictGetStatsHt can make them.
 #[repr(C)]
@@ -70,8 +70,8 @@ pub unsafe extern "C" fn dictGetStatsHt(d: *mut dict, htidx: c_int, full: c_int)
         fatal::misuse("dictGetStatsHt", "the table is neither 0 nor 1");
     }
     // SAFETY: `d` is NULL or a live dict.
-    let stats = unsafe { typed(d, "dictGetStatsHt") }.dict().stats(htidx as usize, full != 0);
-    let allocate = || Boxed::hand_over(Need::Vital, || Ok(to_c(&stats, ptr::null_mut())));
+    let stats = unsafe { typed(d, "dictGetStatsHt") }.stats(htidx as usize, full != 0);
+    let allocate = || handle::hand_over(Need::Vital, || Ok(to_c(&stats, ptr::null_mut())));
     let owned = retry_or_abort(size_of::<OwnedStats>, allocate);
     // SAFETY: the allocation is new, and a `usize` is an `unsigned long` on every target.
     unsafe { (*owned).public.clvector = (&raw mut (*owned).with_length).cast() };
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn dictGetStatsMsg(
     // SAFETY: `buf` is NULL or holds `bufsize` bytes; `stats` is NULL or came from `dictGetStatsHt`.
     unsafe {
         let stats = read(stats, "dictGetStatsMsg");
-        CText::fill(buf, bufsize, &|out| stats.write(full != 0, out))
+        CText::fill(buf, bufsize, &|out| stats.write(full != 0, RULES.quirks.titles_empty_table, out))
     }
 }
 
@@ -109,6 +109,6 @@ pub unsafe extern "C" fn dictGetStatsMsg(
 pub unsafe extern "C" fn dictFreeStats(stats: *mut dictStats) {
     if let Some(owned) = NonNull::new(stats.cast::<OwnedStats>()) {
         // SAFETY: `dictGetStatsHt` made it, and the caller gives it up.
-        unsafe { Boxed::take_back(owned) }
+        unsafe { handle::take_back(owned) }
     }
 }

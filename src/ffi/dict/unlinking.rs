@@ -1,8 +1,8 @@
 //! A delete in two calls, as Redis 7.2 to 8.0 have it.
 
 use crate::ffi::arguments::{put, typed};
+use crate::host::{Entry, Node};
 use crate::layout::{Access, dict, dictEntry};
-use crate::table::{Entry, Node, OwningKeys};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     };
     // SAFETY: `link` and `table` are NULL or writable.
     unsafe {
-        put(link, place.link.raw());
+        put(link, place.link_address());
         put(table, place.table as c_int);
     }
     place.node.raw()
@@ -39,13 +39,14 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     // SAFETY: `entry` is NULL or a live entry.
     let Some(entry) = (unsafe { Entry::from_raw(entry) }) else { return };
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
-    let dict = typed.dict();
-    if let Some((place, bucket)) = dict.place_again(typed, entry, usize::from(table != 0), link) {
-        dict.unlink_at(typed, place, bucket);
-        // SAFETY: it was just unlinked from this dict, and the caller gives it up.
-        unsafe { typed.destroy(entry) };
-        dict.shrink_after_delete(typed);
+    let mut typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
+    if let Some((place, bucket)) = typed.place_again(entry, usize::from(table != 0), link) {
+        // SAFETY: the place was found just now, and the caller gives the entry up.
+        unsafe {
+            typed.unlink_at(place, bucket);
+            typed.destroy(entry);
+        }
+        typed.shrink_after_delete();
     }
-    dict.resume(Access::Exclusive);
+    typed.resume(Access::Exclusive);
 }

@@ -2,35 +2,38 @@
 
 use super::single::try_add;
 use crate::ffi::arguments::{array, not_null, status, try_typed};
+use crate::host::{Entry, HostDict, Node};
 use crate::layout::{Access, dict, dictEntry};
-use crate::memory::{Buffer, prefetch};
+use crate::memory::Buffer;
 use crate::status::{DICTRS_EXISTS, Result, dictrsStatus};
-use crate::table::{Callbacks, Entry, Keys, Node, Reach, Work};
 use core::ffi::c_void;
+use dictrs_core::prefetch::Reach;
+use dictrs_core::prefetch::Work;
+use dictrs_core::prefetch::prefetch;
 
 const KEY_PREFETCH_DISTANCE: usize = 32;
 
 /// Calls `work` with the position, the probe and the hash of each key. `probe_of` makes the probe.
 #[inline(always)]
 fn for_each_probe(
-    typed: Callbacks,
+    typed: HostDict,
     keys: &[*const c_void],
     probe_of: impl Fn(*const c_void) -> *const c_void,
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
-    let are_pointers = typed.dict().is_cold() && typed.reach(Work::Hash).keys;
+    let are_pointers = typed.is_cold() && typed.reach(Work::Hash).keys;
     let probes = keys.iter().enumerate().map(|(index, &key)| {
         if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
             prefetch(later);
         }
         probe_of(key)
     });
-    typed.dict().for_each_warmed(typed, probes, work)
+    typed.for_each_prefetched(probes, move |key| typed.hash(key), work)
 }
 
 #[inline(always)]
 fn for_each(
-    typed: Callbacks,
+    typed: HostDict,
     keys: &[*const c_void],
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
@@ -53,18 +56,18 @@ pub unsafe extern "C" fn dictrsFindMany(
         if count > 0 {
             not_null(found)?;
         }
-        let epoch = typed.dict().epoch();
+        let epoch = typed.epoch();
         for_each(typed, keys, |index, key, hash| {
-            found.add(index).write(Entry::raw_or_null(typed.find(key, hash)));
+            found.add(index).write(Entry::raw_or_null(typed.find_entry(key, hash)));
             Ok(())
         })?;
         // A rehash replaces the entries of a set, so a later find may have freed an earlier result.
-        if typed.optional().is_set && typed.dict().epoch() != epoch {
-            typed.dict().pause(Access::Shared, "dictrsFindMany");
+        if typed.optional().is_set && typed.epoch() != epoch {
+            typed.pause(Access::Shared, "dictrsFindMany");
             for (index, &key) in keys.iter().enumerate() {
                 found.add(index).write(Entry::raw_or_null(typed.find_out_of_line(key, typed.hash(key))));
             }
-            typed.dict().resume(Access::Shared);
+            typed.resume(Access::Shared);
         }
         Ok(())
     })
@@ -91,7 +94,7 @@ pub unsafe extern "C" fn dictrsAddMany(
             let value = if vals.is_null() { core::ptr::null_mut() } else { vals.add(index).read() };
             match try_add(typed, keys[index].cast_mut(), value, hash) {
                 Err(failure) if failure != DICTRS_EXISTS => Err(failure),
-                outcome => is_new.push(outcome.is_ok()),
+                outcome => Ok(is_new.push(outcome.is_ok())?),
             }
         });
         if outcome.is_err() {
@@ -121,7 +124,7 @@ pub unsafe extern "C" fn dictrsDeleteMany(
     status(|| unsafe {
         let typed = try_typed(d)?;
         for_each(typed, array(keys, count)?, |index, key, hash| {
-            let was_there = typed.dict().delete(typed, key, hash);
+            let was_there = typed.delete(key, hash);
             if !deleted.is_null() {
                 deleted.add(index).write(was_there);
             }
@@ -154,7 +157,10 @@ pub unsafe extern "C" fn dictrsPrefetchHashes(
     status(|| {
         // SAFETY: `d` is NULL or a live dict, and `hashes` holds `count` items.
         let (typed, hashes) = unsafe { (try_typed(d)?, array(hashes, count)?) };
-        typed.dict().warm(hashes, if withValues { Reach::KEY_AND_VALUE } else { typed.reach(Work::Compare) });
+        typed.prefetch_lookups(
+            hashes,
+            if withValues { Reach::KEY_AND_VALUE } else { typed.reach(Work::Compare) },
+        );
         Ok(())
     })
 }

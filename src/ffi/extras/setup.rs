@@ -2,11 +2,11 @@
 
 use crate::ffi::arguments::status;
 use crate::ffi::dict::hashing;
+use crate::host::{described, seed_use};
 use crate::layout::dictType;
 use crate::memory::heap::{self, HostAllocator};
 use crate::memory::{out_of_memory, set_huge_pages};
 use crate::status::{DICTRS_BUSY, DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::table::{described, seed_use};
 use core::ffi::{c_char, c_int, c_void};
 use dictrs_core::{os, random};
 

@@ -2,14 +2,14 @@
 
 use crate::ffi::arguments::{put, status, try_typed};
 use crate::ffi::ready_made::try_copy;
+use crate::host::{HostDict, Node};
 use crate::layout::{dict, dictEntry};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
-use crate::table::{Callbacks, Node};
 use core::ffi::c_void;
 
 #[inline(never)]
 pub(super) fn try_add(
-    typed: Callbacks,
+    typed: HostDict,
     key: *mut c_void,
     value: *mut c_void,
     hash: u64,
@@ -32,8 +32,8 @@ pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut 
 pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) -> dictrsStatus {
     // SAFETY: `d` is NULL or a live dict; `started` is NULL or writable.
     status(|| unsafe {
-        let typed = try_typed(d)?;
-        put(started, typed.dict().shrink_if_sparse(typed)?);
+        let mut typed = try_typed(d)?;
+        put(started, typed.shrink_if_sparse()?);
         Ok(())
     })
 }
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) 
 pub unsafe extern "C" fn dictrsMemoryUsage(d: *mut dict) -> usize {
     // SAFETY: `d` is NULL or a live dict.
     unsafe { try_typed(d) }.map_or(0, |typed| {
-        typed.dict().memory_usage(Callbacks::metadata_bytes_of(typed.members(), d), typed.entry_bytes())
+        typed.memory_usage(HostDict::metadata_bytes_of(typed.members(), d), typed.entry_bytes())
     })
 }
 

@@ -319,7 +319,10 @@ pub unsafe extern "C" fn dictrsHashRehash(
 pub unsafe extern "C" fn dictrsHashMemoryUsage(hash: *mut dictrsHash, usage: *mut usize) -> dictrsStatus {
     // SAFETY: `hash` is NULL or a live handle; `usage` is NULL or writable.
     status(|| unsafe {
-        put(usage, size_of::<dictrsHash>() + crate::map::Weighed::memory_usage(&(*not_null(hash)?).hash));
+        put(
+            usage,
+            size_of::<dictrsHash>() + dictrs_core::byte_map::Weighed::memory_usage(&(*not_null(hash)?).hash),
+        );
         Ok(())
     })
 }

@@ -3,13 +3,13 @@
 use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_bytes, reply_to_scan, strings};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
-use crate::map::Value;
 use crate::status::{DICTRS_NOT_FOUND, Result, dictrsStatus};
 use crate::store::text::Digits;
 use crate::store::{Keyspace, Limits};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::time::Duration;
+use dictrs_core::byte_map::Value;
 use dictrs_core::os::Deadline;
 
 /// Keys that hold strings or hashes: one Redis database. To the dictrsKeyspaceHash calls a missing
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn dictrsKeyspaceRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle; `key` is NULL or writable.
     status(|| unsafe {
-        put_bytes(key, keyspace(db)?.keys.random().ok_or(DICTRS_NOT_FOUND)?.key);
+        put_bytes(key, keyspace(db)?.keys.random_entry().ok_or(DICTRS_NOT_FOUND)?.0);
         Ok(())
     })
 }

@@ -4,12 +4,13 @@ use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_byte
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::ffi::c_text::CText;
-use crate::map::{Item, Map, Position};
+use crate::layout::RULES;
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
+use crate::store::{Map, Pair};
 use core::ffi::{c_char, c_void};
 use core::iter::once;
 use core::time::Duration;
-use dictrs_core::os::Deadline;
+use dictrs_core::byte_map::Position;
 
 /// A map from byte strings to byte strings.
 pub struct dictrsMap(Map);
@@ -36,11 +37,11 @@ pub(super) unsafe fn map_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut Map> {
 
 /// # Safety
 /// Each output is NULL or writable.
-unsafe fn put_item(item: Item, key: *mut dictrsBytes, value: *mut dictrsBytes) {
+unsafe fn put_pair(pair: Pair, key: *mut dictrsBytes, value: *mut dictrsBytes) {
     // SAFETY: the caller's promise.
     unsafe {
-        put_bytes(key, item.key);
-        put_bytes(value, item.value);
+        put_bytes(key, pair.0);
+        put_bytes(value, pair.1);
     }
 }
 
@@ -48,7 +49,7 @@ unsafe fn put_item(item: Item, key: *mut dictrsBytes, value: *mut dictrsBytes) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or writable.
-    unsafe { create(map, || Map::new().map(dictrsMap)) }
+    unsafe { create(map, || Ok(dictrsMap(Map::create()?))) }
 }
 
 /// Frees a map and all it holds.
@@ -71,7 +72,7 @@ pub unsafe extern "C" fn dictrsMapSet(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` and `value` hold their
     // lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        put(added, map_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0);
+        put(added, map_mut(map)?.prepare_set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0);
         Ok(())
     })
 }
@@ -87,7 +88,7 @@ pub unsafe extern "C" fn dictrsMapGet(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
     // writable.
     status(|| unsafe {
-        put_bytes(value, map_ref(map)?.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.value);
+        put_bytes(value, map_ref(map)?.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?);
         Ok(())
     })
 }
@@ -101,7 +102,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes.
-    status(|| match unsafe { map_mut(map)?.remove(&mut once(bytes(key, keyLen)?)).apply() } {
+    status(|| match unsafe { map_mut(map)?.prepare_remove(&mut once(bytes(key, keyLen)?)).apply() } {
         0 => Err(DICTRS_NOT_FOUND),
         _ => Ok(()),
     })
@@ -131,7 +132,7 @@ pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| unsafe { map_mut(map) }?.reserve(keys))
+    status(|| Ok(unsafe { map_mut(map) }?.reserve_in_all(keys)?))
 }
 
 /// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
@@ -147,7 +148,8 @@ pub unsafe extern "C" fn dictrsMapNext(
     status(|| unsafe {
         let [check, address, slab] = (*not_null(iterator)?).opaque;
         let mut position = Position { check, address: address as usize, slab: slab as usize };
-        put_item(map_ref(map)?.next(&mut position)?, key, value);
+        let item = map_ref(map)?.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
+        put_pair((item.key, item.value), key, value);
         (*iterator).opaque = [position.check, position.address as u64, position.slab as u64];
         Ok(())
     })
@@ -181,7 +183,7 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
-        put_item(map_ref(map)?.random().ok_or(DICTRS_NOT_FOUND)?, key, value);
+        put_pair(map_ref(map)?.random_entry().ok_or(DICTRS_NOT_FOUND)?, key, value);
         Ok(())
     })
 }
@@ -197,7 +199,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        put(unfinished, map_mut(map)?.maintain(Deadline::after(Duration::from_micros(microseconds)))?);
+        put(unfinished, map_mut(map)?.maintain(Duration::from_micros(microseconds))?);
         Ok(())
     })
 }
@@ -224,7 +226,7 @@ pub unsafe extern "C" fn dictrsMapStats(
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe {
         let table = map_ref(map)?;
-        CText::fill(buffer, size, &|out| table.write_stats(out));
+        CText::fill(buffer, size, &|out| table.write_stats(RULES.quirks.titles_empty_table, out));
         Ok(())
     })
 }

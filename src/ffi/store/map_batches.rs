@@ -17,7 +17,7 @@ pub unsafe extern "C" fn dictrsMapSetMany(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` and `values` hold
     // `count` items; `added` is NULL or writable.
     status(|| unsafe {
-        put(added, map_mut(map)?.set_many(&mut pairs(keys, values, count)?)?.apply());
+        put(added, map_mut(map)?.prepare_set_many(&mut pairs(keys, values, count)?)?.apply());
         Ok(())
     })
 }
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
     // `values` holds `count` items.
     status(|| unsafe {
-        map_ref(map)?.get_many(&mut strings(keys, count)?, &mut |index, item| {
+        map_ref(map)?.get_items(&mut strings(keys, count)?, &mut |index, item| {
             not_null(values).map(|values| values.add(index).write(item.map(|item| item.value).into()))
         })
     })
@@ -54,7 +54,7 @@ pub unsafe extern "C" fn dictrsMapSetPacked(
         if keys.len() != values.len() {
             return Err(DICTRS_INVALID_ARGUMENT);
         }
-        put(added, table.set_many(&mut keys.zip(values))?.apply());
+        put(added, table.prepare_set_many(&mut keys.zip(values))?.apply());
         Ok(())
     })
 }
@@ -71,7 +71,7 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     status(|| unsafe {
         let (table, mut keys) = (map_ref(map)?, unpack(keys)?);
         reply(values, &mut |list| {
-            table.get_many(&mut keys, &mut |_, item| list.push(item.map(|item| item.value)))
+            table.get_items(&mut keys, &mut |_, item| list.push(item.map(|item| item.value)))
         })
     })
 }

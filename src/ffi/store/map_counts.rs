@@ -58,7 +58,7 @@ pub unsafe extern "C" fn dictrsMapGetCount(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `count` is NULL or
     // writable.
     status(|| unsafe {
-        put(count, map_ref(map)?.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.count()?);
+        put(count, map_ref(map)?.get_item(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.count()?);
         Ok(())
     })
 }

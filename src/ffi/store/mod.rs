@@ -11,7 +11,7 @@ pub mod map_counts;
 pub mod strings;
 
 use crate::ffi::arguments::{not_null, status};
-use crate::memory::Boxed;
+use crate::memory::handle;
 use crate::memory::heap::Need;
 use crate::status::{DICTRS_NULL_ARGUMENT, DICTRS_OK, Result, dictrsStatus};
 use core::ptr::{self, NonNull};
@@ -22,7 +22,7 @@ unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> dictr
     // SAFETY: the caller's promise.
     status(|| unsafe {
         not_null(out)?.write(ptr::null_mut());
-        Boxed::hand_over(Need::Fallible, make).map(|handle| out.write(handle))
+        handle::hand_over(Need::Fallible, make).map(|handle| out.write(handle))
     })
 }
 
@@ -31,6 +31,6 @@ unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> dictr
 unsafe fn release<T>(handle: *mut T) -> dictrsStatus {
     let Some(handle) = NonNull::new(handle) else { return DICTRS_NULL_ARGUMENT };
     // SAFETY: the caller's promise.
-    unsafe { Boxed::take_back(handle) };
+    unsafe { handle::take_back(handle) };
     DICTRS_OK
 }

@@ -2,7 +2,7 @@
 
 use crate::ffi::arguments::{array, not_null, put, status};
 use crate::memory::heap::Need;
-use crate::memory::{Boxed, Buffer};
+use crate::memory::{Buffer, handle};
 use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NOT_INTEGER, DICTRS_TOO_LONG, Result, dictrsStatus};
 use crate::store::text::parse_integer;
 use crate::store::{List, Pair, Scan};
@@ -138,7 +138,7 @@ pub(super) unsafe fn unpack<'a>(
 /// Gives C a new list with what `fill` pushes.
 pub(super) unsafe fn reply(out: *mut *mut dictrsList, fill: &mut dyn FnMut(&mut List) -> Result) -> Result {
     not_null(out)?;
-    let owned = Boxed::hand_over(Need::Fallible, || {
+    let owned = handle::hand_over(Need::Fallible, || {
         let mut strings = List::default();
         fill(&mut strings)?;
         let mut items = Buffer::with_capacity(strings.iter().len())?;

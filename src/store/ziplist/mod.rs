@@ -101,7 +101,7 @@ impl Ziplist {
         })?;
         let last = total - 1 - last_size;
         let mut bytes = Buffer::with_capacity(total)?;
-        self.write_spliced(start, removed, items, &mut |piece| bytes.extend(piece))?;
+        self.write_spliced(start, removed, items, &mut |piece| Ok(bytes.extend(piece)?))?;
         bytes[..4].copy_from_slice(&(total as u32).to_le_bytes());
         bytes[4..8].copy_from_slice(&(last as u32).to_le_bytes());
         bytes[8..HEADER].copy_from_slice(&u16::try_from(entries).unwrap_or(u16::MAX).to_le_bytes());

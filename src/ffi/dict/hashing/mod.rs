@@ -12,7 +12,6 @@ pub use sip::*;
 
 use crate::ffi::arguments::{array, required, typed};
 use crate::layout::{dict, dictrsHashValue};
-use crate::table::Keys;
 use core::ffi::{c_uchar, c_void};
 
 /// The length that the hash functions take.
@@ -59,6 +58,9 @@ pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
     let typed = unsafe { typed(d, "dictGetHash") };
     let hash = typed.hash(key);
     // A host's own prefetcher starts here. It knows of the buckets, but not of their filter words.
-    typed.dict().prefetch_filters(hash);
+    typed
+        .all_buckets()
+        .filter_map(|buckets| buckets.separate_filter(hash as usize))
+        .for_each(dictrs_core::prefetch::prefetch);
     hash
 }

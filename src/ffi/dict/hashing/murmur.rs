@@ -1,6 +1,6 @@
 //! The seed of Redis 3: 32 bits.
 
-use crate::table::seed_use;
+use crate::host::seed_use;
 use core::ffi::c_uint;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use dictrs_core::hash::murmur::{djb_case_blind, murmur2};

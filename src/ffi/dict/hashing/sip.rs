@@ -1,7 +1,7 @@
 //! The seed of Redis 4.0 and later: 16 bytes.
 
 use crate::ffi::arguments::required;
-use crate::table::seed_use;
+use crate::host::seed_use;
 use core::cell::Cell;
 use dictrs_core::hash::sip::{Key, siphash, siphash_case_blind};
 
