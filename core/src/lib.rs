@@ -1,4 +1,13 @@
-//! The algorithm of dictrs, for its C library and for Rust programs.
+//! Hash maps that grow and shrink a little at a time, so that no single insert has to move the whole table.
+//!
+//! - [`Dict`] holds any keys and values, and is used like `std::collections::HashMap`.
+//! - [`ByteMap`] holds byte strings, which it copies into compact records.
+//!
+//! Both add three things from Redis: a scan cursor that survives any change, a random entry, and upkeep
+//! with a time limit. The design is that of Redis's `dict`; this project is not affiliated with Redis.
+//!
+//! The feature `std` is on by default. Without it the crate needs only `alloc`, and a `Dict` must be given
+//! a hasher. The feature `serde` lets a `Dict` be serialised.
 #![no_std]
 
 extern crate alloc;
@@ -6,9 +15,11 @@ extern crate alloc;
 extern crate std;
 
 pub mod byte_map;
+pub mod dict;
 mod error;
 
 pub use byte_map::ByteMap;
+pub use dict::Dict;
 pub use error::Error;
 
 // The C library is built on these modules. They are not part of this crate's interface, and any
