@@ -47,6 +47,8 @@ typedef struct Contender {
     void (*finishRehash)(const struct Contender *self, void *table);
     void (*startGrowth)(const struct Contender *self, void *table);
     void (*startShrink)(const struct Contender *self, void *table);
+    /* A walk that reads no key and no value, as one that only collects their addresses does. */
+    uintptr_t (*countByIterating)(const struct Contender *self, void *table);
 } Contender;
 
 extern const Contender abslContender, boostContender, khashContender, glibContender, uthashContender;

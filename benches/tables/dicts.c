@@ -40,6 +40,15 @@ static uintptr_t sumByIterating(const Contender *self, void *table) {
     return sum;
 }
 
+static uintptr_t countByIterating(const Contender *self, void *table) {
+    uintptr_t count = 0;
+    dictEntry *(*next)(dictIterator *) = API(self)->dictNext;
+    dictIterator *iter = API(self)->dictGetIterator(table);
+    for (dictEntry *entry; (entry = next(iter));) count += entry->v.val == VALUE_OF(entry->key);
+    API(self)->dictReleaseIterator(iter);
+    return count;
+}
+
 static void addValue(void *sum, const dictEntry *entry) {
     *(uintptr_t *)sum += readEntry(entry->key, entry->v.val);
 }
@@ -126,5 +135,6 @@ Contender dictContender(DictKind kind) {
                        randomValue,
                        finishRehash,
                        startGrowth,
-                       startShrink};
+                       startShrink,
+                       countByIterating};
 }

@@ -14,6 +14,7 @@ typedef enum {
     BATCHED_HIT,
     RANDOM_KEY,
     ITERATE,
+    COUNT,
     VISIT,
     SCAN,
     CHURN,
@@ -24,8 +25,8 @@ typedef enum {
     WORKLOADS
 } Workload;
 static const char *const names[WORKLOADS] = {
-    "insert", "hit",   "miss",   "batched hit", "random key", "iterate",       "visit",
-    "scan",   "churn", "delete", "refill",      "release",    "hit mid-rehash"};
+    "insert", "hit",  "miss",  "batched hit", "random key", "iterate", "iterate, reading no key",
+    "visit",  "scan", "churn", "delete",      "refill",     "release", "hit mid-rehash"};
 
 typedef struct {
     const Contender *contender;
@@ -38,6 +39,7 @@ static const KeySet *keys, *spare;
 static bool supports(const Contender *c, Workload workload) {
     return workload == BATCHED_HIT  ? c->sumOfBatch != NULL
            : workload == RANDOM_KEY ? c->randomValue != NULL
+           : workload == COUNT      ? c->countByIterating != NULL
            : workload == VISIT      ? c->sumByVisiting != NULL
            : workload == SCAN       ? c->sumByScanning != NULL
            : workload == MID_REHASH ? c->startGrowth != NULL
@@ -45,7 +47,7 @@ static bool supports(const Contender *c, Workload workload) {
 }
 
 static bool isOneCall(Workload workload) {
-    return workload == ITERATE || workload == VISIT || workload == SCAN || workload == RELEASE;
+    return (workload >= ITERATE && workload <= SCAN) || workload == RELEASE;
 }
 
 /* Returns a sum for `expectedSum` to check. */
@@ -66,6 +68,7 @@ static uintptr_t runBlock(const Contender *c, void *table, Workload workload, si
     case REFILL: EACH(c->add(table, probes[i], VALUE_OF(probes[i])));
     case BATCHED_HIT: return c->sumOfBatch(c, table, probes + from, to - from);
     case ITERATE: return c->sumByIterating(c, table);
+    case COUNT: return c->countByIterating(c, table) - keys->count;
     case VISIT: return c->sumByVisiting(c, table);
     case SCAN: return c->sumByScanning(c, table);
     /* A release may set off the merge by chance, so it is always charged for it. */

@@ -123,5 +123,6 @@ Contender valkeyContender(int isMap) {
                        randomValue,
                        finishRehash,
                        startGrowth,
+                       NULL,
                        NULL};
 }
