@@ -71,7 +71,7 @@ impl<S: Storage> Table<S> {
 
     /// Draws a bucket and a depth below `depths` until the chain is that deep, so a chain of up
     /// to `depths` entries wins in proportion to its length.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, depths: usize) -> Option<S::Node> {
         let range = BucketRange::of(self)?;
         let mut rng = Rng::take();

@@ -5,7 +5,7 @@ use crate::layout::dictIterator;
 use core::cell::Cell;
 use core::ffi::c_long;
 use core::ptr;
-use dictrs_core::chain::Node;
+use dictrs_core::chain::{Link, Node};
 
 /// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
 /// one, `fingerprint` holds the dict's. In a safe one it holds the ticket of its bookmark.
@@ -77,7 +77,7 @@ impl HostIterator {
     pub fn upcoming(&self) -> Option<Entry> {
         // SAFETY: the field holds null or an entry. A safe iterator's is corrected from its bookmark
         // before it is followed, and an unsafe one's is not followed once the epoch has changed.
-        unsafe { Entry::from_raw(self.0.nextEntry.get()) }
+        unsafe { Link::in_cell(&self.0.nextEntry) }.get()
     }
 
     #[inline]
