@@ -103,11 +103,7 @@ impl<P: Platform> ByteMap<P> {
             return Ok(Addition { record, before: Some(before) });
         }
         check_length(probe.key)?;
-        self.prepare_storage(self.len() + 1)?;
-        self.table.buckets_for_adds()?;
-        let record = self.new_record(probe.hash, Item::new(probe.key, &amount.to_le_bytes()))?;
-        // SAFETY: the record is new, and there are buckets.
-        unsafe { self.link(record) };
+        let record = self.add_new(probe.hash, Item::new(probe.key, &amount.to_le_bytes()))?;
         Ok(Addition { record, before: None })
     }
 

@@ -7,6 +7,7 @@
 mod api;
 mod change;
 mod counts;
+mod in_place;
 mod objects;
 mod record;
 mod storage;

@@ -25,7 +25,7 @@ pub trait Weighed {
     fn memory_usage(&self) -> usize;
 }
 
-/// An object on the heap, whose address ends the value of one record.
+/// An object on the heap, whose address is the value of one record.
 struct Object<X> {
     value: X,
     /// What it adds to `List::bytes`.
@@ -148,13 +148,10 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
 
     pub fn set_object(&mut self, key: &[u8], value: X, is_listed: bool) -> Result<Change<'_, P>> {
         let object = Boxed::<_, P>::new(Object { value, bytes: 0, previous: None, next: None })?.into_raw();
-        // Leak checkers see only aligned pointers. Keys start on a word, so zeros fill the key's last one.
-        let words = [[0; size_of::<usize>()], object.as_ptr().expose_provenance().to_ne_bytes()];
-        let padding = key.len().next_multiple_of(size_of::<usize>()) - key.len();
-        let address = &words.as_flattened()[size_of::<usize>() - padding..];
+        let address = &object.as_ptr().expose_provenance().to_ne_bytes();
         // SAFETY: the object is new. It is freed if no record takes it, and is this map's otherwise.
         unsafe {
-            match self.map.set_item(Item { key, value: address, is_object: true }) {
+            match self.map.set_item(Item { is_object: true, ..Item::new(key, address) }) {
                 Ok(change) => {
                     self.listed.set_listed(object, is_listed);
                     Ok(change.with_owner(&mut self.listed))

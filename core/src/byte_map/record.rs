@@ -1,10 +1,12 @@
 //! How the map stores a key and its value.
 //!
 //! ```text
-//! inline record    | next | hash | size, kind, lengths | key | value |
+//! inline record    | next | hash | size, kind, lengths | key | padding | value |
 //! indirect record  | next | hash | size, kind          | body |
-//! body             | hash | kind | key length | value length | key | value |
+//! body             | hash | kind | key length | value length | key | padding | value |
 //! ```
+//! The padding aligns the value to 8, so that a caller can use it in place as a struct.
+//!
 //! A record is a node of the chains. It is indirect if its key or value is long, or if a new value
 //! did not fit: an overwrite must leave the record where it is, because iteration goes by address.
 
@@ -13,10 +15,17 @@ use crate::table::OwnedNode;
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::ptr::{self, NonNull};
+use core::slice::from_raw_parts;
 
 /// Records and bodies are multiples of this in size.
 const UNIT: usize = 8;
 const LONGEST_INLINE: usize = u8::MAX as usize;
+
+/// How far behind the start of a key its value starts.
+#[inline]
+fn value_offset(key_len: usize) -> usize {
+    (key_len + UNIT - 1) & !(UNIT - 1)
+}
 
 /// A key and its value, borrowed from the map or from the caller.
 #[derive(Clone, Copy)]
@@ -25,17 +34,19 @@ pub struct Item<'a> {
     pub value: &'a [u8],
     /// The value is the address of an object that the map's owner manages.
     pub(super) is_object: bool,
+    /// How many zero bytes follow the value once it is stored. A stored item has none.
+    pub(super) zeros: usize,
 }
 
 impl<'a> Item<'a> {
     pub(super) fn new(key: &'a [u8], value: &'a [u8]) -> Self {
-        Item { key, value, is_object: false }
+        Item { key, value, is_object: false, zeros: 0 }
     }
 
     /// The size of an inline record for it. `None` if it needs a body.
     #[inline]
     pub(super) fn inline_bytes(&self) -> Option<usize> {
-        let is_short = self.key.len() <= LONGEST_INLINE && self.value.len() <= LONGEST_INLINE;
+        let is_short = self.key.len() <= LONGEST_INLINE && self.value_len() <= LONGEST_INLINE;
         is_short
             .then(|| (size_of::<Header>() + self.len()).next_multiple_of(UNIT).max(Record::INDIRECT_BYTES))
     }
@@ -44,8 +55,14 @@ impl<'a> Item<'a> {
         (size_of::<BodyHeader>() + self.len()).next_multiple_of(UNIT)
     }
 
+    #[inline]
+    fn value_len(&self) -> usize {
+        self.value.len() + self.zeros
+    }
+
+    #[inline]
     fn len(&self) -> usize {
-        self.key.len() + self.value.len()
+        value_offset(self.key.len()) + self.value_len()
     }
 
     fn kind(&self) -> Kind {
@@ -56,10 +73,12 @@ impl<'a> Item<'a> {
     /// `text` holds a key and a value of these lengths, unchanged for `'a`.
     #[inline]
     unsafe fn at(text: NonNull<u8>, key_len: usize, value_len: usize, kind: Kind) -> Self {
-        // SAFETY: the caller's promise.
-        let (key, value) =
-            unsafe { core::slice::from_raw_parts(text.as_ptr(), key_len + value_len).split_at(key_len) };
-        Item { key, value, is_object: kind == Kind::Object }
+        // SAFETY: both strings lie in `text`, which the caller keeps as it is.
+        let (key, value) = unsafe {
+            let value = text.add(value_offset(key_len));
+            (from_raw_parts(text.as_ptr(), key_len), from_raw_parts(value.as_ptr(), value_len))
+        };
+        Item { key, value, is_object: kind == Kind::Object, zeros: 0 }
     }
 
     /// # Safety
@@ -69,11 +88,11 @@ impl<'a> Item<'a> {
         // SAFETY: the caller's promise.
         unsafe {
             ptr::copy_nonoverlapping(self.key.as_ptr(), text.as_ptr(), self.key.len());
-            ptr::copy_nonoverlapping(
-                self.value.as_ptr(),
-                text.as_ptr().add(self.key.len()),
-                self.value.len(),
-            );
+            let value = text.as_ptr().add(value_offset(self.key.len()));
+            ptr::copy_nonoverlapping(self.value.as_ptr(), value, self.value.len());
+            if self.zeros > 0 {
+                value.add(self.value.len()).write_bytes(0, self.zeros);
+            }
         }
     }
 }
@@ -86,7 +105,7 @@ enum Kind {
     Indirect,
 }
 
-#[repr(C)]
+#[repr(C, align(8))]
 pub struct Header {
     next: Cell<*mut Header>,
     hash: u32,
@@ -207,7 +226,7 @@ impl Record {
     pub unsafe fn set_inline(self, item: Item) {
         self.header().kind.set(item.kind());
         self.header().key_len.set(item.key.len() as u8);
-        self.header().value_len.set(item.value.len() as u8);
+        self.header().value_len.set(item.value_len() as u8);
         // SAFETY: the caller's promise.
         unsafe { item.copy_to(self.payload()) }
     }
@@ -219,18 +238,28 @@ impl Record {
     pub unsafe fn set_string(self, value: &[u8]) {
         self.header().kind.set(Kind::String);
         self.header().value_len.set(value.len() as u8);
-        // SAFETY: the caller's promise.
-        unsafe { Item::new(&[], value).copy_to(self.payload().add(self.header().key_len.get().into())) }
+        // SAFETY: the record has room, and now has a string of this length.
+        unsafe { self.overwrite_value(value) }
     }
 
     /// # Safety
     /// The record is live, its value is a string of this length, and no borrow of that is in use.
     #[inline]
     pub unsafe fn overwrite_value(self, value: &[u8]) {
-        // SAFETY: the caller's promise; the value follows the key, in the record or in its body.
+        // SAFETY: the record is live, and the caller is alone with its value.
+        unsafe { self.value_bytes().cast::<u8>().copy_from_nonoverlapping(value.as_ptr(), value.len()) }
+    }
+
+    /// The value, for writing.
+    ///
+    /// # Safety
+    /// The record is live.
+    #[inline]
+    pub unsafe fn value_bytes(self) -> *mut [u8] {
+        // SAFETY: the value follows the key, in the record or in its body. Only the lengths are read.
         unsafe {
-            let start = self.key().cast::<u8>().add(self.item().key.len());
-            start.copy_from_nonoverlapping(value.as_ptr(), value.len());
+            let Item { key, value, .. } = self.item();
+            ptr::slice_from_raw_parts_mut(self.key().cast::<u8>().add(value_offset(key.len())), value.len())
         }
     }
 
@@ -325,7 +354,7 @@ impl Body {
     /// # Safety
     /// `memory` is new, and as long as the item's `body_bytes`.
     pub unsafe fn new(memory: NonNull<u8>, hash: u32, item: Item) -> Self {
-        let (key_len, value_len) = (item.key.len() as u32, item.value.len() as u32);
+        let (key_len, value_len) = (item.key.len() as u32, item.value_len() as u32);
         let body = Body(memory.cast());
         // SAFETY: the caller's promise.
         unsafe {

@@ -1,7 +1,7 @@
 //! Growing, shrinking and compacting: a little with each write, and the rest in `maintain`.
 
 use super::ByteMap;
-use super::record::{Body, Record};
+use super::record::{Body, Item, Record};
 use crate::error::Result;
 use crate::os::Deadline;
 use crate::platform::{Platform, ResizeMode};
@@ -27,6 +27,17 @@ impl<P: Platform> ByteMap<P> {
         // SAFETY: the map frees a record only once it has left its chain.
         unsafe { self.table.add(record) };
         self.version += 1;
+    }
+
+    /// Adds a key that is not there. Nothing moves, and if it fails no key has changed.
+    #[inline]
+    pub(super) fn add_new(&mut self, hash: u32, item: Item) -> Result<Record> {
+        self.prepare_storage(self.len() + 1)?;
+        self.table.buckets_for_adds()?;
+        let record = self.new_record(hash, item)?;
+        // SAFETY: the record is new, and there are buckets.
+        unsafe { self.link(record) };
+        Ok(record)
     }
 
     /// Makes room for `keys` in all. A rehash that is under way is finished first.

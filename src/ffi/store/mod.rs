@@ -8,6 +8,7 @@ pub mod keyspace_hash;
 pub mod map;
 pub mod map_batches;
 pub mod map_counts;
+pub mod map_in_place;
 pub mod strings;
 
 use crate::ffi::arguments::{not_null, status};
