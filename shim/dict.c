@@ -872,6 +872,9 @@ __attribute__((weak)) int API(CompareKeys)(dict *d, const void *key1, const void
 
 __attribute__((weak)) uint64_t API(GetHash)(dict *d, const void *key) {
     if (!d) dictShimFail("a dict", "the dict is NULL");
+    /* The lookup that follows reads the library's own word, which lies behind the dict's metadata.
+     * In a cluster, with its thousands of dicts, that would be one more cache miss for every key. */
+    if (d->type->dictMetadataBytes) __builtin_prefetch((char *)(d + 1) + d->type->dictMetadataBytes(d));
 #if HAS_STORED_KEYS
     if (d->useStoredKeyApi && d->type->storedHashFunction) return d->type->storedHashFunction(key);
 #endif
