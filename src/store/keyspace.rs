@@ -44,14 +44,15 @@ impl Keyspace {
         let limits = self.limits;
         if let Some(held) = self.keys.object_mut(key()) {
             let mut hash = held.ok_or(DICTRS_WRONG_TYPE)?;
-            let fields = prepare(&mut hash, limits)?.apply();
+            // Even a command that fails may have allocated, so the hash is weighed again in any case.
+            let fields = prepare(&mut hash, limits).map(Edit::apply);
             let needs_maintenance = hash.needs_maintenance();
             if hash.len() == 0 {
                 hash.remove()
             } else {
                 hash.set_listed(needs_maintenance)
             }
-            return Ok(fields);
+            return fields;
         }
         let mut hash = Hash::default();
         let fields = prepare(&mut hash, limits)?.apply();

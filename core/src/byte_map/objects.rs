@@ -5,10 +5,13 @@ use super::{ByteMap, Change, Item};
 use crate::error::Result;
 use crate::memory::Boxed;
 use crate::os::Deadline;
-use crate::platform::Platform;
+use crate::platform::{Platform, ResizeMode};
 use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
+
+/// Passing an object that cannot start its work costs about as much as reading the clock.
+const WAITING_PER_CLOCK_READ: usize = 64;
 
 /// Frees the objects that a map's records lose.
 pub(super) trait ObjectOwner {
@@ -45,6 +48,10 @@ fn object_in<X>(item: Item) -> Option<NonNull<Object<X>>> {
 /// The objects that need attention, linked through themselves so that listing one cannot fail.
 struct List<X, P> {
     first: Option<NonNull<Object<X>>>,
+    /// Where `maintain` goes on with a pass over the list that it has not finished.
+    resume_at: Option<NonNull<Object<X>>>,
+    /// Whether that pass has met an object with work under way.
+    has_met_unfinished: bool,
     /// The memory of all objects, listed or not.
     bytes: usize,
     platform: PhantomData<P>,
@@ -69,6 +76,9 @@ impl<X: Weighed, P: Platform> List<X, P> {
                 }
             } else if was_listed && !is_listed {
                 let (previous, next) = ((*this).previous.take(), (*this).next.take());
+                if self.resume_at == Some(object) {
+                    self.resume_at = next;
+                }
                 match previous {
                     Some(previous) => (*previous.as_ptr()).next = next,
                     None => self.first = next,
@@ -118,7 +128,13 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
     pub fn new() -> Result<Self> {
         Ok(ObjectMap {
             map: ByteMap::create()?,
-            listed: List { first: None, bytes: 0, platform: PhantomData },
+            listed: List {
+                first: None,
+                resume_at: None,
+                has_met_unfinished: false,
+                bytes: 0,
+                platform: PhantomData,
+            },
         })
     }
 
@@ -176,28 +192,36 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
         self.map.clear();
     }
 
-    /// Maintains the map, then calls `attend` on listed objects until about the deadline. Returns
-    /// whether work is still under way.
+    /// Maintains the map, then calls `attend` on listed objects until about the deadline. The next call goes
+    /// on from there. Returns whether work is still under way.
     pub fn maintain(
         &mut self,
         deadline: Deadline,
         attend: impl Fn(&mut X) -> Result<Attended>,
     ) -> Result<bool> {
-        let mut is_unfinished = self.map.maintain_until(deadline)?;
-        let mut next = self.listed.first;
-        while let Some(object) = next {
+        let is_map_unfinished = self.map.maintain_until(deadline)?;
+        let list = &mut self.listed;
+        let is_enabled = P::resize_mode() == ResizeMode::Enabled;
+        // When nothing is held back, each object leaves the list as it is done, so there is no place to keep.
+        if is_enabled || list.resume_at.is_none() {
+            (list.resume_at, list.has_met_unfinished) = (list.first, false);
+        }
+        let mut waiting = 0;
+        while let Some(object) = list.resume_at {
             // SAFETY: a listed object is live, and the map is borrowed exclusively.
-            unsafe {
-                next = (*object.as_ptr()).next;
-                let attended = attend(&mut (*object.as_ptr()).value)?;
-                self.listed.set_listed(object, attended != Attended::Done);
-                is_unfinished |= attended == Attended::Unfinished;
-                if attended != Attended::Waiting && deadline.has_passed() {
-                    return Ok(is_unfinished || next.is_some());
-                }
+            let attended = unsafe {
+                list.resume_at = (*object.as_ptr()).next;
+                let attended = attend(&mut (*object.as_ptr()).value);
+                list.set_listed(object, attended != Ok(Attended::Done));
+                attended?
+            };
+            list.has_met_unfinished |= attended == Attended::Unfinished;
+            waiting = if attended == Attended::Waiting { waiting + 1 } else { 0 };
+            if waiting % WAITING_PER_CLOCK_READ == 0 && deadline.has_passed() {
+                break;
             }
         }
-        Ok(is_unfinished)
+        Ok(is_map_unfinished || list.has_met_unfinished || list.resume_at.is_some())
     }
 }
 
