@@ -126,6 +126,7 @@ static void workOnMap(void) {
         STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, sizeof texts, NULL));
     STEP(dictrsMapSetMany(map, (dictrsBytes[]){words[0], {*texts, sizeof texts}}, words, 2, NULL));
     for (int i = 0; i < 40; i += 2) STEP(dictrsMapSet(map, words[i].data, words[i].len, texts, 100, NULL));
+    for (size_t len = 70000; len < 70004; len++) STEP(dictrsMapGetOrAdd(map, RAW(len), len, NULL, NULL));
     STEP(dictrsMapReserve(map, 1 << 14));
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));
     STEP(dictrsMapRehash(map, UINT64_MAX, NULL));

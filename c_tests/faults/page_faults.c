@@ -19,6 +19,7 @@ int __wrap_madvise(void *at, size_t size, int advice) {
 POOL_TEST(thePoolFaultsItsPagesInASliceAtATime) {
     /* Enough entries for the pool to reach its largest chunks. */
     enum { ENTRIES = 1 << 20 };
+    advisedBytes = largestAdvice = 0;
     dict *d = newDict(&identityType);
     CHECK_EQ(dictExpand(d, ENTRIES), DICT_OK);
     addRange(d, 0, ENTRIES);

@@ -34,7 +34,7 @@ impl<P: Platform> ByteMap<P> {
         self.table.is_empty()
     }
 
-    /// A key's value.
+    /// A key's value. It is aligned to 8.
     #[inline]
     pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&[u8]> {
         self.get_item(key.as_ref()).map(|item| item.value)
@@ -53,6 +53,19 @@ impl<P: Platform> ByteMap<P> {
     /// Removes a key. Returns whether it was there.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> bool {
         self.prepare_remove(&mut once(key.as_ref())).apply() > 0
+    }
+
+    /// Keeps only the keys for which `keep` returns true. The memory of the rest goes back with later writes,
+    /// or with [`maintain`](Self::maintain).
+    pub fn retain(&mut self, mut keep: impl FnMut(&[u8], &[u8]) -> bool) {
+        let mut position = Position::default();
+        // SAFETY: only this map moves the position.
+        while let Ok(Some(item)) = unsafe { self.next_item(&mut position) } {
+            if !keep(item.key, item.value) {
+                // SAFETY: as above.
+                let _ = unsafe { self.remove_current(&mut position) };
+            }
+        }
     }
 
     /// Removes every key and frees all memory, in time proportional to that memory.
@@ -82,7 +95,7 @@ impl<P: Platform> ByteMap<P> {
 
     /// A key, chosen evenly at random, and its value. The choice is not fit for secrets.
     pub fn random_entry(&self) -> Option<(&[u8], &[u8])> {
-        let item = self.item(self.table.pick_evenly()?);
+        let item = self.item(self.random_record()?);
         Some((item.key, item.value))
     }
 

@@ -198,7 +198,7 @@ impl<'m, P: Platform> Change<'m, P> {
 
     #[inline(never)]
     fn finish(&mut self) -> usize {
-        let (mut keys, mut bytes) = (0, 0);
+        let (mut keys, mut bytes, mut writes) = (0, 0, 1);
         match core::mem::replace(&mut self.step, Step::Done) {
             Step::Done => return 0,
             Step::Overwrite { record, value, len } => {
@@ -207,6 +207,7 @@ impl<'m, P: Platform> Change<'m, P> {
             }
             Step::Set(staged) => (keys, bytes) = self.commit(staged),
             Step::SetMany(batch) => {
+                writes = batch.len();
                 for group in batch.chunks(GROUP) {
                     self.prefetch(group);
                     for &staged in group {
@@ -226,7 +227,7 @@ impl<'m, P: Platform> Change<'m, P> {
                 self.map.table.shrink_after_removing(keys);
             }
         }
-        self.map.compact_after_writing(bytes, keys > 0);
+        self.map.compact_after_writing(writes.max(keys), bytes, keys > 0);
         keys
     }
 

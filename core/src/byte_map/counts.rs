@@ -25,13 +25,14 @@ pub struct Tally<'m, P: Platform> {
     map: &'m mut ByteMap<P>,
     /// The size of the new records, which compaction keeps pace with.
     new_bytes: usize,
+    additions: usize,
 }
 
 impl<P: Platform> Tally<'_, P> {
     #[inline]
     pub fn finish(self) {
         if self.new_bytes > 0 {
-            self.map.compact_after_writing(self.new_bytes, true);
+            self.map.compact_after_writing(self.additions, self.new_bytes, true);
         }
     }
 }
@@ -55,7 +56,10 @@ impl<P: Platform> ByteMap<P> {
     #[inline]
     pub fn add_to_count(&mut self, key: &[u8], amount: i64) -> Result<(i64, Tally<'_, P>)> {
         let addition = self.add(self.probe(key), amount)?;
-        Ok((addition.before.unwrap_or(0) + amount, Tally { map: self, new_bytes: addition.new_bytes() }))
+        Ok((
+            addition.before.unwrap_or(0) + amount,
+            Tally { map: self, additions: 1, new_bytes: addition.new_bytes() },
+        ))
     }
 
     /// Makes the additions in order: all of them, or none.
@@ -69,7 +73,11 @@ impl<P: Platform> ByteMap<P> {
             done.iter().rev().for_each(|&addition| self.undo(addition));
             return Err(failure);
         }
-        Ok(Tally { map: self, new_bytes: done.iter().map(|addition| addition.new_bytes()).sum() })
+        Ok(Tally {
+            map: self,
+            additions: done.len(),
+            new_bytes: done.iter().map(|addition| addition.new_bytes()).sum(),
+        })
     }
 
     /// `done` has room for all the additions.

@@ -156,7 +156,10 @@ impl<P: Platform> ByteMap<P> {
         if let Some(arenas) = &self.arenas {
             let bodies = self.table.nodes().filter_map(Record::body);
             assert_eq!(arenas.records.live_bytes(), self.table.nodes().map(Record::live_bytes).sum());
-            assert_eq!(arenas.bodies.live_bytes(), bodies.map(record::Body::bytes).sum());
+            assert_eq!(
+                arenas.bodies.live_bytes(),
+                bodies.map(record::Body::bytes).filter(|&bytes| bytes <= storage::LARGEST_MOVABLE_BODY).sum()
+            );
         }
     }
 }

@@ -2,13 +2,13 @@
 //!
 //! A map of a few keys gives each an allocation of its own, and so pays for no bookkeeping. Past
 //! that it packs them into two arenas. Bodies have their own, because an overwrite may move bodies
-//! but no record.
+//! but no record. A large body is in neither, and is never moved.
 
 use super::ByteMap;
 use super::record::{Body, Item, Record};
 use crate::chain::LARGEST_WITH_PLAIN_LINKS;
 use crate::error::Result;
-use crate::memory::{Arena, Block, Boxed};
+use crate::memory::{Arena, Block, Boxed, LargeItems};
 use crate::platform::Platform;
 use crate::table::Table;
 use core::ptr::NonNull;
@@ -19,36 +19,21 @@ const MOST_UNPACKED: usize = LARGEST_WITH_PLAIN_LINKS;
 pub struct Arenas<P: Platform> {
     pub records: Arena<P>,
     pub bodies: Arena<P>,
+    large_bodies: LargeItems<P>,
 }
 
-fn allocate<P: Platform>(arena: Option<&mut Arena<P>>, bytes: usize) -> Result<NonNull<u8>> {
-    match arena {
-        Some(arena) => arena.allocate(bytes),
-        None => Ok(Block::<P>::uninitialised(bytes)?.start()),
-    }
-}
+/// Moving a body of this size takes some tens of microseconds.
+pub const LARGEST_MOVABLE_BODY: usize = 64 << 10;
 
 /// # Safety
-/// `allocate` gave the block from this arena, which counts `live` of it. It is not used again.
-unsafe fn free<P: Platform>(arena: Option<&mut Arena<P>>, block: Block<P>, live: usize) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        match arena {
-            Some(arena) => arena.recount(block.start(), live, 0),
-            None => block.free(),
-        }
-    }
-}
-
-/// # Safety
-/// The result is freed or adopted only if the record has an allocation of its own.
+/// The record has an allocation of its own.
 unsafe fn block_of_record<P: Platform>(record: Record) -> Block<P> {
     // SAFETY: such a record fills its block.
     unsafe { Block::from_parts(record.memory(), record.bytes()) }
 }
 
 /// # Safety
-/// As for `block_of_record`.
+/// The body has an allocation of its own.
 unsafe fn block_of_body<P: Platform>(body: Body) -> Block<P> {
     // SAFETY: such a body fills its block.
     unsafe { Block::from_parts(body.memory(), body.bytes()) }
@@ -73,20 +58,36 @@ impl<P: Platform> ByteMap<P> {
 
     #[cold]
     fn start_arenas(&mut self) -> Result {
-        let mut arenas = Boxed::new(Arenas { records: Arena::default(), bodies: Arena::default() })?;
+        let (records, bodies, large_bodies) = Default::default();
+        let mut arenas = Boxed::new(Arenas { records, bodies, large_bodies })?;
+        let sizes = || self.table.nodes().filter_map(Record::body).map(Body::bytes);
+        let large = sizes().filter(|&bytes| bytes > LARGEST_MOVABLE_BODY).count();
         arenas.records.reserve(self.len())?;
-        arenas.bodies.reserve(self.table.nodes().filter_map(Record::body).count())?;
+        arenas.bodies.reserve(sizes().count() - large)?;
+        arenas.large_bodies.reserve(large)?;
         for record in self.table.nodes() {
             // SAFETY: so far each is a block of its own, and from now on only its arena frees it.
             unsafe {
                 arenas.records.adopt(block_of_record(record), record.live_bytes())?;
-                if let Some(body) = record.body() {
-                    arenas.bodies.adopt(block_of_body(body), body.bytes())?;
+                match record.body().map(|body| block_of_body(body)) {
+                    Some(block) if block.bytes() > LARGEST_MOVABLE_BODY => {
+                        _ = arenas.large_bodies.adopt(block)?
+                    }
+                    Some(block) => arenas.bodies.adopt(block, record.body().map_or(0, Body::bytes))?,
+                    None => {}
                 }
             }
         }
         self.arenas = Some(arenas);
         Ok(())
+    }
+
+    #[inline]
+    fn allocate_record(&mut self, bytes: usize) -> Result<NonNull<u8>> {
+        match &mut self.arenas {
+            Some(arenas) => arenas.records.allocate(bytes),
+            None => Ok(Block::<P>::uninitialised(bytes)?.start()),
+        }
     }
 
     /// A record in its smallest form, not yet linked.
@@ -101,7 +102,7 @@ impl<P: Platform> ByteMap<P> {
             }
             return record;
         };
-        let memory = allocate(self.record_arena(), bytes)?;
+        let memory = self.allocate_record(bytes)?;
         // SAFETY: the memory is new, and of the size that the item asked for.
         unsafe {
             let record = Record::new(memory, bytes, hash);
@@ -112,7 +113,7 @@ impl<P: Platform> ByteMap<P> {
 
     /// `body` is too long to be inline.
     pub(super) fn new_indirect_record(&mut self, body: Body) -> Result<Record> {
-        let memory = allocate(self.record_arena(), Record::INDIRECT_BYTES)?;
+        let memory = self.allocate_record(Record::INDIRECT_BYTES)?;
         // SAFETY: the memory is new and of that size, and the body is live.
         unsafe {
             let record = Record::new(memory, Record::INDIRECT_BYTES, body.hash());
@@ -123,7 +124,12 @@ impl<P: Platform> ByteMap<P> {
 
     #[inline(never)]
     pub(super) fn new_body(&mut self, hash: u32, item: Item) -> Result<Body> {
-        let memory = allocate(self.body_arena(), item.body_bytes())?;
+        let bytes = item.body_bytes();
+        let memory = match &mut self.arenas {
+            Some(arenas) if bytes > LARGEST_MOVABLE_BODY => arenas.large_bodies.allocate(bytes)?,
+            Some(arenas) => arenas.bodies.allocate(bytes)?,
+            None => Block::<P>::uninitialised(bytes)?.start(),
+        };
         // SAFETY: the memory is new, and of the size that the item asked for.
         Ok(unsafe { Body::new(memory, hash, item) })
     }
@@ -149,8 +155,14 @@ impl<P: Platform> ByteMap<P> {
     pub(super) unsafe fn free_record_alone(&mut self, record: Record) {
         let live = record.live_bytes();
         record.mark_dead();
-        // SAFETY: the caller's promise; every change to a record is recounted.
-        unsafe { free(self.record_arena(), block_of_record(record), live) }
+        // SAFETY: every change to a record is recounted, and that arena holds only records.
+        unsafe {
+            let bytes_if_dead = |at| Some(Record::at(at)).filter(|other| other.is_dead()).map(Record::bytes);
+            match &mut self.arenas {
+                Some(arenas) => arenas.records.free(record.memory(), live, bytes_if_dead),
+                None => block_of_record::<P>(record).free(),
+            }
+        }
     }
 
     /// # Safety
@@ -158,8 +170,18 @@ impl<P: Platform> ByteMap<P> {
     #[inline(never)]
     pub(super) unsafe fn free_body(&mut self, body: Body) {
         body.mark_dead();
-        // SAFETY: the caller's promise; all of a body counts as live.
-        unsafe { free(self.body_arena(), block_of_body(body), body.bytes()) }
+        let bytes = body.bytes();
+        // SAFETY: the size tells where `new_body` put it, and all of a body counts as live. Nothing iterates
+        // over bodies, so the dead ones at the start of a slab need not be skipped.
+        unsafe {
+            match &mut self.arenas {
+                Some(arenas) if bytes > LARGEST_MOVABLE_BODY => {
+                    arenas.large_bodies.free(body.memory(), bytes)
+                }
+                Some(arenas) => arenas.bodies.free(body.memory(), bytes, |_| None),
+                None => block_of_body::<P>(body).free(),
+            }
+        }
     }
 
     /// Tells the arena that a record has changed in place, given its `live_bytes` before.
@@ -195,7 +217,10 @@ impl<P: Platform> ByteMap<P> {
     pub(super) fn storage_bytes(&self) -> usize {
         match &self.arenas {
             Some(arenas) => {
-                size_of::<Arenas<P>>() + arenas.records.allocated_bytes() + arenas.bodies.allocated_bytes()
+                size_of::<Arenas<P>>()
+                    + arenas.records.allocated_bytes()
+                    + arenas.bodies.allocated_bytes()
+                    + arenas.large_bodies.allocated_bytes()
             }
             None => {
                 self.table.nodes().map(|record| record.bytes() + record.body().map_or(0, Body::bytes)).sum()

@@ -2,6 +2,7 @@
 
 use super::ByteMap;
 use super::record::{Body, Item, Record};
+use super::storage::LARGEST_MOVABLE_BODY;
 use crate::error::Result;
 use crate::os::Deadline;
 use crate::platform::{Platform, ResizeMode};
@@ -15,8 +16,19 @@ const MAINTENANCE_TOLERATES: usize = 16;
 /// level, and four bring it down.
 const BYTES_PASSED_PER_BYTE_WRITTEN: usize = 4;
 
+/// How far a compaction may go in each arena. It stops at the first limit that it reaches.
+#[derive(Clone, Copy)]
+struct Budget {
+    bytes: usize,
+    items: usize,
+}
+
+/// The most that a write does for each of its keys, however large their values: about 0.1 ms.
+const MOST_FOR_A_KEY: Budget =
+    Budget { bytes: BYTES_PASSED_PER_BYTE_WRITTEN * LARGEST_MOVABLE_BODY, items: 256 };
+
 /// The work between two readings of the clock.
-const BYTES_PER_ROUND: usize = 4096;
+const ROUND: Budget = Budget { bytes: 4096, items: usize::MAX };
 
 #[doc(hidden)]
 impl<P: Platform> ByteMap<P> {
@@ -59,7 +71,7 @@ impl<P: Platform> ByteMap<P> {
             // Like a rehash, compaction writes to pages that a forked child shares.
             let is_enabled = P::resize_mode() == ResizeMode::Enabled;
             if is_enabled {
-                self.compact(BYTES_PER_ROUND, MAINTENANCE_TOLERATES, true)?;
+                self.compact(ROUND, MAINTENANCE_TOLERATES, true)?;
             }
             let can_do_more = can_rehash || (is_enabled && self.needs_maintenance());
             if !can_do_more || deadline.has_passed() {
@@ -75,36 +87,40 @@ impl<P: Platform> ByteMap<P> {
         })
     }
 
-    /// Records may move only if the write added or removed a key, which ends every iteration.
+    /// The share of a call that wrote or removed `keys` keys, of `bytes` in all. Records may move only if it
+    /// added or removed a key, which ends every iteration anyway.
     #[inline]
-    pub(super) fn compact_after_writing(&mut self, bytes: usize, may_move_records: bool) {
+    pub(super) fn compact_after_writing(&mut self, keys: usize, bytes: usize, may_move_records: bool) {
         if self.needs_compaction(WRITES_TOLERATE) {
+            let owed = bytes.saturating_mul(BYTES_PASSED_PER_BYTE_WRITTEN);
+            let bytes = owed.min(MOST_FOR_A_KEY.bytes.saturating_mul(keys));
+            let budget = Budget { bytes, items: MOST_FOR_A_KEY.items.saturating_mul(keys) };
             // Without memory to move to, things stay where they are.
-            let _ = self.compact(
-                bytes.saturating_mul(BYTES_PASSED_PER_BYTE_WRITTEN),
-                WRITES_TOLERATE,
-                may_move_records,
-            );
+            let _ = self.compact(budget, WRITES_TOLERATE, may_move_records);
         }
     }
 
-    /// Passes over about `budget` bytes of each arena. Records go first, since they may free bodies.
+    /// Records go first, since they may free bodies.
     #[inline(never)]
-    fn compact(&mut self, budget: usize, divisor: usize, may_move_records: bool) -> Result {
-        let mut passed = 0;
+    fn compact(&mut self, budget: Budget, divisor: usize, may_move_records: bool) -> Result {
+        let (mut bytes, mut items) = (0, 0);
         while may_move_records
-            && passed < budget
+            && bytes < budget.bytes
+            && items < budget.items
             && let Some(memory) = self.record_arena().and_then(|arena| arena.next_to_move(divisor))
         {
             // SAFETY: this arena holds only records, and has been told the size of each one passed.
-            passed += self.move_record(unsafe { Record::at(memory) })?;
+            bytes += self.move_record(unsafe { Record::at(memory) })?;
+            items += 1;
         }
-        passed = 0;
-        while passed < budget
+        (bytes, items) = (0, 0);
+        while bytes < budget.bytes
+            && items < budget.items
             && let Some(memory) = self.body_arena().and_then(|arena| arena.next_to_move(divisor))
         {
             // SAFETY: this arena holds only bodies, and has been told the size of each one passed.
-            passed += self.move_body(unsafe { Body::at(memory) })?;
+            bytes += self.move_body(unsafe { Body::at(memory) })?;
+            items += 1;
         }
         Ok(())
     }

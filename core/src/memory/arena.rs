@@ -19,15 +19,18 @@ const FEWEST_ITEMS: usize = 8;
 const NEGLIGIBLE_WASTE: usize = 256;
 
 /// ```text
-/// | items, live and dead | room |
-/// ^ start                ^ used ^ capacity
+/// | dead items | items, live and dead | room |
+/// ^ start      ^ first_live           ^ used ^ capacity
 /// ```
 #[derive(Clone, Copy)]
 struct Slab {
     start: NonNull<u8>,
     capacity: u32,
     used: u32,
+    /// The bytes that count as live, and the number of items that they are in.
     live: u32,
+    live_items: u32,
+    first_live: u32,
 }
 
 impl Slab {
@@ -45,7 +48,9 @@ impl Slab {
     }
 
     fn items(&self) -> Items {
-        Items { first: self.start, bytes: self.used as usize }
+        // SAFETY: the offset is inside the slab, or at its end.
+        let first = unsafe { self.start.add(self.first_live as usize) };
+        Items { first, bytes: (self.used - self.first_live) as usize }
     }
 }
 
@@ -101,6 +106,7 @@ impl<P: Platform> Arena<P> {
         let offset = slab.used as usize;
         slab.used += bytes as u32;
         slab.live += bytes as u32;
+        slab.live_items += 1;
         self.used += bytes;
         self.live += bytes;
         // SAFETY: the slab is live and had room for the item.
@@ -144,8 +150,9 @@ impl<P: Platform> Arena<P> {
     fn insert(&mut self, block: Block<P>, used: usize, live: usize) -> Result<usize> {
         let capacity = block.bytes().try_into().map_err(|_| Error::NoMemory)?;
         let index = self.slabs.partition_point(|slab| slab.start < block.start());
-        self.slabs
-            .insert(index, Slab { start: block.start(), capacity, used: used as u32, live: live as u32 })?;
+        let (start, live_items) = (block.start(), u32::from(live > 0));
+        let slab = Slab { start, capacity, used: used as u32, live: live as u32, live_items, first_live: 0 };
+        self.slabs.insert(index, slab)?;
         if let Some(current) = &mut self.current
             && *current >= index
         {
@@ -157,19 +164,56 @@ impl<P: Platform> Arena<P> {
         Ok(index)
     }
 
-    /// Changes how many of an item's bytes count as live. At zero the item is dead.
+    /// Changes how many of an item's bytes count as live.
     ///
     /// # Safety
-    /// The item is this arena's and `before` of its bytes counted. A dead one is not used again.
+    /// The item is this arena's, and `before` of its bytes counted. `after` is not zero.
     #[inline]
     pub unsafe fn recount(&mut self, item: NonNull<u8>, before: usize, after: usize) {
+        if let Some(index) = self.index_of(item.addr().get(), self.current.unwrap_or(0)) {
+            self.slabs[index].live = self.slabs[index].live - before as u32 + after as u32;
+            self.live = self.live - before + after;
+        }
+    }
+
+    /// Notes that an item has died. `bytes_if_dead` is asked about items of this arena, to find the first
+    /// live one of the slab. Otherwise, taking the first item over and over would pass the same dead ones
+    /// each time.
+    ///
+    /// # Safety
+    /// The item is this arena's, `live` of its bytes counted, and it is not used again. `bytes_if_dead`
+    /// gives a dead item's whole size.
+    #[inline]
+    pub unsafe fn free(
+        &mut self,
+        item: NonNull<u8>,
+        live: usize,
+        bytes_if_dead: impl Fn(NonNull<u8>) -> Option<usize>,
+    ) {
         let Some(index) = self.index_of(item.addr().get(), self.current.unwrap_or(0)) else { return };
         let slab = &mut self.slabs[index];
-        slab.live = slab.live - before as u32 + after as u32;
-        self.live = self.live - before + after;
-        if slab.live == 0 {
+        slab.live -= live as u32;
+        slab.live_items -= 1;
+        self.live -= live;
+        if slab.live_items == 0 {
             self.retire(index);
+        } else if item == slab.items().first {
+            // A live item follows, so this ends inside the slab.
+            while let Some(bytes) = bytes_if_dead(slab.items().first) {
+                slab.first_live += bytes as u32;
+            }
         }
+    }
+
+    /// The items of the slab that holds the live item with this rank, and its rank among that slab's.
+    pub fn slab_with_rank(&self, mut rank: usize) -> Option<(Items, usize)> {
+        for slab in self.slabs.iter() {
+            match rank.checked_sub(slab.live_items as usize) {
+                Some(later) => rank = later,
+                None => return Some((slab.items(), rank)),
+            }
+        }
+        None
     }
 
     /// Deals with a slab that has no live item.
@@ -182,7 +226,7 @@ impl<P: Platform> Arena<P> {
         self.used -= slab.used as usize;
         // A small current slab stays, or adding and deleting one item would thrash it.
         if self.current == Some(index) && slab.capacity as usize <= self.largest_useful_room() {
-            self.slabs[index].used = 0;
+            (self.slabs[index].used, self.slabs[index].first_live) = (0, 0);
             return;
         }
         self.slabs.remove(index);

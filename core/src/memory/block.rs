@@ -103,7 +103,7 @@ impl<P: Platform> Block<P> {
         }
     }
 
-    /// Faults in up to `bytes` from `offset`, which is a multiple of `SLICE`.
+    /// Faults in up to `bytes` from `offset`, which is a multiple of the page size.
     ///
     /// # Safety
     /// The block is live.
@@ -155,7 +155,7 @@ impl<P: Platform> Block<P> {
         Some((unsafe { self.start.add(lead) }, (self.bytes() - lead) / SLICE * SLICE))
     }
 
-    fn is_mapped(&self) -> bool {
+    pub(super) fn is_mapped(&self) -> bool {
         is_large::<P>(self.layout) && is_on_page(self.start)
     }
 }

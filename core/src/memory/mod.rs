@@ -4,13 +4,15 @@ mod arena;
 mod block;
 mod boxed;
 mod buffer;
+mod large_items;
 #[cfg_attr(not(any(target_os = "linux", target_os = "macos")), path = "no_pages.rs")]
 pub mod pages;
 
-pub use arena::Arena;
+pub use arena::{Arena, Items};
 pub use block::{Block, SLICE};
 pub use boxed::Boxed;
 pub use buffer::Buffer;
+pub use large_items::LargeItems;
 
 pub const HUGE_PAGE: usize = 2 << 20;
 

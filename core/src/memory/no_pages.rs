@@ -6,6 +6,11 @@ use crate::platform::Platform;
 use core::ptr::NonNull;
 
 pub const CAN_MAP: bool = false;
+pub const CAN_DISCARD: bool = false;
+
+pub fn size() -> usize {
+    1
+}
 
 pub fn are_scarce() -> bool {
     true

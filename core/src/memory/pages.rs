@@ -8,6 +8,12 @@ use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 pub const CAN_MAP: bool = true;
+pub const CAN_DISCARD: bool = cfg!(target_os = "linux");
+
+pub fn size() -> usize {
+    // SAFETY: it has no preconditions, and every system knows this setting.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
 
 /// An eighth of what Linux allows a process.
 const MOST_MAPPINGS: usize = 8192;
