@@ -8,7 +8,8 @@
  * may be NULL when its length is 0. An output may be NULL unless it is a handle, a list, an array,
  * a cursor or an iterator. A dictrsBytes that a call returns points into the handle. It lives until
  * the next call that changes the handle (a HashGet's, also until the next HashGet), and may be an
- * argument of that call. A dictrsList is a copy, and lives until dictrsListRelease. */
+ * argument of that call. A map's values are aligned to 8, unless they are empty.
+ * A dictrsList is a copy, and lives until dictrsListRelease. */
 
 #ifndef DICTRS_STORE_H
 #define DICTRS_STORE_H
@@ -84,6 +85,12 @@ typedef struct dictrsPacked {
     const size_t *lengths;
     size_t count;
 } dictrsPacked;
+
+/* A value of a map that may be written in place. It is aligned to 8, and lives as a dictrsBytes does. */
+typedef struct dictrsMutableBytes {
+    void *data;
+    size_t len;
+} dictrsMutableBytes;
 
 #ifdef __cplusplus
 extern "C" {
@@ -322,9 +329,15 @@ dictrsStatus dictrsMapClear(dictrsMap *map);
 dictrsStatus dictrsMapReserve(dictrsMap *map, size_t keys);
 
 /* Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
- * overwritten meanwhile; after any other change it returns DICTRS_CHANGED. */
+ * overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
+ * dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended. */
 dictrsStatus dictrsMapNext(const dictrsMap *map, dictrsMapIterator *iterator, dictrsBytes *key,
                            dictrsBytes *value);
+
+/* Deletes the key that dictrsMapNext last gave for this iterator, which goes on and meets every other
+ * key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already. The memory
+ * goes back with later writes, or with dictrsMapRehash once the iteration is over. */
+dictrsStatus dictrsMapDeleteCurrent(dictrsMap *map, dictrsMapIterator *iterator);
 
 /* Lists some keys, each followed by its value if withValues is set, and advances *cursor. Start
  * at 0 and stop at 0. Every key that stays for the whole scan is listed at least once, whatever
@@ -374,6 +387,15 @@ dictrsStatus dictrsMapAddToCounts(dictrsMap *map, const dictrsBytes *keys, const
 
 /* Gets a key's count, or returns DICTRS_NOT_FOUND or DICTRS_WRONG_TYPE. */
 dictrsStatus dictrsMapGetCount(const dictrsMap *map, const void *key, size_t keyLen, int64_t *count);
+
+/* Gets a key's value for writing, or returns DICTRS_NOT_FOUND. Neither this call nor the writing
+ * ends an iteration, or the life of an earlier result. */
+dictrsStatus dictrsMapGetMutable(dictrsMap *map, const void *key, size_t keyLen, dictrsMutableBytes *value);
+
+/* Gets a key's value for writing, in one lookup. A missing key is first added with valueLen zero bytes,
+ * and *added tells whether that happened. A value of another length gives DICTRS_WRONG_TYPE. */
+dictrsStatus dictrsMapGetOrAdd(dictrsMap *map, const void *key, size_t keyLen, size_t valueLen,
+                               dictrsMutableBytes *value, bool *added);
 
 /* Frees a list. */
 dictrsStatus dictrsListRelease(dictrsList *list);

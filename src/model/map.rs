@@ -73,6 +73,17 @@ impl Run {
         }
     }
 
+    fn write_in_place(&mut self, key: &[u8]) {
+        let (len, byte) = (self.script.pick(&[0, 8, 255, 256, 70_000]), self.script.byte());
+        let (value, is_new) = self.map.get_or_insert_zeroed(key, len).unwrap();
+        assert_eq!(is_new, !self.model.contains_key(key));
+        let modelled = self.model.entry(key.into()).or_insert_with(|| std::vec![0; len]);
+        assert_eq!(value, modelled);
+        value.fill(byte);
+        modelled.fill(byte);
+        self.may_have_moved |= is_new;
+    }
+
     fn remove(&mut self, keys: &[Bytes]) {
         let before = self.model.len();
         self.model.retain(|key, _| !keys.contains(key));
@@ -96,10 +107,18 @@ impl Run {
         if self.position.check == 0 {
             (self.owed, self.may_have_moved) = (self.model.keys().cloned().collect(), false);
         }
+        let is_removing = self.script.below(4) == 0;
         for _ in 0..=self.script.below(40) {
             // SAFETY: only the map has moved the position.
             match unsafe { self.map.next_item(&mut self.position) } {
-                Ok(Some(item)) => assert!(self.owed.remove(item.key) && self.model[item.key] == item.value),
+                Ok(Some(item)) => {
+                    assert!(self.owed.remove(item.key) && self.model[item.key] == item.value);
+                    if is_removing && self.script.below(2) == 0 {
+                        self.model.remove(item.key);
+                        // SAFETY: as above.
+                        assert_eq!(unsafe { self.map.remove_current(&mut self.position) }, Ok(true));
+                    }
+                }
                 end => {
                     assert!(if end.is_ok() { self.owed.is_empty() } else { self.may_have_moved });
                     self.position = Position::default();
@@ -130,6 +149,7 @@ impl Run {
                 self.may_have_moved = true;
             }
             13 => self.add_to_counts(&keys),
+            14 if self.script.below(2) == 0 => self.write_in_place(&keys[0]),
             _ => self.iterate(),
         }
     }

@@ -21,6 +21,19 @@ pub struct dictrsMapIterator {
     pub opaque: [u64; 3],
 }
 
+impl dictrsMapIterator {
+    fn position(&self) -> Position {
+        let [check, address, slab] = self.opaque;
+        Position { check, address: address as usize, slab: slab as usize }
+    }
+}
+
+impl From<Position> for dictrsMapIterator {
+    fn from(position: Position) -> Self {
+        dictrsMapIterator { opaque: [position.check, position.address as u64, position.slab as u64] }
+    }
+}
+
 /// # Safety
 /// `map` is NULL or a live map.
 pub(super) unsafe fn map_ref<'a>(map: *const dictrsMap) -> Result<&'a Map> {
@@ -136,7 +149,8 @@ pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> d
 }
 
 /// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
-/// overwritten meanwhile; after any other change it returns DICTRS_CHANGED.
+/// overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
+/// dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapNext(
     map: *const dictrsMap,
@@ -146,11 +160,29 @@ pub unsafe extern "C" fn dictrsMapNext(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
-        let [check, address, slab] = (*not_null(iterator)?).opaque;
-        let mut position = Position { check, address: address as usize, slab: slab as usize };
+        let mut position = (*not_null(iterator)?).position();
         let item = map_ref(map)?.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
         put_pair((item.key, item.value), key, value);
-        (*iterator).opaque = [position.check, position.address as u64, position.slab as u64];
+        iterator.write(position.into());
+        Ok(())
+    })
+}
+
+/// Deletes the key that dictrsMapNext last gave for this iterator, which goes on and meets every other
+/// key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already. The memory
+/// goes back with later writes, or with dictrsMapRehash once the iteration is over.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapDeleteCurrent(
+    map: *mut dictrsMap,
+    iterator: *mut dictrsMapIterator,
+) -> dictrsStatus {
+    // SAFETY: `map` is NULL or a live handle that no other call is using; `iterator` is NULL or writable.
+    status(|| unsafe {
+        let mut position = (*not_null(iterator)?).position();
+        if !map_mut(map)?.remove_current(&mut position)? {
+            return Err(DICTRS_NOT_FOUND);
+        }
+        iterator.write(position.into());
         Ok(())
     })
 }
