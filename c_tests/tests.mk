@@ -19,7 +19,7 @@ test-core:
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'
 
-EXAMPLES := word_count keyspace $(if $(FEATURE),,own_type)
+EXAMPLES := word_count keyspace log_stats $(if $(FEATURE),,own_type)
 
 # The second run of the suite also takes the map's other hash function.
 test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=examples/%))

@@ -29,6 +29,7 @@ pub fn write_all(out_dir: &Path) {
     write("dict.h", &dispatcher());
     write("dictrs.h", &tidy(&fill("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]), &[]));
     write("dictrs_store.h", &tidy(&fill("dictrs_store.h", &["src/ffi/store/mod.rs"]), &[]));
+    write("dictrs_typed.h", &template("dictrs_typed.h"));
     // This one stands without dict.h, so it has only the struct's tag.
     let look_ahead = tidy(&fill("dictrs_look_ahead.h", &["src/ffi/look_ahead.rs"]), &[]);
     write("dictrs_look_ahead.h", &look_ahead.replace(" dict *", " struct dict *"));
