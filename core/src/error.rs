@@ -14,7 +14,21 @@ pub enum Error {
     NoEntropy,
     /// A key or value is longer than 512 MB.
     TooLong,
+    /// A system call failed, with this `errno`.
+    System(i32),
+    /// The file does not start as a map file does.
+    NotAMapFile,
+    /// The file was written in a later version of the format.
+    NewerVersion,
+    /// The file is shorter than its header says.
+    CutShort,
+    /// The file is not as it was saved.
+    WrongChecksum,
+    /// The file contradicts itself.
+    Damaged,
     // Only calls of the C library give the rest.
+    #[doc(hidden)]
+    OtherFileType,
     #[doc(hidden)]
     Busy,
     #[doc(hidden)]
@@ -31,6 +45,16 @@ impl fmt::Display for Error {
             Error::NoMemory => "out of memory",
             Error::NoEntropy => "the operating system gave no random bytes",
             Error::TooLong => "a key or value is longer than 512 MB",
+            #[cfg(feature = "std")]
+            Error::System(errno) => return std::io::Error::from_raw_os_error(*errno).fmt(out),
+            #[cfg(not(feature = "std"))]
+            Error::System(errno) => return write!(out, "a system call failed with error {errno}"),
+            Error::NotAMapFile => "not a dictrs map file",
+            Error::NewerVersion => "the file needs a newer dictrs",
+            Error::CutShort => "the file is cut short",
+            Error::WrongChecksum => "the file's checksum is wrong",
+            Error::Damaged => "the file is damaged",
+            Error::OtherFileType => "the keys or values are not of the file's type",
             Error::Busy => "a rehash is held back",
             Error::NotACount => "the value is not a count",
             Error::Overflow => "the count would overflow",

@@ -1,7 +1,8 @@
 //! Hash maps that grow and shrink a little at a time, so that no single insert has to move the whole table.
 //!
 //! - [`Dict`] holds any keys and values, and is used like `std::collections::HashMap`.
-//! - [`ByteMap`] holds byte strings, which it copies into compact records.
+//! - [`ByteMap`] holds byte strings, which it copies into compact records. On Linux and macOS it can be
+//!   saved to a file, which `MapFile` then reads where it lies.
 //!
 //! Both add three things from Redis: a scan cursor that survives any change, a random entry, and upkeep
 //! with a time limit. The design is that of Redis's `dict`; this project is not affiliated with Redis.
@@ -21,11 +22,16 @@ mod error;
 pub use byte_map::ByteMap;
 pub use dict::Dict;
 pub use error::Error;
+#[cfg(all(feature = "std", any(target_os = "linux", target_os = "macos")))]
+pub use file::MapFile;
 
 // The C library is built on these modules. They are not part of this crate's interface, and any
 // release may change them.
 #[doc(hidden)]
 pub mod chain;
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+#[doc(hidden)]
+pub mod file;
 #[doc(hidden)]
 pub mod hash;
 #[doc(hidden)]

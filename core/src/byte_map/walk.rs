@@ -90,6 +90,21 @@ impl<P: Platform> ByteMap<P> {
         Ok(true)
     }
 
+    /// Differs for each map, and after any record has come, gone or moved.
+    pub(crate) fn stamp(&self) -> [u64; 2] {
+        [self.secret.tag(), self.version]
+    }
+
+    /// `None` for the address zero.
+    ///
+    /// # Safety
+    /// Any other address is from a position of this map, whose stamp has not changed since.
+    #[inline]
+    pub(crate) unsafe fn item_at(&self, address: usize) -> Option<Item<'_>> {
+        // SAFETY: the record is still there.
+        unsafe { record_at(address) }.map(|record| self.item(record))
+    }
+
     /// A record, chosen evenly at random.
     pub(super) fn random_record(&self) -> Option<Record> {
         let is_too_sparse = self.table.total_size() / TOO_SPARSE_TO_PROBE > self.len();
@@ -126,7 +141,7 @@ impl<P: Platform> ByteMap<P> {
 /// # Safety
 /// The address is zero, or that of a record which a position has exposed.
 #[inline]
-pub(super) unsafe fn record_at(address: usize) -> Option<Record> {
+unsafe fn record_at(address: usize) -> Option<Record> {
     // SAFETY: the caller says that a record is there.
     NonNull::new(with_exposed_provenance_mut(address)).map(|memory| unsafe { Record::at(memory) })
 }

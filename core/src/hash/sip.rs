@@ -1,15 +1,21 @@
-//! SipHash-1-2 (Aumasson and Bernstein). Published crates offer only 1-3 and 2-4.
+//! SipHash-1-2 (Aumasson and Bernstein). Published crates offer only 1-3 and 2-4. Map files use 1-3,
+//! so that other programs can read them.
 
 pub type Key = [u8; 16];
 
 #[inline(always)]
 pub fn siphash(key: &Key, bytes: &[u8]) -> u64 {
-    hash_words(key, bytes, |word| word)
+    hash_words(key, bytes, 2, |word| word)
+}
+
+#[inline]
+pub fn siphash_1_3(key: &Key, bytes: &[u8]) -> u64 {
+    hash_words(key, bytes, 3, |word| word)
 }
 
 #[inline]
 pub fn siphash_case_blind(key: &Key, bytes: &[u8]) -> u64 {
-    hash_words(key, bytes, ascii_lowercase)
+    hash_words(key, bytes, 2, ascii_lowercase)
 }
 
 struct State([u64; 4]);
@@ -36,7 +42,7 @@ impl State {
 }
 
 #[inline(always)]
-fn hash_words(key: &Key, bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
+fn hash_words(key: &Key, bytes: &[u8], last_rounds: usize, fold: impl Fn(u64) -> u64) -> u64 {
     let key = u128::from_le_bytes(*key);
     let (low, high) = (key as u64, (key >> 64) as u64);
     let mut state = State([
@@ -50,8 +56,9 @@ fn hash_words(key: &Key, bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
     }
     state.absorb(fold(partial_last_word(bytes)) | (bytes.len() as u64) << 56);
     state.0[2] ^= 0xff;
-    state.round();
-    state.round();
+    for _ in 0..last_rounds {
+        state.round();
+    }
     state.0.iter().fold(0, |hash, word| hash ^ word)
 }
 

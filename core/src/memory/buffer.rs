@@ -52,6 +52,21 @@ impl<T: Copy, P: Platform> Buffer<T, P> {
         self.extend(&[item])
     }
 
+    /// Makes it at least `len` long.
+    pub fn grow_to(&mut self, len: usize, filler: T) -> Result {
+        self.reserve(len.saturating_sub(self.len))?;
+        for index in self.len..len {
+            // SAFETY: there is room.
+            unsafe { self.items.add(index).write(filler) };
+        }
+        self.len = self.len.max(len);
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     pub fn insert(&mut self, index: usize, item: T) -> Result {
         self.push(item)?;
         let last = self.len - 1;

@@ -3,20 +3,27 @@
 use crate::error::{Error, Result};
 use core::ffi::CStr;
 use core::time::Duration;
+#[cfg(target_os = "linux")]
+use libc::__errno_location as errno_address;
+#[cfg(target_os = "macos")]
+use libc::__error as errno_address;
+
+pub fn errno() -> i32 {
+    // SAFETY: the address is this thread's, and is valid for as long as the thread runs.
+    unsafe { errno_address().read() }
+}
+
+pub fn set_errno(number: i32) {
+    // SAFETY: as above.
+    unsafe { errno_address().write(number) }
+}
 
 /// Runs system calls whose failure we can do without. A host may be about to read `errno`.
 pub fn keeping_errno<T>(calls: impl FnOnce() -> T) -> T {
-    #[cfg(target_os = "linux")]
-    use libc::__errno_location as errno_address;
-    #[cfg(target_os = "macos")]
-    use libc::__error as errno_address;
-    // SAFETY: the address is this thread's, and is valid for as long as the thread runs.
-    unsafe {
-        let saved = errno_address().read();
-        let result = calls();
-        errno_address().write(saved);
-        result
-    }
+    let saved = errno();
+    let result = calls();
+    set_errno(saved);
+    result
 }
 
 /// Whether the variable is there and not empty.
