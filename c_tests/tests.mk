@@ -4,12 +4,12 @@
 objects_in = $(patsubst %.c,$(OUT)/%.o,$(sort $(wildcard c_tests/support/*.c c_tests/$(1)/*.c)))
 SUITE_OBJECTS := $(call objects_in,suite)
 TEST_HEADERS := $(HEADERS) $(wildcard c_tests/support/*.h)
-COMPILE_TEST = $(COMPILE) -Ic_tests/support -DEXPECTED_VERSION='"$(VERSION)"'
+COMPILE_TEST = $(COMPILE) -Ic_tests/support -DEXPECTED_VERSION='"$(VERSION)"' -DSOURCE_ROOT='"$(CURDIR)"'
 VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=all \
     --errors-for-leak-kinds=all --child-silent-after-fork=yes
 
 .PHONY: test test-core test-rust test-c check check-tools check-generation check-valgrind check-differential check-linking \
-    check-briefly check-fairness check-threads check-locale check-sanitizers check-cross check-builds
+    check-briefly check-fairness check-threads check-locale check-sanitizers check-cross check-builds check-core
 
 test: test-core test-rust test-c test-python
 
@@ -19,7 +19,7 @@ test-core:
 test-rust:
 	+$(CARGO) test --locked --features '$(FEATURE)'
 
-EXAMPLES := word_count keyspace log_stats $(if $(FEATURE),,own_type)
+EXAMPLES := word_count keyspace log_stats background_save $(if $(FEATURE),,own_type)
 
 # The second run of the suite also takes the map's other hash function.
 test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=examples/%))
@@ -40,7 +40,7 @@ $(OUT)/suite-shared: $(SUITE_OBJECTS) $(SHARED)
 
 $(OUT)/faults: $(call objects_in,faults) $(STATIC)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=madvise \
-	    -pthread -o $@
+	    -Wl,--wrap=pwrite,--wrap=fsync,--wrap=renameat -pthread -o $@
 
 # One generation of each family of layouts also gets the model checker and valgrind, which are slow.
 FAMILIES := default redis70 redis72 redis80 redis86 valkey80
@@ -49,7 +49,7 @@ check: check-tools
 	$(MAKE) -j1 $(sort $(foreach generation,$(GENERATIONS),$(call servers_for,$(generation))))
 	$(MAKE) $(FAMILIES:%=check-for-%) $(patsubst %,check-briefly-for-%,$(filter-out $(FAMILIES),$(GENERATIONS)))
 	$(MAKE) GENERATION=redis70 check-fairness
-	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds
+	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds check-core
 	+c_tests/linking/check-headers
 	+c_tests/linking/check-generations
 	+c_tests/linking/check-shim
@@ -59,6 +59,9 @@ check: check-tools
 
 check-builds:
 	+c_tests/install/check-builds
+
+check-core:
+	+c_tests/install/check-core
 
 check-tools:
 	scripts/install-packages valgrind clang g++ redis-tools cmake pkg-config locales git python3-venv python3-pip \

@@ -39,6 +39,18 @@ typedef enum dictrsStatus {
     DICTRS_TOO_LONG = 13,
     /* The map or dict changed under an iteration. */
     DICTRS_CHANGED = 14,
+    /* A system call on a file failed, and errno says why. */
+    DICTRS_SYSTEM_ERROR = 15,
+    DICTRS_NOT_A_MAP_FILE = 16,
+    /* The file was written in a later version of the format. */
+    DICTRS_NEWER_VERSION = 17,
+    /* The file is shorter than its header says. */
+    DICTRS_CUT_SHORT = 18,
+    DICTRS_WRONG_CHECKSUM = 19,
+    /* The file contradicts itself. */
+    DICTRS_DAMAGED = 20,
+    /* The file was made for other keys or values, or the map's do not fit the type that was given. */
+    DICTRS_OTHER_FILE_TYPE = 21,
 } dictrsStatus;
 
 /* A random secret to hash with. It may be copied, and is good only in this process and its forks. */

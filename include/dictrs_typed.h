@@ -25,8 +25,16 @@
  *       NameRemoveCurrent(&it);
  *   }
  *
+ *   dictrsStatus NameSave(Name table, const char *path)        as dictrsMapSave, dictrsMapLoad and
+ *   dictrsStatus NameLoad(const char *path, Name *table)       dictrsFileOpen; a file that was made for
+ *   dictrsStatus NameOpen(const char *path, NameFile *file)    other sizes of key or value is refused
+ *   void         NameClose(NameFile file)
+ *   dictrsStatus NameFileGet(NameFile file, key, const ValueType **value)      value may be NULL
+ *   dictrsStatus NameFileNext(NameFile file, dictrsMapIterator *, KeyType *key, const ValueType **value)
+ *
  * `added` may be NULL. A call that fails for lack of memory changes nothing. A pointer to a value, or a
- * string key, lives until the next add, put or removal. `table.map` is the dictrsMap, for its other calls. */
+ * string key, lives until the next add, put or removal. `table.map` is the dictrsMap and
+ * `file.file` the dictrsFile, for their other calls. */
 
 #ifndef DICTRS_TYPED_H
 #define DICTRS_TYPED_H
@@ -86,7 +94,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     typedef KeyType Name##Key;                                                                                \
     DICTRS_ASSERT_(!DICTRS_IS_STRING_(Name##Key), "for strings use DICTRS_STRING_MAP or DICTRS_STRING_SET");  \
     DICTRS_ASSERT_(DICTRS_IS_PLAIN_(Name##Key), "a key must be trivially copyable");                          \
-    enum { Name##KeySize_ = sizeof(Name##Key) };                                                              \
+    enum { Name##KeySize_ = sizeof(Name##Key), Name##KeyFlags_ = 0 };                                         \
     DICTRS_FUNCTION_ const void *Name##KeyData_(const Name##Key *key) { return key; }                         \
     DICTRS_FUNCTION_ size_t Name##KeyLength_(const Name##Key *key) { return sizeof *key; }                    \
     DICTRS_FUNCTION_ bool Name##ReadKey_(dictrsBytes stored, Name##Key *key) {                                \
@@ -96,7 +104,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
 /* A string is stored with its terminator, so that an iteration can hand it out as it is. */
 #define DICTRS_STRING_KEYS_(Name)                                                                             \
     typedef const char *Name##Key;                                                                            \
-    enum { Name##KeySize_ = 0 };                                                                              \
+    enum { Name##KeySize_ = 0, Name##KeyFlags_ = DICTRS_FILE_TERMINATED_KEYS };                               \
     DICTRS_FUNCTION_ const void *Name##KeyData_(const Name##Key *key) { return *key; }                        \
     DICTRS_FUNCTION_ size_t Name##KeyLength_(const Name##Key *key) { return *key ? strlen(*key) + 1 : 1; }    \
     DICTRS_FUNCTION_ bool Name##ReadKey_(dictrsBytes stored, Name##Key *key) {                                \
@@ -152,6 +160,40 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     DICTRS_FUNCTION_ bool Name##RemoveCurrent(Name##Iterator *it) {                                           \
         it->value = NULL;                                                                                     \
         return dictrsTypedFound_(dictrsMapDeleteCurrent(it->map_, &it->place_), #Name "RemoveCurrent");       \
+    }                                                                                                         \
+    DICTRS_FILES_(Name, valueSize)
+
+#define DICTRS_FILES_(Name, valueSize)                                                                        \
+    typedef struct Name##File {                                                                               \
+        dictrsFile *file;                                                                                     \
+    } Name##File;                                                                                             \
+    DICTRS_FUNCTION_ const dictrsFileType *Name##FileType_(void) {                                            \
+        static const dictrsFileType type = {Name##KeyFlags_, Name##KeySize_, valueSize};                      \
+        return &type;                                                                                         \
+    }                                                                                                         \
+    DICTRS_FUNCTION_ dictrsStatus Name##Save(Name table, const char *path) {                                  \
+        return dictrsMapSave(table.map, path, Name##FileType_());                                             \
+    }                                                                                                         \
+    DICTRS_FUNCTION_ dictrsStatus Name##Load(const char *path, Name *table) {                                 \
+        return dictrsMapLoad(path, Name##FileType_(), table ? &table->map : NULL);                            \
+    }                                                                                                         \
+    DICTRS_FUNCTION_ dictrsStatus Name##Open(const char *path, Name##File *file) {                            \
+        return dictrsFileOpen(path, Name##FileType_(), file ? &file->file : NULL);                            \
+    }                                                                                                         \
+    DICTRS_FUNCTION_ void Name##Close(Name##File file) { dictrsFileClose(file.file); }                        \
+    DICTRS_FUNCTION_ dictrsStatus Name##FileGet(Name##File file, Name##Key key, const Name##Value **value) {  \
+        dictrsBytes found;                                                                                    \
+        dictrsStatus status = dictrsFileGet(file.file, DICTRS_KEY_(Name), &found);                            \
+        if (status == DICTRS_OK && value) *value = (const Name##Value *)(const void *)found.data;             \
+        return status;                                                                                        \
+    }                                                                                                         \
+    DICTRS_FUNCTION_ dictrsStatus Name##FileNext(Name##File file, dictrsMapIterator *it, Name##Key *key,      \
+                                                 const Name##Value **value) {                                 \
+        dictrsBytes stored, found;                                                                            \
+        dictrsStatus status = dictrsFileNext(file.file, it, &stored, &found);                                 \
+        if (status == DICTRS_OK && key) Name##ReadKey_(stored, key);                                          \
+        if (status == DICTRS_OK && value) *value = (const Name##Value *)(const void *)found.data;             \
+        return status;                                                                                        \
     }
 
 /* These two end in a declaration, which takes the semicolon that follows the user's line. */

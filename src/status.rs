@@ -35,8 +35,21 @@ pub enum dictrsStatus {
     DICTRS_TOO_LONG = 13,
     /// The map or dict changed under an iteration.
     DICTRS_CHANGED = 14,
+    /// A system call on a file failed, and errno says why.
+    DICTRS_SYSTEM_ERROR = 15,
+    DICTRS_NOT_A_MAP_FILE = 16,
+    /// The file was written in a later version of the format.
+    DICTRS_NEWER_VERSION = 17,
+    /// The file is shorter than its header says.
+    DICTRS_CUT_SHORT = 18,
+    DICTRS_WRONG_CHECKSUM = 19,
+    /// The file contradicts itself.
+    DICTRS_DAMAGED = 20,
+    /// The file was made for other keys or values, or the map's do not fit the type that was given.
+    DICTRS_OTHER_FILE_TYPE = 21,
 }
 
+/// A system's error number goes into `errno`, so nothing that may change that must run afterwards.
 impl From<Error> for dictrsStatus {
     #[inline]
     fn from(error: Error) -> Self {
@@ -48,12 +61,22 @@ impl From<Error> for dictrsStatus {
             Error::NotACount => DICTRS_WRONG_TYPE,
             Error::Overflow => DICTRS_OVERFLOW,
             Error::Changed => DICTRS_CHANGED,
+            Error::System(errno) => {
+                dictrs_core::os::set_errno(errno);
+                DICTRS_SYSTEM_ERROR
+            }
+            Error::NotAMapFile => DICTRS_NOT_A_MAP_FILE,
+            Error::NewerVersion => DICTRS_NEWER_VERSION,
+            Error::CutShort => DICTRS_CUT_SHORT,
+            Error::WrongChecksum => DICTRS_WRONG_CHECKSUM,
+            Error::Damaged => DICTRS_DAMAGED,
+            Error::OtherFileType => DICTRS_OTHER_FILE_TYPE,
             _ => DICTRS_INVALID_ARGUMENT,
         }
     }
 }
 
-const MESSAGES: [(dictrsStatus, &CStr); 15] = [
+const MESSAGES: [(dictrsStatus, &CStr); 22] = [
     (DICTRS_OK, c"ok"),
     (DICTRS_NOT_FOUND, c"not found"),
     (DICTRS_EXISTS, c"the key already exists"),
@@ -69,6 +92,13 @@ const MESSAGES: [(dictrsStatus, &CStr); 15] = [
     (DICTRS_NOT_FINITE, c"increment would produce NaN or Infinity"),
     (DICTRS_TOO_LONG, c"string is longer than 512 MB"),
     (DICTRS_CHANGED, c"the map changed during iteration"),
+    (DICTRS_SYSTEM_ERROR, c"a system call on the file failed"),
+    (DICTRS_NOT_A_MAP_FILE, c"not a dictrs map file"),
+    (DICTRS_NEWER_VERSION, c"the file needs a newer dictrs"),
+    (DICTRS_CUT_SHORT, c"the file is cut short"),
+    (DICTRS_WRONG_CHECKSUM, c"the file's checksum is wrong"),
+    (DICTRS_DAMAGED, c"the file is damaged"),
+    (DICTRS_OTHER_FILE_TYPE, c"the keys or values are not of the file's type"),
 ];
 
 pub fn message(code: c_int) -> &'static CStr {

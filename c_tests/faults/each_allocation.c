@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <sys/mman.h>
 
+#include "scratch.h"
 #include "store_fixtures.h"
 
 static long untilFailure, liveBlocks;
@@ -197,4 +198,23 @@ TEST(everyAllocationMayFail) {
         /* A type without valDup copies no values, and so allocates less. */
         CHECK(reported > (HAS_VALUE_DUP ? 400 : 200) && reported > nth - 80);
     }
+}
+
+TEST(everyAllocationOfASaveOrALoadMayFail) {
+    dictrsMap *saved = filledMap(20000), *loaded = NULL;
+    long before = liveBlocks, nth = 0;
+    keepsFailing = false;
+    do {
+        const char *path = makeScratch();
+        untilFailure = nth++, hasFailed = false, isArmed = true;
+        dictrsStatus saving = dictrsMapSave(saved, path, NULL);
+        dictrsStatus loading = saving ? saving : dictrsMapLoad(path, NULL, &loaded);
+        isArmed = false;
+        CHECK(loading == DICTRS_OK || (loading == DICTRS_NO_MEMORY && hasFailed));
+        if (loading == DICTRS_OK) CHECK(mapLength(loaded) == 20000 && !dictrsMapRelease(loaded));
+        CHECK_EQ(liveBlocks, before);
+        CHECK_EQ(removeScratch(), saving == DICTRS_OK);
+    } while (hasFailed);
+    CHECK(nth > 20);
+    dictrsMapRelease(saved);
 }

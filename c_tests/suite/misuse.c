@@ -51,7 +51,7 @@ POOL_TEST(additionsReturnAStatusForNull) {
 
 POOL_TEST(everyStatusHasItsOwnMessage) {
     CHECK_TEXT(dictrsStatusMessage(-1), "unknown status");
-    for (int status = DICTRS_OK; status <= DICTRS_CHANGED; status++)
+    for (int status = DICTRS_OK; status <= DICTRS_OTHER_FILE_TYPE; status++)
         for (int other = -1; other < status; other++)
             CHECK(strcmp(dictrsStatusMessage(status), dictrsStatusMessage(other)));
     CHECK_TEXT(dictrsVersion(), EXPECTED_VERSION);

@@ -13,7 +13,7 @@ use core::time::Duration;
 use dictrs_core::byte_map::Position;
 
 /// A map from byte strings to byte strings.
-pub struct dictrsMap(Map);
+pub struct dictrsMap(pub(super) Map);
 
 /// A place in an iteration. Set it to all zeros to start; there is nothing to release.
 #[repr(C)]

@@ -1,6 +1,8 @@
 //! include/dictrs_store.h
 
 mod commands;
+pub mod file;
+pub mod file_types;
 pub mod hash;
 pub mod hash_types;
 pub mod keyspace;
@@ -9,6 +11,7 @@ pub mod map;
 pub mod map_batches;
 pub mod map_counts;
 pub mod map_in_place;
+pub mod saving;
 pub mod strings;
 
 use crate::ffi::arguments::{not_null, status};
