@@ -11,7 +11,9 @@ from itertools import chain, repeat, starmap
 from typing import Any, AnyStr, Literal, NoReturn, TypeVar, Union, overload
 
 from . import _native
+from ._files import Path
 from ._filling import BUILT_IN, refuse_one_key
+from ._opened import CounterFile
 from ._owner import at_one_moment
 from ._subclasses import overrides, takes_detour
 from ._table import Table
@@ -21,9 +23,17 @@ _Self = TypeVar("_Self", bound="Counter[Any]")
 _Counts = Union["Counter[Any]", "collections.Counter[Any]"]
 _Combine = Callable[[int, int], int]
 
+_SMALLEST_COUNT, _LARGEST_COUNT = -(2**63), 2**63 - 1
+
+# One step of upkeep, and far fewer keys than it gets through.
+_UPKEEP_MICROSECONDS = 1000
+_KEYS_PER_UPKEEP_STEP = 200
+
 
 class Counter(Table[AnyStr, int]):
     """Counts bytes, or with `text=True` str. A missing key counts as 0. The order is arbitrary."""
+
+    _dictrs_holds_counts = True
 
     @overload
     def __init__(
@@ -57,6 +67,11 @@ class Counter(Table[AnyStr, int]):
     @classmethod
     def fromkeys(cls, *arguments: object) -> NoReturn:
         raise NotImplementedError("Counter.fromkeys() is undefined. Use Counter(iterable) instead.")
+
+    @staticmethod
+    def open(path: Path) -> CounterFile[Any]:
+        """Opens a saved file for reading where it lies, in constant time and memory."""
+        return CounterFile(Counter(), path, True)
 
     def __missing__(self, key: AnyStr) -> int:
         return 0
@@ -105,6 +120,32 @@ class Counter(Table[AnyStr, int]):
         # No Python code runs from the iterator's start to its last item, so no thread can disturb it.
         stored = chain.from_iterable(map(_native.Map._dictrs_values, [self]))
         return sum(self.values() if takes_detour(self, "total") else stored)
+
+    def prune(self, min_count: int) -> int:
+        """Deletes every key whose count is below `min_count`, and gives their memory back. It makes no
+        list of them. Returns how many it deleted."""
+        least = operator.index(min_count)
+        if takes_detour(self, "prune") or not _SMALLEST_COUNT <= least <= _LARGEST_COUNT:
+            rare = [key for key, count in self.items() if count < least]
+            for key in rare:
+                del self[key]
+            return len(rare)
+        deleted, is_whole = 0, False
+        progress: bytes | None = b""
+        while progress is not None:
+            try:
+                progress, more = self._dictrs_prune_some(progress, least, is_whole)
+                deleted += more
+            except RuntimeError:
+                if is_whole:
+                    raise
+                # Another thread has added or deleted keys. It may never stop, so the rest is one step.
+                progress, is_whole = b"", True
+        # Another thread's writes, or a resize mode that holds upkeep back, could keep this going for ever.
+        for _ in range(deleted and 1 + (deleted + len(self)) // _KEYS_PER_UPKEEP_STEP):
+            if not self._dictrs_rehash(_UPKEEP_MICROSECONDS):
+                break
+        return deleted
 
     def elements(self) -> Iterator[AnyStr]:
         """Each key as often as its count says."""

@@ -7,7 +7,9 @@ from contextlib import suppress
 from typing import Any, AnyStr, Literal, TypeVar, overload
 
 from . import _native
+from ._files import Path
 from ._filling import BUILT_IN, HasKeys, as_pair, pairs_of, refuse_one_key
+from ._opened import DictFile
 from ._subclasses import frame_inside, overrides, takes_detour
 from ._table import Table
 
@@ -16,6 +18,8 @@ _Self = TypeVar("_Self", bound="Dict[Any]")
 
 class Dict(Table[AnyStr, AnyStr]):
     """Maps bytes to bytes, or with `text=True` str to str. The order is arbitrary."""
+
+    _dictrs_holds_counts = False
 
     @overload
     def __init__(
@@ -44,6 +48,11 @@ class Dict(Table[AnyStr, AnyStr]):
         for key in keys:
             made[key] = value
         return made
+
+    @staticmethod
+    def open(path: Path) -> DictFile[Any]:
+        """Opens a saved file for reading where it lies, in constant time and memory."""
+        return DictFile(Dict(), path, False)
 
     @overload
     def update(self, other: HasKeys[AnyStr, AnyStr], /, **named: AnyStr) -> None: ...

@@ -17,6 +17,7 @@ _CALLS = {
     "total": ("__iter__", "__getitem__", "items", "values"),
     "update": ("__setitem__", "__getitem__", "get"),
     "subtract": ("__setitem__", "__getitem__", "get"),
+    "prune": ("__iter__", "__getitem__", "items", "__delitem__"),
     "clear": ("__iter__", "__delitem__", "pop", "popitem"),
 }
 _MATTER = {"__contains__", "__missing__", "random_key"}.union(*_CALLS.values())

@@ -10,7 +10,7 @@ from collections.abc import ItemsView, Iterable, Iterator, MutableMapping, Value
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
 
-from . import _native, _numbers
+from . import _files, _native, _numbers
 from ._filling import BUILT_IN
 from ._owner import Owner
 from ._subclasses import overrides, plain_class_for, takes_detour
@@ -19,6 +19,7 @@ from ._turns import turn
 _REPR_ITEMS = 20
 _MISSING: Any = object()
 _Value = TypeVar("_Value")
+_Self = TypeVar("_Self", bound="Table[Any, Any]")
 
 if TYPE_CHECKING:
     _Map = _native.Map
@@ -34,6 +35,7 @@ else:
 class Table(_Map[AnyStr, _Value]):
     # Dict or Counter.
     _dictrs_base: ClassVar[type]
+    _dictrs_holds_counts: ClassVar[bool]
 
     def _dictrs_start(self, is_text: bool, holds_counts: bool) -> None:
         self._dictrs_open(is_text, holds_counts, plain_class_for(self), _native.MapIterator)
@@ -94,6 +96,18 @@ class Table(_Map[AnyStr, _Value]):
     def stats(self) -> str:
         """The table's sizes and chain lengths, as Redis's DEBUG HTSTATS prints them."""
         return self._dictrs_stats()
+
+    def save(self, path: _files.Path) -> None:
+        """Writes one moment's keys and values to a file. Whatever goes wrong, the path has the old file
+        or the whole new one. Attributes are not saved."""
+        _files.save(self, path)
+
+    @classmethod
+    def load(cls: type[_Self], path: _files.Path) -> _Self:
+        """Checks the whole of a saved file, and reads it into a new object, which `cls()` makes."""
+        made = cls()
+        _files.load(made, path, cls._dictrs_holds_counts)
+        return made
 
     # The native `get`, `pop`, `setdefault` and `in` come here for a subclass, and for keywords.
 

@@ -251,3 +251,32 @@ def test_the_words_before_a_bad_one_are_counted(source):
     with pytest.raises(TypeError):
         counter.update(source(["é", "\ud800", "é", 7, "late"]))
     assert counter == {"é": 2, "\ud800": 1}
+
+
+def test_prune_deletes_the_rare_keys_and_gives_their_memory_back():
+    counts = {b"%d" % n: n % 50 for n in range(100_000)}
+    counter = Counter(counts)
+    full = counter.memory_usage()
+    assert (counter.prune(-(10**30)), counter.prune(0), counter.prune(49)) == (0, 0, 98_000)
+    assert counter == {key: count for key, count in counts.items() if count >= 49}
+    assert counter.memory_usage() < full / 20
+    with pytest.raises(TypeError):
+        counter.prune(1.5)
+    assert (counter.prune(10**30), len(counter)) == (2000, 0)
+
+
+def test_prune_finishes_beside_a_thread_that_adds_keys():
+    counter, stop = Counter(b"%d" % n for n in range(500_000)), threading.Event()
+
+    def add_keys():
+        while not stop.is_set():
+            counter[b"new %d" % len(counter)] = 5
+
+    thread = threading.Thread(target=add_keys)
+    thread.start()
+    try:
+        assert counter.prune(2) == 500_000
+    finally:
+        stop.set()
+        thread.join()
+    assert set(counter.values()) <= {5}

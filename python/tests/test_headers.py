@@ -111,6 +111,7 @@ def test_constants_match():
 
 RUST_SCALARS = {
     "c_int": ctypes.c_int,
+    "c_uint": ctypes.c_uint,
     "usize": ctypes.c_size_t,
     "u64": ctypes.c_uint64,
     "i64": ctypes.c_int64,
@@ -138,7 +139,7 @@ def test_the_extensions_functions_match():
         ), name
 
 
-@pytest.mark.parametrize("name", ["Bytes", "List", "ScanOptions", "MapIterator"])
+@pytest.mark.parametrize("name", ["Bytes", "List", "ScanOptions", "MapIterator", "FileType"])
 def test_the_extensions_structures_match(name):
     body = re.search(rf"struct {name}\b.*?\{{(.*?)}}", EXTENSION, re.DOTALL)[1]
     ours = [(field, from_rust(kind)) for field, kind in re.findall(r"pub (\w+): (.*),", body)]

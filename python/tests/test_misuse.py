@@ -60,14 +60,16 @@ def required(method):
 
 
 @pytest.mark.parametrize("make", [Dict, lambda: Dict(text=True), Hash, Keyspace])
-def test_wrong_arguments_raise_ordinary_exceptions(make):
+def test_wrong_arguments_raise_ordinary_exceptions(make, tmp_path, monkeypatch):
+    # Some of the arguments are good paths for `save`.
+    monkeypatch.chdir(tmp_path)
     thing, refused = make(), 0
     for method in methods(thing):
         for count in range(required(method), min(required(method) + 2, 4)):
             for arguments in itertools.product(ODD, repeat=count):
                 try:
                     method(*arguments)
-                except (TypeError, ValueError, KeyError, AttributeError, dictrs.Error):
+                except (TypeError, ValueError, KeyError, AttributeError, OSError, dictrs.Error):
                     refused += 1
     assert refused > 500
     assert repr(thing.copy()).count(type(thing).__name__) == 1

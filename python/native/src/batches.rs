@@ -109,11 +109,16 @@ fn get_batch(map: &Map, batch: &[Encoded], values: &Object) -> Result<usize> {
     for (slot, key) in keys.iter_mut().zip(batch) {
         *slot = (&**key).into();
     }
-    let handle = map.handle.enter()?;
+    let handle = map.handle.enter_map_or_file()?;
     // SAFETY: the handle is live, and both arrays have that many items. The values are copied
     // while the handle is still in use.
     check(unsafe {
-        (library().dictrsMapGetMany)(handle.raw(), keys.as_ptr(), batch.len(), found.as_mut_ptr())
+        handle.pick(library().dictrsMapGetMany, library().dictrsFileGetMany)(
+            handle.raw(),
+            keys.as_ptr(),
+            batch.len(),
+            found.as_mut_ptr(),
+        )
     })?;
     let mut load = 0;
     for value in &found[..batch.len()] {

@@ -82,6 +82,19 @@ pub fn raise(error: Error, exceptions: Option<Object>) {
                 PyErr_NoMemory();
                 return;
             }
+            Error::System(errno) => {
+                // With these two arguments, OSError picks its subclass.
+                let text = CStr::from_ptr(libc::strerror(errno)).to_bytes();
+                if let Ok(arguments) =
+                    Object::tuple(|| Ok([Object::signed(errno.into())?, Object::text(text)?]))
+                {
+                    PyErr_SetObject(PyExc_OSError, arguments.raw());
+                }
+                return;
+            }
+            Error::Status(status @ DICTRS_NOT_A_MAP_FILE..=DICTRS_OTHER_FILE_TYPE) => {
+                (PyExc_ValueError, message(status))
+            }
             Error::Status(status @ DICTRS_NO_ENTROPY) => (PyExc_OSError, message(status)),
             Error::Status(status @ (DICTRS_BUSY | DICTRS_CHANGED)) => (PyExc_RuntimeError, message(status)),
             Error::Status(status @ (DICTRS_TOO_LONG | DICTRS_INVALID_ARGUMENT)) => {

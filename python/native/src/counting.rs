@@ -1,9 +1,9 @@
-//! Adding to the counts of a `Counter`. As in `batches`, each call takes a share of an iterator.
+//! Adding to the counts of a `Counter`, and pruning them. As in `batches`, each call takes a share of an iterator.
 
 use crate::batches::{BATCH, SHARE, weight};
 use crate::errors::{Error, Result, check, push};
-use crate::library::{Bytes, DICTRS_OVERFLOW, Raw, library};
-use crate::map::Map;
+use crate::library::{Bytes, DICTRS_OVERFLOW, MapIterator, Raw, library};
+use crate::map::{Map, count_in, next_item};
 use crate::object::Object;
 use crate::strings::Encoded;
 use pyo3_ffi::{PyErr_Clear, PyList_CheckExact, PyList_GetItem, PyList_Size, PyLong_Check};
@@ -113,4 +113,26 @@ pub fn add_some(map: &Map, items: &Object, are_pairs: bool, sign: i64, odd: &Obj
     };
     flush(map, &mut batch)?;
     outcome
+}
+
+/// Deletes the keys whose counts are below `least`, among one share of the keys or all. `progress` is the
+/// iterator's bytes, or empty at the start. Returns the new progress, or None at the end, and the keys deleted.
+pub fn prune_some(map: &Map, progress: &Object, least: i64, is_whole: bool) -> Result<[Object; 2]> {
+    let (mut position, mut deleted) = (MapIterator::default(), 0);
+    for (word, bytes) in position.opaque.iter_mut().zip(progress.as_bytes()?.as_chunks().0) {
+        *word = u64::from_ne_bytes(*bytes);
+    }
+    let handle = map.handle.enter()?;
+    for _ in 0..if is_whole { usize::MAX } else { 2 * SHARE } {
+        let Some((_, value)) = next_item(&handle, &mut position)? else {
+            return Ok([Object::none(), Object::size(deleted)?]);
+        };
+        if count_in(value)? < least {
+            // SAFETY: the handle is live, and it checks the position. The value is not used again.
+            check(unsafe { (library().dictrsMapDeleteCurrent)(handle.raw(), &mut position) })?;
+            map.note_write(true);
+            deleted += 1;
+        }
+    }
+    Ok([Object::bytes(position.opaque.map(u64::to_ne_bytes).as_flattened())?, Object::size(deleted)?])
 }

@@ -10,6 +10,8 @@ pub enum Error {
     /// Python already has an exception.
     Raised,
     Status(c_int),
+    /// A system call failed with this `errno`.
+    System(c_int),
     Key(&'static CStr),
     Overflow,
     Runtime(&'static CStr),
@@ -25,6 +27,9 @@ pub fn check(status: c_int) -> Result<bool> {
     match status {
         DICTRS_OK => Ok(true),
         DICTRS_NOT_FOUND => Ok(false),
+        DICTRS_SYSTEM_ERROR => {
+            Err(Error::System(std::io::Error::last_os_error().raw_os_error().unwrap_or(0)))
+        }
         _ => Err(Error::Status(status)),
     }
 }

@@ -15,6 +15,8 @@ pub struct Handle {
     raw: Cell<Raw>,
     release: Cell<Option<Release>>,
     is_in_use: Cell<bool>,
+    /// It is an opened file, which answers the same reads as a map and nothing else.
+    is_file: Cell<bool>,
     /// Counts the calls that may have changed anything. A snapshot compares it.
     writes: Cell<usize>,
 }
@@ -34,12 +36,20 @@ impl Handle {
         let mut raw = null_mut();
         // SAFETY: the output is writable.
         check(unsafe { create(&mut raw) })?;
-        self.replace(Handle {
-            raw: raw.into(),
-            release: Some(release).into(),
-            is_in_use: false.into(),
-            writes: 0.into(),
-        })
+        // SAFETY: the handle is new, and the caller vouches for its function.
+        unsafe { self.adopt(raw, release, false) }
+    }
+
+    /// Replaces whatever it held with a handle that the library has just made. That is released if this fails.
+    ///
+    /// # Safety
+    /// Nothing else owns `raw`, `release` is its function, and it `is_file` exactly if it is a `dictrsFile`.
+    pub unsafe fn adopt(&self, raw: Raw, release: Release, is_file: bool) -> Result {
+        let new = Handle::default();
+        new.raw.set(raw);
+        new.release.set(Some(release));
+        new.is_file.set(is_file);
+        self.replace(new)
     }
 
     pub fn close(&self) -> Result {
@@ -53,6 +63,7 @@ impl Handle {
         self.note_write();
         self.raw.swap(&other.raw);
         self.release.swap(&other.release);
+        self.is_file.swap(&other.is_file);
         Ok(())
     }
 
@@ -62,6 +73,15 @@ impl Handle {
 
     #[inline(always)]
     pub fn enter(&self) -> Result<InUse<'_>> {
+        if self.is_file.get() {
+            return Err(Error::Type(c"an opened file can only be read"));
+        }
+        self.enter_map_or_file()
+    }
+
+    /// For callers that ask the result which of the two it is.
+    #[inline(always)]
+    pub fn enter_map_or_file(&self) -> Result<InUse<'_>> {
         if self.is_closed() || self.is_in_use.get() {
             return Err(self.refusal());
         }
@@ -101,6 +121,12 @@ impl InUse<'_> {
     #[inline(always)]
     pub fn raw(&self) -> Raw {
         self.0.raw.get()
+    }
+
+    /// Picks the function for this kind of handle.
+    #[inline(always)]
+    pub fn pick<F>(&self, for_map: F, for_file: F) -> F {
+        if self.0.is_file.get() { for_file } else { for_map }
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Walk {
 unsafe impl Class for Walk {}
 
 pub fn start(map: &This<Map>, part: Part) -> Result<Object> {
-    drop(map.handle.enter()?);
+    drop(map.handle.enter_map_or_file()?);
     let class = map.iterator_class.get().ok_or(Error::Type(c"this dictrs object was never initialised"))?;
     // SAFETY: the package gave the map the class that `class` made, and its instances start as zeros.
     unsafe {
@@ -57,7 +57,7 @@ impl Walk {
 
     #[inline(always)]
     fn enter<'m>(&self, map: &'m Map) -> Result<InUse<'m>> {
-        let handle = map.handle.enter()?;
+        let handle = map.handle.enter_map_or_file()?;
         if map.reshapes() == self.reshapes.get() { Ok(handle) } else { Err(Error::Status(DICTRS_CHANGED)) }
     }
 

@@ -5,13 +5,14 @@
 //! takes long, or reads a user's iterable, is a loop in the package over short calls in here.
 //!
 //! Imports point one way: `map_class` and `store_class`, then the work on many keys (`iterator`,
-//! `snapshot`, `counting`, `ranking`, `batches`), then `map` and `store`, then the wrappers of the library and of Python.
+//! `snapshot`, `counting`, `ranking`, `batches`, `files`), then `map` and `store`, then the wrappers of the library and of Python.
 
 mod batches;
 mod chunks;
 mod class;
 mod counting;
 mod errors;
+mod files;
 mod handle;
 mod hash;
 mod iterator;
@@ -43,8 +44,10 @@ fn fill(module: &Object) -> Result {
             return Err(Error::Raised);
         }
     }
+    let map_class = map_class::class()?;
     for (name, class) in [
-        (c"Map", map_class::class()?),
+        (c"Transfer", files::class(&map_class)?),
+        (c"Map", map_class),
         (c"MapIterator", iterator::class()?),
         (c"Store", store_class::class()?),
     ] {

@@ -4,7 +4,7 @@
 //! `dictrs.capi` share one allocator, one resize mode and one sampler.
 #![allow(non_snake_case)]
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 
@@ -21,9 +21,14 @@ pub const DICTRS_OVERFLOW: c_int = 11;
 pub const DICTRS_NOT_FINITE: c_int = 12;
 pub const DICTRS_TOO_LONG: c_int = 13;
 pub const DICTRS_CHANGED: c_int = 14;
+pub const DICTRS_SYSTEM_ERROR: c_int = 15;
+pub const DICTRS_NOT_A_MAP_FILE: c_int = 16;
+pub const DICTRS_OTHER_FILE_TYPE: c_int = 21;
 pub const DICTRS_ENCODING_ZIPLIST: c_int = 0;
 pub const DICTRS_KIND_NONE: c_int = 0;
 pub const DICTRS_KIND_STRING: c_int = 1;
+pub const DICTRS_FILE_TEXT: c_uint = 1;
+pub const DICTRS_FILE_COUNTS: c_uint = 2;
 pub const DICTRS_FLOAT_TEXT_SIZE: usize = 5120;
 pub const DICTRS_MAX_LENGTH: usize = 536870912;
 
@@ -75,7 +80,15 @@ pub struct FloatText {
     pub text: [u8; DICTRS_FLOAT_TEXT_SIZE],
 }
 
-/// A `dictrsMap`, a `dictrsHash` or a `dictrsKeyspace`.
+#[repr(C)]
+#[derive(Default)]
+pub struct FileType {
+    pub flags: c_uint,
+    pub keySize: c_uint,
+    pub valueSize: c_uint,
+}
+
+/// A `dictrsMap`, or any other of the library's handles.
 pub type Raw = *mut c_void;
 
 macro_rules! functions {
@@ -128,6 +141,7 @@ functions! {
     dictrsMapClear(Raw) -> c_int;
     dictrsMapReserve(Raw, usize) -> c_int;
     dictrsMapNext(Raw, *mut MapIterator, *mut Bytes, *mut Bytes) -> c_int;
+    dictrsMapDeleteCurrent(Raw, *mut MapIterator) -> c_int;
     dictrsMapScan(Raw, *mut u64, *const ScanOptions, bool, *mut *mut List) -> c_int;
     dictrsMapRandomKey(Raw, *mut Bytes, *mut Bytes) -> c_int;
     dictrsMapRehash(Raw, u64, *mut bool) -> c_int;
@@ -137,6 +151,22 @@ functions! {
     dictrsMapGetMany(Raw, *const Bytes, usize, *mut Bytes) -> c_int;
     dictrsMapAddToCount(Raw, *const u8, usize, i64, *mut i64) -> c_int;
     dictrsMapAddToCounts(Raw, *const Bytes, *const i64, usize) -> c_int;
+
+    dictrsSaveStart(Raw, *const u8, *const FileType, *mut Raw) -> c_int;
+    dictrsSaveStep(Raw, Raw, *mut bool) -> c_int;
+    dictrsSaveRelease(Raw) -> c_int;
+    dictrsLoadStart(*const u8, *mut FileType, *mut Raw) -> c_int;
+    dictrsLoadStep(Raw, *mut bool) -> c_int;
+    dictrsLoadFinish(Raw, *mut Raw) -> c_int;
+    dictrsLoadRelease(Raw) -> c_int;
+    dictrsFileOpen(*const u8, *const FileType, *mut Raw) -> c_int;
+    dictrsFileClose(Raw) -> c_int;
+    dictrsFileGetType(Raw, *mut FileType) -> c_int;
+    dictrsFileLength(Raw, *mut usize) -> c_int;
+    dictrsFileGet(Raw, *const u8, usize, *mut Bytes) -> c_int;
+    dictrsFileGetMany(Raw, *const Bytes, usize, *mut Bytes) -> c_int;
+    dictrsFileNext(Raw, *mut MapIterator, *mut Bytes, *mut Bytes) -> c_int;
+    dictrsFileVerify(Raw) -> c_int;
 
     dictrsKeyspaceCreate(*mut Raw) -> c_int;
     dictrsKeyspaceRelease(Raw) -> c_int;

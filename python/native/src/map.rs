@@ -56,10 +56,14 @@ impl Map {
     pub fn open(&self, is_text: bool, holds_counts: bool) -> Result {
         // SAFETY: these are the two functions of a map.
         unsafe { self.handle.open(library().dictrsMapCreate, library().dictrsMapRelease)? };
+        self.note_new_handle(is_text, holds_counts);
+        Ok(())
+    }
+
+    pub fn note_new_handle(&self, is_text: bool, holds_counts: bool) {
         self.is_text.set(is_text);
         self.holds_counts.set(holds_counts);
         self.note_write(true);
-        Ok(())
     }
 
     #[inline(always)]
@@ -122,7 +126,7 @@ impl Map {
 
     #[inline(always)]
     pub fn lookup(&self, key: &[u8]) -> Result<Option<Object>> {
-        let value = find(&self.handle.enter()?, key)?.map(|value| self.copy_value(value));
+        let value = find(&self.handle.enter_map_or_file()?, key)?.map(|value| self.copy_value(value));
         value.map(|value| value?.finish()).transpose()
     }
 
@@ -181,7 +185,14 @@ impl Map {
 pub fn find<'m>(map: &'m InUse, key: &[u8]) -> Result<Option<&'m [u8]>> {
     let mut value = Bytes::default();
     // SAFETY: the handle and the slice are live. The value lives while the handle is borrowed.
-    check(unsafe { (library().dictrsMapGet)(map.raw(), key.as_ptr(), key.len(), &mut value) })?;
+    check(unsafe {
+        map.pick(library().dictrsMapGet, library().dictrsFileGet)(
+            map.raw(),
+            key.as_ptr(),
+            key.len(),
+            &mut value,
+        )
+    })?;
     Ok(value.get())
 }
 
@@ -197,6 +208,8 @@ pub fn pick<'m>(map: &'m InUse) -> Result<Pair<'m>> {
 pub fn next_item<'m>(map: &'m InUse, position: &mut MapIterator) -> Result<Option<Pair<'m>>> {
     let (mut key, mut value) = (Bytes::default(), Bytes::default());
     // SAFETY: the handle is live, and it checks the position. Both strings live while it is borrowed.
-    check(unsafe { (library().dictrsMapNext)(map.raw(), position, &mut key, &mut value) })?;
+    check(unsafe {
+        map.pick(library().dictrsMapNext, library().dictrsFileNext)(map.raw(), position, &mut key, &mut value)
+    })?;
     Ok(key.get().zip(value.get()))
 }

@@ -3,8 +3,9 @@
 use crate::batches::{self, BATCH, SHARE, set_batch, weight};
 use crate::chunks::Reader;
 use crate::class::{Method, This, define, enter, method};
-use crate::counting::{add_one, add_short_list, add_some};
+use crate::counting::{add_one, add_short_list, add_some, prune_some};
 use crate::errors::{Error, Result, check, push};
+use crate::files;
 use crate::handle::OwnedList;
 use crate::iterator::{self, Part};
 use crate::library::{Bytes, Raw, ScanOptions, library};
@@ -103,14 +104,22 @@ fn set_default(map: &Map, key: &Object, default: Option<&Object>) -> Result<Obje
 
 fn has(map: &Map, key: &Object) -> Result<bool> {
     let key = map.encode(key)?;
-    Ok(find(&map.handle.enter()?, &key)?.is_some())
+    Ok(find(&map.handle.enter_map_or_file()?, &key)?.is_some())
 }
 
-/// Runs a call of the library that has one output.
-fn ask<T: Default>(map: &Map, call: unsafe extern "C" fn(Raw, *mut T) -> c_int) -> Result<T> {
-    let mut answer = T::default();
+fn len(map: &Map) -> Result<usize> {
+    let (handle, mut len) = (map.handle.enter_map_or_file()?, 0);
     // SAFETY: the handle is live, and the output is writable.
-    check(unsafe { call(map.handle.enter()?.raw(), &mut answer) })?;
+    check(unsafe {
+        handle.pick(library().dictrsMapLength, library().dictrsFileLength)(handle.raw(), &mut len)
+    })?;
+    Ok(len)
+}
+
+fn memory_usage(map: &Map) -> Result<usize> {
+    let mut answer = 0;
+    // SAFETY: the handle is live, and the output is writable.
+    check(unsafe { (library().dictrsMapMemoryUsage)(map.handle.enter()?.raw(), &mut answer) })?;
     Ok(answer)
 }
 
@@ -203,6 +212,11 @@ static METHODS: &[Method] = &[
     method!(Map, c"_dictrs_add_some", |map, items, are_pairs, sign, odd| {
         add_some(map, items, are_pairs.is_true(), sign.to_signed()?, odd).map(Object::bool)
     }),
+    method!(Map, c"_dictrs_prune_some", |map, progress, least, is_whole| {
+        Object::tuple(|| prune_some(map, progress, least.to_signed()?, is_whole.is_true()))
+    }),
+    method!(Map, c"_dictrs_open_file", |map, path| files::open(map, path).and_then(files::kind_of)),
+    method!(Map, c"_dictrs_verify", |map| files::verify(map).map(|()| Object::none())),
     method!(Map, c"_dictrs_rank_some", |map, progress, wanted| {
         Object::tuple(|| rank_some(map, progress, wanted.to_size()?))
     }),
@@ -210,7 +224,7 @@ static METHODS: &[Method] = &[
     method!(Map, c"_dictrs_ranked", |map, progress, rank| Object::tuple(|| ranked(map, progress, rank.to_size()?))),
     method!(Map, c"_dictrs_load", |map, chunks, position| load(map, chunks, position)),
     method!(Map, c"_dictrs_scan", |map, cursor, pattern, count| Object::tuple(|| scan(map, cursor, pattern, count))),
-    method!(Map, c"_dictrs_memory_usage", |map| Object::size(ask(map, library().dictrsMapMemoryUsage)?)),
+    method!(Map, c"_dictrs_memory_usage", |map| Object::size(memory_usage(map)?)),
     method!(Map, c"_dictrs_clear", |map| {
         // SAFETY: the handle is live.
         reshape(map, |raw| unsafe { (library().dictrsMapClear)(raw) }).map(|()| Object::none())
@@ -237,7 +251,7 @@ static METHODS: &[Method] = &[
 
 unsafe extern "C" fn length(this: *mut PyObject) -> isize {
     // SAFETY: Python calls a slot with a live instance of its class.
-    unsafe { enter(this, -1, |map: &This<Map>| Ok(ask(map, library().dictrsMapLength)? as isize)) }
+    unsafe { enter(this, -1, |map: &This<Map>| Ok(len(map)? as isize)) }
 }
 
 unsafe extern "C" fn contains(this: *mut PyObject, key: *mut PyObject) -> c_int {

@@ -98,7 +98,7 @@ pub fn rank_some(map: &Map, progress: &Object, wanted: usize) -> Result<[Object;
     let (mut earlier, mut best) = (candidates_in(progress.as_bytes()?), Vec::new());
     let mut next = earlier.next().unwrap_or_default().position;
     reserve(&mut best, earlier.len())?;
-    let handle = map.handle.enter()?;
+    let handle = map.handle.enter_map_or_file()?;
     for candidate in earlier {
         best.push(Candidate { key: key_of(&handle, candidate)?, ..candidate });
     }
@@ -108,7 +108,7 @@ pub fn rank_some(map: &Map, progress: &Object, wanted: usize) -> Result<[Object;
 
 /// The whole ranking in one step, as a list of tuples.
 pub fn top(map: &Map, wanted: usize) -> Result<Object> {
-    let (handle, mut best, mut keys) = (map.handle.enter()?, Vec::new(), Vec::new());
+    let (handle, mut best, mut keys) = (map.handle.enter_map_or_file()?, Vec::new(), Vec::new());
     walk(&handle, &mut MapIterator::default(), &mut best, wanted, usize::MAX)?;
     for candidate in &best {
         push(&mut keys, (map.copy(candidate.key)?, candidate.count))?;
@@ -126,6 +126,6 @@ pub fn ranked(map: &Map, progress: &Object, rank: usize) -> Result<[Object; 2]> 
     let start = rank.saturating_add(1).saturating_mul(CANDIDATE_BYTES);
     let bytes = progress.as_bytes()?.get(start..).unwrap_or_default();
     let candidate = candidates_in(bytes).next().ok_or(CHANGED)?;
-    let key = map.copy(key_of(&map.handle.enter()?, candidate)?)?;
+    let key = map.copy(key_of(&map.handle.enter_map_or_file()?, candidate)?)?;
     Ok([key.finish()?, Object::signed(candidate.count)?])
 }

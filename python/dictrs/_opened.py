@@ -1,0 +1,136 @@
+"""A saved Dict or Counter, read where it lies."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
+from typing import TYPE_CHECKING, Any, AnyStr, TypeVar
+
+from ._files import Path, naming, require_kind
+
+if TYPE_CHECKING:
+    from ._counter import Counter
+    from ._dict import Dict
+    from ._table import Table
+
+_Value = TypeVar("_Value")
+_Self = TypeVar("_Self", bound="_Opened[Any, Any]")
+
+
+class _Opened(Mapping[AnyStr, _Value]):
+    """The reads are those of a Dict or a Counter whose map has been swapped for the file."""
+
+    _reader: Table[AnyStr, _Value]
+
+    def __init__(self, reader: Table[AnyStr, _Value], path: Path, wants_counts: bool) -> None:
+        with naming(path) as name:
+            try:
+                require_kind(reader._dictrs_open_file(name)[1], wants_counts)
+            except BaseException:
+                reader.close()
+                raise
+        self._reader = reader
+        # A worker that gets this in a pickle may have another working directory.
+        given = os.fsdecode(path)
+        self._path = given if os.path.isabs(given) else os.path.join(os.getcwd(), given)
+
+    @property
+    def path(self) -> str:
+        """The absolute path that the file was opened by."""
+        return self._path
+
+    @property
+    def closed(self) -> bool:
+        return self._reader.closed
+
+    def close(self) -> None:
+        """Unmaps the file. Any later use raises ValueError."""
+        self._reader.close()
+
+    def verify(self) -> None:
+        """Reads the whole file, and raises ValueError if it is not as it was saved."""
+        with naming(self._path):
+            self._reader._dictrs_verify()
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __len__(self) -> int:
+        return len(self._reader)
+
+    def __iter__(self) -> Iterator[AnyStr]:
+        return iter(self._reader)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._reader
+
+    def __getitem__(self, key: AnyStr) -> _Value:
+        return self._reader[key]
+
+    def get(self, key: AnyStr, default: Any = None) -> Any:
+        return self._reader.get(key, default)
+
+    def items(self) -> ItemsView[AnyStr, _Value]:
+        return _Items(self)
+
+    def values(self) -> ValuesView[_Value]:
+        return _Values(self)
+
+    def __eq__(self, other: object) -> bool:
+        return self._reader.__eq__(other._reader if isinstance(other, _Opened) else other)
+
+    def __repr__(self) -> str:
+        return f"<{'closed ' if self.closed else ''}{type(self).__name__} {self._path!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.closed:
+            raise ValueError("operation on a closed dictrs object")
+        return type(self._reader).open, (self._path,)  # type: ignore[attr-defined]
+
+
+class _Items(ItemsView[Any, Any]):
+    _mapping: _Opened[Any, Any]
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self._mapping._reader.items())
+
+    def __contains__(self, item: object) -> bool:
+        return item in self._mapping._reader.items()
+
+
+class _Values(ValuesView[Any]):
+    _mapping: _Opened[Any, Any]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._mapping._reader.values())
+
+
+class DictFile(_Opened[AnyStr, AnyStr]):
+    """What `Dict.open` returns: a read-only mapping that processes share. It pickles as its path."""
+
+    _reader: Dict[AnyStr]
+
+    def get_many(self, keys: Iterable[AnyStr]) -> list[AnyStr | None]:
+        """As `Dict.get_many`."""
+        return self._reader.get_many(keys)
+
+
+class CounterFile(_Opened[AnyStr, int]):
+    """What `Counter.open` returns. It is as `DictFile`, but a missing key counts as 0."""
+
+    _reader: Counter[AnyStr]
+
+    def get_many(self, keys: Iterable[AnyStr]) -> list[int]:
+        """As `Counter.get_many`."""
+        return self._reader.get_many(keys)
+
+    def most_common(self, n: int | None = None) -> list[tuple[AnyStr, int]]:
+        """As `Counter.most_common`."""
+        return self._reader.most_common(n)
+
+    def total(self) -> int:
+        """The sum of the counts."""
+        return self._reader.total()
