@@ -1,4 +1,4 @@
-# make bench        the tables, the map and Python; docs/performance.md says how long it takes
+# make bench        the tables, the map, its files, Rust and Python; docs/performance.md says how long it takes
 # make bench-quick  smaller sizes and fewer rounds
 # make bench-scale  200 million entries, 2^33 buckets and 500 million calls; needs 10 GB
 # make bench-server SERVERS="stock ours ..."  CPU time a command inside server binaries
@@ -9,11 +9,11 @@ BENCH_HEADERS := $(HEADERS) $(wildcard benches/*.h benches/tables/*.h c_tests/su
 BENCH_FLAGS := $(STRICT) -O2 -g -DNDEBUG -fPIC -fvisibility=hidden -DPRELOADED -DDICT_REDIS62 \
     -Iinclude -Ibenches -Ic_tests/support
 
-.PHONY: bench bench-quick bench-scale bench-server bench-programs bench-peers bench-libraries
+.PHONY: bench bench-quick bench-scale bench-server bench-programs bench-peers bench-libraries bench-rust
 
 bench bench-quick: bench-programs python $(VENV)/ready build/servers/redis62 build/servers/valkey
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
-	PYTHONPATH=python $(VENV)/bin/python benches/run.py $(if $(filter bench-quick,$@),--quick)
+	PYTHONPATH=python $(VENV)/bin/python benches/run.py $(if $(filter bench-quick,$@),--quick) $(BENCH_OPTIONS)
 
 bench-scale: $(BENCH)/scale
 	$<
@@ -22,10 +22,15 @@ bench-server:
 	$(if $(SERVERS),,$(error name the binaries, the baseline first: make bench-server SERVERS="stock ours"))
 	$(PYTHON) benches/servers/compare.py $(BENCH_OPTIONS) $(SERVERS)
 
-bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale $(BENCH)/maps
+bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale $(BENCH)/maps \
+    $(BENCH)/typed $(BENCH)/stalls $(BENCH)/files bench-rust
+
+bench-rust:
+	+$(CARGO) build --release --locked --manifest-path benches/rust/Cargo.toml --target-dir $(BENCH)/rust
 
 bench-peers:
-	scripts/install-packages g++ pkg-config libabsl-dev libboost1.81-dev libglib2.0-dev libhts-dev uthash-dev
+	scripts/install-packages g++ pkg-config libabsl-dev libboost1.81-dev libglib2.0-dev libhts-dev uthash-dev \
+	    libcdb-dev liblmdb-dev
 
 bench-libraries:
 	$(MAKE) GENERATION=redis62 all
@@ -45,7 +50,10 @@ $(BENCH)/tables.so: $(TABLE_OBJECTS)
 
 $(BENCH)/%: benches/%.c $(BENCH_HEADERS) $(STATIC)
 	@mkdir -p $(@D)
-	$(COMPILE) -Ic_tests/support $< $(STATIC) -o $@
+	$(COMPILE) -Ic_tests/support $< $(STATIC) $(PEERS) -o $@
+
+$(BENCH)/typed $(BENCH)/files: | bench-peers
+$(BENCH)/files: PEERS := -lcdb -llmdb
 
 $(BENCH)/maps: benches/maps.cpp $(BENCH_HEADERS) $(STATIC) | bench-peers
 	@mkdir -p $(@D)

@@ -67,39 +67,104 @@ def run_tables(case: report.Case, server: str, contenders: str) -> report.Round:
     return report.parse(run(label, [f"build/servers/{server}", "--version"], settings))
 
 
-def run_maps(part: str, size: int, key_bytes: int, rounds: int) -> str:
-    program = [str(DIRECTORY / "maps"), part, str(size), str(key_bytes)]
-    label = f"the map's {part}, {size:,} keys of {key_bytes} bytes"
-    figures = [report.parse(run(label, program)) for _ in range(rounds)]
-    return report.plain_table(report.Case("map", f"{key_bytes}-byte", size, figures))
+def run_program(name: str, arguments: list[object], rounds: int) -> list[report.Round]:
+    command = [str(DIRECTORY / name), *map(str, arguments)]
+    return [report.parse(run(" ".join([name, *command[1:]]), command)) for _ in range(rounds)]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="fewer sizes and rounds")
-    is_quick = parser.parse_args().quick
-    (DIRECTORY / "raw.txt").unlink(missing_ok=True)
+def table_of(name: str, arguments: list[object], size: int, keys: str, rounds: int) -> str:
+    return report.plain_table(report.Case(name, keys, size, run_program(name, arguments, rounds)))
+
+
+def dict_sections(is_quick: bool) -> list[str]:
     cases = []
     for part, keys, size, rounds, servers in QUICK if is_quick else FULL:
         cases.append(case := report.Case(part, keys, size, []))
         for _ in range(rounds):
             case.add_round(*(run_tables(case, *server) for server in servers.items()))
-    size = 200_000 if is_quick else 3 * MILLION
-    sections = [
+    charts.draw_speedups(cases[0], DIRECTORY / "speedup.svg")
+    charts.draw_latency(cases[-1], DIRECTORY / "latency.svg")
+    return [
         report.speedups_of_all(cases[0]),
         report.speedups_by_size([case for case in cases if case.part == "speed"]),
         *(report.speedups_of_all(case) for case in cases if case.part == "walks"),
         *(report.plain_table(case) for case in cases if case.part in ("memory", "latency")),
-        *(run_maps("speed", *shape, 3) for shape in ((size, 16), (size, 40), (1000, 16))),
-        run_maps("memory", size, 16, 1),
-        run("fork and flooding", [str(DIRECTORY / "store")]),
-        run("Python", [sys.executable, "benches/python_dict.py", str(size)]),
-        f"This run took {(time.monotonic() - STARTED) / 60:.1f} minutes.\n",
     ]
-    (DIRECTORY / "report.md").write_text("\n".join(sections))
-    print("\n".join(sections))
-    charts.draw_speedups(cases[0], DIRECTORY / "speedup.svg")
-    charts.draw_latency(cases[-1], DIRECTORY / "latency.svg")
+
+
+def usual_size(is_quick: bool) -> int:
+    return 200_000 if is_quick else 3 * MILLION
+
+
+def map_sections(is_quick: bool) -> list[str]:
+    size = usual_size(is_quick)
+    shapes = ((size, 16), (size, 40), (1000, 16))
+    return [
+        *(table_of("maps", ["speed", count, width], count, f"{width}-byte", 3) for count, width in shapes),
+        table_of("maps", ["memory", size, 16], size, "16-byte", 1),
+        run("fork and flooding", [str(DIRECTORY / "store")]),
+    ]
+
+
+def typed_sections(is_quick: bool) -> list[str]:
+    return [table_of("typed", [size], size, "typed", 3) for size in (usual_size(is_quick), 1000)]
+
+
+def stall_sections(is_quick: bool) -> list[str]:
+    divisors = (10 if is_quick else 1, 100)
+    large, small = (run_program("stalls", [divisor], 1)[0] for divisor in divisors)
+    rows = [[row[1], report.short([small[row]]), report.short([large[row]])] for row in large]
+    return [
+        report.markdown(["Stalls", *(f"1/{divisor} of the size" for divisor in reversed(divisors))], rows)
+    ]
+
+
+def file_sections(is_quick: bool) -> list[str]:
+    size = usual_size(is_quick)
+    return [
+        table_of("files", [size, DIRECTORY], size, "saved", 3),
+        run("files from Python", [sys.executable, "benches/python_files.py", str(size)]),
+    ]
+
+
+def rust_sections(is_quick: bool) -> list[str]:
+    program, size = "rust/release/dictrs-bench", MILLION if is_quick else 30 * MILLION
+    (figures,) = run_program(program, [size], 1)
+    for table in dict.fromkeys(table for table, _ in figures):
+        figures.update(run_program(program, [size, table], 1)[0])
+    return [
+        report.plain_table(report.Case("rust", "u64", size, [figures])),
+        table_of(program, [1000], 1000, "u64", 3),
+    ]
+
+
+def python_sections(is_quick: bool) -> list[str]:
+    return [run("Python", [sys.executable, "benches/python_dict.py", str(usual_size(is_quick))])]
+
+
+PARTS = {
+    "dict": dict_sections,
+    "map": map_sections,
+    "typed": typed_sections,
+    "stalls": stall_sections,
+    "files": file_sections,
+    "rust": rust_sections,
+    "python": python_sections,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer sizes and rounds")
+    parser.add_argument("--part", action="append", choices=PARTS, help="all, unless some are named")
+    options = parser.parse_args()
+    (DIRECTORY / "raw.txt").unlink(missing_ok=True)
+    with (DIRECTORY / "report.md").open("w") as saved:
+        for part in options.part or PARTS:
+            for section in PARTS[part](options.quick):
+                for out in (saved, sys.stdout):
+                    print(section, file=out, flush=True)
+    print(f"This run took {(time.monotonic() - STARTED) / 60:.1f} minutes.")
 
 
 if __name__ == "__main__":
