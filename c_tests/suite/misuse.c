@@ -56,3 +56,11 @@ POOL_TEST(everyStatusHasItsOwnMessage) {
             CHECK(strcmp(dictrsStatusMessage(status), dictrsStatusMessage(other)));
     CHECK_TEXT(dictrsVersion(), EXPECTED_VERSION);
 }
+
+POOL_TEST(theHeadersGiveTheLibrarysVersion) {
+    char spelled[32];
+    sprintf(spelled, "%d.%d.%d", DICTRS_VERSION_MAJOR, DICTRS_VERSION_MINOR, DICTRS_VERSION_PATCH);
+    CHECK_TEXT(spelled, dictrsVersion());
+    CHECK_TEXT(DICTRS_VERSION, dictrsVersion());
+    CHECK(DICTRS_VERSION_NUMBER >= 10100);
+}

@@ -11,6 +11,14 @@ use std::process::Command;
 
 const LINE_LENGTH: usize = 110;
 
+const VERSION_MACROS: &str = concat!(
+    concat!("#define DICTRS_VERSION \"", env!("CARGO_PKG_VERSION"), "\"\n"),
+    concat!("#define DICTRS_VERSION_MAJOR ", env!("CARGO_PKG_VERSION_MAJOR"), "\n"),
+    concat!("#define DICTRS_VERSION_MINOR ", env!("CARGO_PKG_VERSION_MINOR"), "\n"),
+    concat!("#define DICTRS_VERSION_PATCH ", env!("CARGO_PKG_VERSION_PATCH"), "\n"),
+    "#define DICTRS_VERSION_NUMBER (DICTRS_VERSION_MAJOR * 10000 + DICTRS_VERSION_MINOR * 100 + DICTRS_VERSION_PATCH)",
+);
+
 /// The template declares these up front, because they point to one another.
 const FORWARD_DECLARED: [&str; 3] = ["dict", "dictEntry", "dictType"];
 
@@ -27,7 +35,8 @@ pub fn write_all(out_dir: &Path) {
         write(&format!("dict_{generation}.h"), &tidy(&spell_out_types(&header), parts));
     }
     write("dict.h", &dispatcher());
-    write("dictrs.h", &tidy(&fill("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]), &[]));
+    let extras = tidy(&fill("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]), &[]);
+    write("dictrs.h", &extras.replace("@VERSION@", VERSION_MACROS));
     write("dictrs_store.h", &tidy(&fill("dictrs_store.h", &["src/ffi/store/mod.rs"]), &[]));
     write("dictrs_typed.h", &template("dictrs_typed.h"));
     // This one stands without dict.h, so it has only the struct's tag.

@@ -101,6 +101,7 @@ def numbers_in(pattern, text):
 
 def test_constants_match():
     constants = numbers_in(r"#define (DICT\w+) (\d+)\n", preprocess("-dM"))
+    constants = {name: value for name, value in constants.items() if "_VERSION_" not in name}
     constants.update((item.name, int(item.value.value)) for enum in ENUMS for item in enum)
     in_capi = {name: value for name, value in vars(capi).items() if name.startswith("DICT")}
     in_extension = numbers_in(r"const (\w+): \w+ = (\d+);", EXTENSION)

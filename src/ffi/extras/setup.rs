@@ -10,7 +10,7 @@ use crate::status::{DICTRS_BUSY, DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, 
 use core::ffi::{c_char, c_int, c_void};
 use dictrs_core::{os, random};
 
-/// Returns the library's version, such as "1.0.0".
+/// Returns the library's version, such as "1.1.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsVersion() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
