@@ -27,6 +27,7 @@ test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=exampl
 	DICTRS_NO_AES=1 $(OUT)/suite-shared
 	$(OUT)/faults
 	c_tests/check-examples $(OUT)/examples $(GENERATION)
+	$(if $(FEATURE),,c_tests/check-manual $(STATIC))
 
 $(OUT)/c_tests/%.o: c_tests/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
