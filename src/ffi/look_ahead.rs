@@ -145,7 +145,7 @@ pub unsafe extern "C" fn dictrsLookAhead(
     // SAFETY: the caller passes live dicts or NULL.
     let (keys, expiries) = unsafe { (try_typed(keys).ok(), try_typed(expiries).ok()) };
     if let Some(keys) = keys.filter(|keys| keys.len() >= FEWEST_KEYS) {
-        let expiries = expiries.filter(|expiries| expiries.len() > 0);
+        let expiries = expiries.filter(|expiries| !expiries.is_empty());
         // SAFETY: the caller passes a state of its own and that many bytes.
         unsafe { offer(state, unread, len, &mut Database { keys, expiries }) }
     }

@@ -22,7 +22,7 @@ impl HostDict {
         // A destructor may add entries, and so even start a rehash. A sweep that removes nothing ends
         // the work, even if the counts say otherwise, as they do after a host has overwritten a bucket.
         let mut swept = None;
-        while self.len() > 0 && swept.replace(self.epoch()) != Some(self.epoch()) {
+        while !self.is_empty() && swept.replace(self.epoch()) != Some(self.epoch()) {
             self.clear_table(0, progress);
             self.clear_table(1, progress);
             self.report_emptying();

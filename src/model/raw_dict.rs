@@ -245,7 +245,7 @@ fn sample() {
     // SAFETY: as above.
     let count = unsafe { dictGetSomeKeys(d, entries.as_mut_ptr(), 8) } as usize;
     for pair in [one, fair].into_iter().chain(entries[..count].iter().map(|&entry| pair_in(entry))) {
-        assert_eq!(pair.is_some(), dict().len() > 0);
+        assert_eq!(pair.is_some(), !dict().is_empty());
         assert_eq!(pair, pair.and_then(|(key, _)| modelled_pair(key)));
     }
 }

@@ -52,7 +52,7 @@ impl<P: Platform> ByteMap<P> {
             address => unsafe { record_at(address - IS_UPCOMING) }.map(|record| (record, position.slab)),
         };
         let Some((record, slab)) = next else { return Ok(None) };
-        *position = self.position_at(record.memory().expose_provenance().get(), slab);
+        *position = self.position_at(record.memory().as_ptr().expose_provenance(), slab);
         Ok(Some(self.item(record)))
     }
 
@@ -85,7 +85,7 @@ impl<P: Platform> ByteMap<P> {
         self.table.shrink_after_removing(1);
         // A record that moved could be met twice or not at all, so only bodies are compacted.
         self.compact_after_writing(1, body_bytes, false);
-        let upcoming = next.map_or(0, |next| next.memory().expose_provenance().get());
+        let upcoming = next.map_or(0, |next| next.memory().as_ptr().expose_provenance());
         *position = self.position_at(upcoming + IS_UPCOMING, slab.unwrap_or(0));
         Ok(true)
     }
@@ -166,9 +166,8 @@ fn next_in_arena<P: Platform>(arena: &Arena<P>, address: usize, guess: usize) ->
     let mut rest = items.after(address.saturating_sub(items.first.addr().get()));
     loop {
         // SAFETY: the walk starts at a slab's first record or at a live one, and the arena is borrowed.
-        if let Some(next) =
-            unsafe { live_records(rest) }.find(|record| record.memory().addr().get() != address)
-        {
+        let mut records = unsafe { live_records(rest) };
+        if let Some(next) = records.find(|record| record.memory().addr().get() != address) {
             return Some((next, slab));
         }
         slab += 1;

@@ -85,10 +85,9 @@ impl<P: Platform> Save<P> {
         let slots = self.index.slots();
         for _ in 0..KEYS_PER_STEP / GROUP {
             let (mut group, mut len) = ([(0, 0); GROUP], 0);
-            // SAFETY: the caller vouches for the position.
-            while len < GROUP
-                && let Some(item) = unsafe { map.next_item(&mut position) }?
-            {
+            while len < GROUP {
+                // SAFETY: the caller vouches for the position.
+                let Some(item) = (unsafe { map.next_item(&mut position) })? else { break };
                 group[len] = (self.header.home(self.header.hash(item.key)), position.address);
                 prefetch(&slots[group[len].0]);
                 len += 1;

@@ -73,8 +73,8 @@ impl<P: Platform> LargeItems<P> {
             self.holes.remove(index);
         } else {
             // SAFETY: the hole is longer than the item.
-            self.holes[index] =
-                Extent { start: unsafe { hole.start.add(padded) }, bytes: hole.bytes - padded };
+            let start = unsafe { hole.start.add(padded) };
+            self.holes[index] = Extent { start, bytes: hole.bytes - padded };
         }
         (self.items, self.bytes) = (self.items + 1, self.bytes + padded);
         let region = self.regions[self.region_of(hole.start)];

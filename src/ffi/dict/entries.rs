@@ -11,7 +11,7 @@ use core::ptr;
 
 #[inline(always)]
 fn find(typed: HostDict, key: *const c_void) -> Option<Entry> {
-    if typed.len() == 0 {
+    if typed.is_empty() {
         return None;
     }
     typed.find_entry(key, typed.hash(key))
@@ -20,7 +20,7 @@ fn find(typed: HostDict, key: *const c_void) -> Option<Entry> {
 /// Takes a key out, does `dispose` to its entry, and then lets the dict shrink.
 #[inline(always)]
 fn remove(mut typed: HostDict, key: *const c_void, dispose: impl FnOnce(Entry)) -> Option<Entry> {
-    if typed.len() == 0 && !typed.is_rehashing() {
+    if typed.is_empty() && !typed.is_rehashing() {
         return None;
     }
     let entry = typed.unlink_key(key, typed.hash(key))?;

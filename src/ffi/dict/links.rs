@@ -31,7 +31,7 @@ pub unsafe extern "C" fn dictFindLink(
 ) -> dictEntryLink {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictFindLink") };
-    if typed.len() == 0 {
+    if typed.is_empty() {
         // SAFETY: `bucket` is NULL or writable.
         unsafe { put(bucket, ptr::null_mut()) };
         return ptr::null_mut();

@@ -68,7 +68,7 @@ pub unsafe extern "C" fn dictBuckets(d: *mut dict) -> c_ulong {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictIsEmpty(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    (unsafe { typed(d, "dictIsEmpty") }.len() == 0).into()
+    unsafe { typed(d, "dictIsEmpty") }.is_empty().into()
 }
 
 /// Returns 1 while something keeps lookups from moving entries.
