@@ -7,14 +7,14 @@ use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, DICTRS_OK, Re
 use core::cell::Cell;
 
 /// For dict.h calls, which have no way to report NULL.
-#[inline(always)]
+#[inline]
 pub fn required<T>(argument: Option<T>, call: &str, problem: &str) -> T {
     argument.unwrap_or_else(|| fatal::misuse(call, problem))
 }
 
 /// # Safety
 /// `d` is NULL or a live dict from `dictCreate`.
-#[inline(always)]
+#[inline]
 pub unsafe fn try_typed(d: *mut dict) -> Result<HostDict> {
     // SAFETY: the caller's promise; `dictCreate` checked the type.
     unsafe { HostDict::from_raw(d).ok_or(DICTRS_NULL_ARGUMENT) }
@@ -22,7 +22,7 @@ pub unsafe fn try_typed(d: *mut dict) -> Result<HostDict> {
 
 /// # Safety
 /// As for `try_typed`.
-#[inline(always)]
+#[inline]
 pub unsafe fn typed(d: *mut dict, call: &str) -> HostDict {
     // SAFETY: the caller's promise.
     required(unsafe { try_typed(d) }.ok(), call, "the dict is NULL")
@@ -30,7 +30,7 @@ pub unsafe fn typed(d: *mut dict, call: &str) -> HostDict {
 
 /// # Safety
 /// `entry` is NULL or a live entry.
-#[inline(always)]
+#[inline]
 pub unsafe fn entry_of(entry: *const dictEntry, call: &str) -> Entry {
     // SAFETY: the caller's promise.
     required(unsafe { Entry::from_raw(entry) }, call, "the entry is NULL")
@@ -40,7 +40,7 @@ pub unsafe fn entry_of(entry: *const dictEntry, call: &str) -> Entry {
 ///
 /// # Safety
 /// A non-NULL `items` points to `count` items that stay unchanged for `'a`.
-#[inline(always)]
+#[inline]
 pub unsafe fn array<'a, T>(items: *const T, count: usize) -> Result<&'a [T]> {
     match count {
         0 => Ok(&[]),
@@ -55,7 +55,7 @@ pub unsafe fn array<'a, T>(items: *const T, count: usize) -> Result<&'a [T]> {
 ///
 /// # Safety
 /// `out` is NULL or writable.
-#[inline(always)]
+#[inline]
 pub unsafe fn put<T>(out: *mut T, value: T) {
     if !out.is_null() {
         // SAFETY: the caller's promise.
@@ -64,12 +64,12 @@ pub unsafe fn put<T>(out: *mut T, value: T) {
 }
 
 /// Checks an output that the call cannot do without, before anything changes.
-#[inline(always)]
+#[inline]
 pub fn not_null<T>(out: *mut T) -> Result<*mut T> {
     if out.is_null() { Err(DICTRS_NULL_ARGUMENT) } else { Ok(out) }
 }
 
-#[inline(always)]
+#[inline]
 pub fn status(call: impl FnOnce() -> Result) -> dictrsStatus {
     call().err().unwrap_or(DICTRS_OK)
 }
@@ -78,7 +78,7 @@ pub fn status(call: impl FnOnce() -> Result) -> dictrsStatus {
 ///
 /// # Safety
 /// `entry` is NULL or a live entry.
-#[inline(always)]
+#[inline]
 pub unsafe fn with_value<T>(
     entry: *const dictEntry,
     call: &str,

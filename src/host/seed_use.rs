@@ -9,7 +9,7 @@ static WAS_USED: AtomicBool = AtomicBool::new(false);
 static DICTS_WITH_KEYS: AtomicUsize = AtomicUsize::new(0);
 
 /// It writes only once, so threads that hash do not fight over the cache line.
-#[inline(always)]
+#[inline]
 pub fn note_use() {
     if !WAS_USED.load(Relaxed) {
         WAS_USED.store(true, Relaxed);

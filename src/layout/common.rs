@@ -23,20 +23,20 @@ pub union dictrsEntryValue {
 
 impl dictrsEntryValue {
     /// Zeroes the rest where a pointer is narrower than the union.
-    #[inline(always)]
+    #[inline]
     pub const fn from_pointer(val: *mut c_void) -> Self {
         let mut value = dictrsEntryValue { u64: 0 };
         value.val = val;
         value
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn pointer(self) -> *mut c_void {
         // SAFETY: a value starts as zeros, and any bits are a raw pointer.
         unsafe { self.val }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bits(self) -> u64 {
         // SAFETY: a value starts as zeros, and any bits are a number.
         unsafe { self.u64 }
@@ -102,7 +102,7 @@ impl dict {
 
     /// Runs a comparison on its first argument.
     #[cfg(not(links))]
-    #[inline(always)]
+    #[inline]
     pub fn compare_with(
         &self,
         this: *mut dict,

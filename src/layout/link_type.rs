@@ -85,7 +85,7 @@ assert_layout!(dictType, (15 + cfg!(stored_keys) as usize) * WORD, resizeAllowed
     onDictRelease: (14 + cfg!(stored_keys) as usize) * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             value_dup: self.valDup,
@@ -111,7 +111,7 @@ impl dictType {
 
 impl dict {
     /// Runs a comparison on its first argument. Few searches compare twice, so each gets a new cache.
-    #[inline(always)]
+    #[inline]
     pub fn compare_with(
         &self,
         _this: *mut dict,

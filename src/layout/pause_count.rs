@@ -21,7 +21,7 @@ pub trait Field: Copy {
 macro_rules! field {
     ($integer:ty, $atomic:ident, $bits:expr, $largest:expr) => {
         const _: () = {
-            #[inline(always)]
+            #[inline]
             fn shared(field: &Cell<$integer>) -> &atomic::$atomic {
                 // SAFETY: the field is live and aligned to its size, and only this file touches it.
                 unsafe { atomic::$atomic::from_ptr(field.as_ptr()) }
@@ -31,17 +31,17 @@ macro_rules! field {
                 const COUNT_BITS: u64 = $bits as u64;
                 const LARGEST: u64 = $largest as u64;
 
-                #[inline(always)]
+                #[inline]
                 fn load(field: &Cell<Self>) -> u64 {
                     shared(field).load(Ordering::Acquire) as u64
                 }
 
-                #[inline(always)]
+                #[inline]
                 fn store(field: &Cell<Self>, bits: u64) {
                     shared(field).store(bits as Self, Ordering::Release);
                 }
 
-                #[inline(always)]
+                #[inline]
                 fn update(field: &Cell<Self>, change: impl Fn(u64) -> Option<u64>) -> bool {
                     let change = |bits| change(bits as u64).map(|bits| bits as Self);
                     shared(field).fetch_update(Ordering::AcqRel, Ordering::Acquire, change).is_ok()
@@ -103,7 +103,7 @@ impl<F: Field> PauseCount<'_, F> {
         F::update(self.0, |bits| (bits & F::COUNT_BITS > largest).then_some(bits & !F::COUNT_BITS));
     }
 
-    #[inline(always)]
+    #[inline]
     fn update(&self, access: Access, change: impl Fn(u64) -> Option<u64>) -> bool {
         match access {
             Access::Shared => F::update(self.0, change),

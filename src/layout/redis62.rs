@@ -32,7 +32,7 @@ pub struct dictType {
 assert_layout!(dictType, 7 * WORD, valDup: 2 * WORD, valDestructor: 5 * WORD, expandAllowed: 6 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers { value_dup: self.valDup, resize_allowed: self.expandAllowed, ..Default::default() }
     }

@@ -34,7 +34,7 @@ pub struct dictType {
 assert_layout!(dictType, 8 * WORD, valDup: 2 * WORD, expandAllowed: 6 * WORD, dictEntryMetadataBytes: 7 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             value_dup: self.valDup,

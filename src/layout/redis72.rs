@@ -47,7 +47,7 @@ assert_layout!(dictType, 11 * WORD, expandAllowed: 6 * WORD, flags: 7 * WORD, di
     dictMetadataBytes: 9 * WORD, afterReplaceEntry: 10 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             value_dup: self.valDup,

@@ -61,7 +61,7 @@ assert_layout!(dictType, 15 * WORD, resizeAllowed: 6 * WORD, dictMetadataBytes: 
     storedHashFunction: 12 * WORD, onDictRelease: 14 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             value_dup: self.valDup,

@@ -65,7 +65,7 @@ assert_layout!(dictType, 17 * WORD, resizeAllowed: 6 * WORD, dictMetadataBytes: 
     storedHashFunction: 12 * WORD, onDictRelease: 14 * WORD, keyLen: 15 * WORD, keyCompareWithLen: 16 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             value_dup: self.valDup,

@@ -48,7 +48,7 @@ impl dict {
         self.pauseAutoResize.update(|bits| bits & USE_STORED_KEY_API | count & !USE_STORED_KEY_API);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn takes_stored_keys(&self) -> bool {
         self.pauseAutoResize.get() & USE_STORED_KEY_API != 0
     }

@@ -22,7 +22,7 @@ assert_layout!(dictType, 6 * WORD, hashFunction: 0, keyDup: WORD, valDup: 2 * WO
     keyDestructor: 4 * WORD, valDestructor: 5 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers { value_dup: self.valDup, ..Default::default() }
     }

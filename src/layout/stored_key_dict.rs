@@ -34,7 +34,7 @@ impl dict {
         PauseCount(&self.pauserehash)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn takes_stored_keys(&self) -> bool {
         Field::load(&self.pauserehash) & USE_STORED_KEY_API != 0
     }

@@ -60,7 +60,7 @@ assert_layout!(dictType, 11 * WORD, keyCompare: 2 * WORD, resizeAllowed: 5 * WOR
     embedKey: 9 * WORD, flags: 10 * WORD);
 
 impl dictType {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn optional(&self) -> OptionalMembers {
         OptionalMembers {
             resize_allowed: self.resizeAllowed,

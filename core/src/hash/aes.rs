@@ -35,7 +35,7 @@ mod instructions {
         unsafe { __cpuid(1) }.ecx & 1 << 25 != 0
     }
 
-    #[inline(always)]
+    #[inline]
     fn vector(block: u128) -> __m128i {
         // SAFETY: both types are 16 bytes of any value.
         unsafe { transmute(block) }
@@ -75,7 +75,7 @@ mod instructions {
         cfg!(target_feature = "aes")
     }
 
-    #[inline(always)]
+    #[inline]
     fn vector(block: u128) -> uint8x16_t {
         // SAFETY: both types are 16 bytes of any value.
         unsafe { transmute(block) }

@@ -48,7 +48,7 @@ fn double(block: u128) -> u128 {
 }
 
 /// Fewer than 16 bytes, then a set bit, then zeros.
-#[inline(always)]
+#[inline]
 fn padded(bytes: &[u8]) -> u128 {
     let end = u128::from(partial_last_word(bytes) | 0x80 << (8 * (bytes.len() % 8)));
     bytes.first_chunk().map_or(end, |word| end << 64 | u128::from(u64::from_le_bytes(*word)))

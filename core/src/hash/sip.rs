@@ -21,7 +21,7 @@ pub fn siphash_case_blind(key: &Key, bytes: &[u8]) -> u64 {
 struct State([u64; 4]);
 
 impl State {
-    #[inline(always)]
+    #[inline]
     fn round(&mut self) {
         let [mut a, mut b, mut c, mut d] = self.0;
         a = a.wrapping_add(b);
@@ -33,7 +33,7 @@ impl State {
         self.0 = [a, b.rotate_left(17) ^ c, c.rotate_left(32), d.rotate_left(21) ^ a];
     }
 
-    #[inline(always)]
+    #[inline]
     fn absorb(&mut self, word: u64) {
         self.0[3] ^= word;
         self.round();
@@ -63,7 +63,7 @@ fn hash_words(key: &Key, bytes: &[u8], last_rounds: usize, fold: impl Fn(u64) ->
 }
 
 /// The bytes after the last whole word. Overlapping loads avoid a branch for each length.
-#[inline(always)]
+#[inline]
 pub(super) fn partial_last_word(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     if let Some(last) = bytes.last_chunk() {
@@ -79,7 +79,7 @@ pub(super) fn partial_last_word(bytes: &[u8]) -> u64 {
 }
 
 /// Lower-cases eight bytes at once. Each sum carries into a byte's top bit when a bound is passed.
-#[inline(always)]
+#[inline]
 fn ascii_lowercase(word: u64) -> u64 {
     const EACH_BYTE: u64 = u64::MAX / 0xff;
     let low_bits = word & (0x7f * EACH_BYTE);

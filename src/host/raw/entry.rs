@@ -111,7 +111,7 @@ impl Entry {
         NonNull::new(tagged.cast()).map(Entry)
     }
 
-    #[inline(always)]
+    #[inline]
     fn form(&self) -> Form<'_> {
         let untagged = |tag: usize| self.0.as_ptr().wrapping_byte_sub(tag);
         // SAFETY: the handle is live, and only the constructors above give a pointer its tag.
@@ -214,17 +214,17 @@ unsafe impl Node for Entry {
     const HOT_BYTES: usize = offset_of!(dictEntry, next);
     const FILTERS: Filters = RULES.filters;
 
-    #[inline(always)]
+    #[inline]
     fn placeholder() -> Self {
         Entry(NonNull::from(&PLACEHOLDER).cast())
     }
 
-    #[inline(always)]
+    #[inline]
     fn raw(self) -> *mut dictEntry {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
+    #[inline]
     fn link<'n>(self) -> Option<Link<'n, Self>> {
         let next = match self.form() {
             Form::Full(entry) => &entry.next,
@@ -236,7 +236,7 @@ unsafe impl Node for Entry {
         Some(unsafe { Link::in_cell(next) })
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(self) -> *mut c_void {
         match self.form() {
             Form::Full(entry) => entry.key.get(),
@@ -250,7 +250,7 @@ unsafe impl Node for Entry {
     }
 
     /// NULL in a set.
-    #[inline(always)]
+    #[inline]
     fn value(self) -> *mut c_void {
         self.value_field().map_or(ptr::null_mut(), |field| field.get().pointer())
     }

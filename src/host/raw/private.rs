@@ -59,12 +59,12 @@ const STEP: usize = size_of::<Private>();
 pub const LARGEST_METADATA: usize = 250_000;
 
 impl Private {
-    #[inline(always)]
+    #[inline]
     pub fn epoch(&self) -> Epoch {
         Epoch(self.changes.get() >> FLAG_BITS)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn advance_epoch(&self) {
         self.changes.update(|changes| changes.wrapping_add(1 << FLAG_BITS));
     }
@@ -104,7 +104,7 @@ pub struct Offset(usize);
 const NOTE: usize = size_of::<dict>() - size_of::<u16>();
 
 impl Offset {
-    #[inline(always)]
+    #[inline]
     fn behind(metadata_bytes: usize) -> Self {
         Offset((size_of::<dict>() + STEP - 1).wrapping_add(metadata_bytes) & !(STEP - 1))
     }
@@ -121,7 +121,7 @@ impl Offset {
 
     /// # Safety
     /// `dict` is live, and `record` has run on it.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn of(dict: NonNull<dict>) -> Self {
         match RULES.private {
             PrivatePlace::AfterFields => Offset(size_of::<dict>()),
@@ -136,7 +136,7 @@ impl Offset {
 
     /// # Safety
     /// As for `of`.
-    #[inline(always)]
+    #[inline]
     unsafe fn from_type(dict: NonNull<dict>) -> Self {
         // SAFETY: the dict is live, and so is its type.
         let members = unsafe { &*dict.as_ref().r#type.get() };
@@ -147,7 +147,7 @@ impl Offset {
 
     /// # Safety
     /// The dict's private state is at this offset or a later one.
-    #[inline(always)]
+    #[inline]
     unsafe fn is_private_state(self, dict: NonNull<dict>) -> bool {
         // SAFETY: by the caller's promise, these bytes are inside the allocation, and any bits are valid.
         let number = unsafe { (*self.private_in(dict)).newest_bookmark() };
@@ -181,7 +181,7 @@ impl Offset {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn private_in(self, dict: NonNull<dict>) -> *mut Private {
         dict.as_ptr().wrapping_byte_add(self.0).cast()
     }
