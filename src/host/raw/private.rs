@@ -136,7 +136,7 @@ impl Offset {
 
     /// # Safety
     /// As for `of`.
-    #[inline]
+    #[inline(always)]
     unsafe fn from_type(dict: NonNull<dict>) -> Self {
         // SAFETY: the dict is live, and so is its type.
         let members = unsafe { &*dict.as_ref().r#type.get() };
