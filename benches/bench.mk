@@ -23,14 +23,14 @@ bench-server:
 	$(PYTHON) benches/servers/compare.py $(BENCH_OPTIONS) $(SERVERS)
 
 bench-programs: $(BENCH)/tables.so bench-libraries $(BENCH)/store $(BENCH)/scale $(BENCH)/maps \
-    $(BENCH)/typed $(BENCH)/stalls $(BENCH)/files bench-rust
+    $(BENCH)/typed $(BENCH)/stalls $(BENCH)/settings $(BENCH)/files bench-rust
 
 bench-rust:
 	+$(CARGO) build --release --locked --manifest-path benches/rust/Cargo.toml --target-dir $(BENCH)/rust
 
 bench-peers:
 	scripts/install-packages g++ pkg-config libabsl-dev libboost1.81-dev libglib2.0-dev libhts-dev uthash-dev \
-	    libcdb-dev liblmdb-dev
+	    libcdb-dev liblmdb-dev libtcmalloc-minimal4
 
 bench-libraries:
 	$(MAKE) GENERATION=redis62 all
@@ -54,6 +54,7 @@ $(BENCH)/%: benches/%.c $(BENCH_HEADERS) $(STATIC)
 
 $(BENCH)/typed $(BENCH)/files: | bench-peers
 $(BENCH)/files: PEERS := -lcdb -llmdb
+$(BENCH)/settings: PEERS := -ldl
 
 $(BENCH)/maps: benches/maps.cpp $(BENCH_HEADERS) $(STATIC) | bench-peers
 	@mkdir -p $(@D)

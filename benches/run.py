@@ -114,9 +114,9 @@ def stall_sections(is_quick: bool) -> list[str]:
     divisors = (10 if is_quick else 1, 100)
     large, small = (run_program("stalls", [divisor], 1)[0] for divisor in divisors)
     rows = [[row[1], report.short([small[row]]), report.short([large[row]])] for row in large]
-    return [
-        report.markdown(["Stalls", *(f"1/{divisor} of the size" for divisor in reversed(divisors))], rows)
-    ]
+    titles = ["Stalls", *(f"1/{divisor} of the size" for divisor in reversed(divisors))]
+    size = MILLION if is_quick else 10 * MILLION
+    return [report.markdown(titles, rows), table_of("settings", [size], size, "integer", 1)]
 
 
 def file_sections(is_quick: bool) -> list[str]:
