@@ -115,6 +115,23 @@ TEST(aTypedMapKeepsStructsUnderStructs) {
     MeansRelease(means);
 }
 
+TEST(addingGivesBackTheMemoryOfKeysThatLoopsRemoved) {
+    Means means;
+    size_t usage, usageOfOneRound = 0;
+    CHECK_OK(MeansCreate(&means));
+    for (int16_t round = 0; round < 40; round++) {
+        for (int16_t n = 0; n < 1000; n++) MeansGetOrAdd(means, (Cell){n, round, 0}, NULL)->count = n + round;
+        CHECK_OK(dictrsMapMemoryUsage(means.map, &usage));
+        if (round == 0) usageOfOneRound = usage;
+        DICTRS_FOREACH(Means, means, it) {
+            CHECK_EQ(it.value->count, it.key.x + it.key.y);
+            if (it.key.x % 50) MeansRemoveCurrent(&it);
+        }
+    }
+    CHECK(MeansLength(means) == 40 * 20 && usage < 5 * usageOfOneRound);
+    MeansRelease(means);
+}
+
 TEST(aTypedMapCopiesItsStrings) {
     Ages ages;
     char name[] = "Ada";

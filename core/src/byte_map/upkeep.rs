@@ -71,7 +71,7 @@ impl<P: Platform> ByteMap<P> {
             // Like a rehash, compaction writes to pages that a forked child shares.
             let is_enabled = P::resize_mode() == ResizeMode::Enabled;
             if is_enabled {
-                self.compact(ROUND, MAINTENANCE_TOLERATES, true)?;
+                self.compact(ROUND, MAINTENANCE_TOLERATES, true, &mut None)?;
             }
             let can_do_more = can_rehash || (is_enabled && self.needs_maintenance());
             if !can_do_more || deadline.has_passed() {
@@ -91,18 +91,36 @@ impl<P: Platform> ByteMap<P> {
     /// added or removed a key, which ends every iteration anyway.
     #[inline]
     pub(super) fn compact_after_writing(&mut self, keys: usize, bytes: usize, may_move_records: bool) {
+        self.compact_following(keys, bytes, may_move_records, &mut None);
+    }
+
+    /// The same, for a caller that holds a record. If that moves, `followed` gets its new place.
+    #[inline]
+    pub(super) fn compact_following(
+        &mut self,
+        keys: usize,
+        bytes: usize,
+        may_move_records: bool,
+        followed: &mut Option<Record>,
+    ) {
         if self.needs_compaction(WRITES_TOLERATE) {
             let owed = bytes.saturating_mul(BYTES_PASSED_PER_BYTE_WRITTEN);
             let bytes = owed.min(MOST_FOR_A_KEY.bytes.saturating_mul(keys));
             let budget = Budget { bytes, items: MOST_FOR_A_KEY.items.saturating_mul(keys) };
             // Without memory to move to, things stay where they are.
-            let _ = self.compact(budget, WRITES_TOLERATE, may_move_records);
+            let _ = self.compact(budget, WRITES_TOLERATE, may_move_records, followed);
         }
     }
 
     /// Records go first, since they may free bodies.
     #[inline(never)]
-    fn compact(&mut self, budget: Budget, divisor: usize, may_move_records: bool) -> Result {
+    fn compact(
+        &mut self,
+        budget: Budget,
+        divisor: usize,
+        may_move_records: bool,
+        followed: &mut Option<Record>,
+    ) -> Result {
         let (mut bytes, mut items) = (0, 0);
         while may_move_records
             && bytes < budget.bytes
@@ -110,7 +128,7 @@ impl<P: Platform> ByteMap<P> {
             && let Some(memory) = self.record_arena().and_then(|arena| arena.next_to_move(divisor))
         {
             // SAFETY: this arena holds only records, and has been told the size of each one passed.
-            bytes += self.move_record(unsafe { Record::at(memory) })?;
+            bytes += self.move_record(unsafe { Record::at(memory) }, followed)?;
             items += 1;
         }
         (bytes, items) = (0, 0);
@@ -126,7 +144,7 @@ impl<P: Platform> ByteMap<P> {
     }
 
     /// Moves a record, unless it is dead, into its smallest form. Returns the bytes passed.
-    fn move_record(&mut self, old: Record) -> Result<usize> {
+    fn move_record(&mut self, old: Record, followed: &mut Option<Record>) -> Result<usize> {
         let bytes = old.bytes();
         // SAFETY: the old record is freed last, and `new_record` writes only new memory.
         let new = match (!old.is_dead()).then(|| (unsafe { old.item() }, old.body())) {
@@ -140,6 +158,9 @@ impl<P: Platform> ByteMap<P> {
             arena.pass(bytes);
         }
         if let Some(new) = new {
+            if *followed == Some(old) {
+                *followed = Some(new);
+            }
             // SAFETY: the new record takes the old one's place. The body goes too unless the new one has it.
             unsafe {
                 self.swap_in_chain(old, new);

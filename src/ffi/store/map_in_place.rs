@@ -49,7 +49,7 @@ pub unsafe extern "C" fn dictrsMapGetOrAdd(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `value` and `added` are NULL or writable.
     status(|| unsafe {
-        let (found, is_new) = map_mut(map)?.value_address_or_add(bytes(key, keyLen)?, valueLen)?;
+        let (found, is_new) = map_mut(map)?.find_or_add(bytes(key, keyLen)?, valueLen)?.finish();
         if found.len() != valueLen {
             return Err(DICTRS_WRONG_TYPE);
         }
