@@ -124,7 +124,7 @@ def test_an_opened_file_pickles_as_its_path(path, monkeypatch):
     with monkeypatch.context() as inside:
         inside.chdir(path.parent)
         opened = Dict.open(path.name)
-    assert len(pickle.dumps(opened)) < 1000
+    assert len(pickle.dumps(opened)) < 1000 and b"dictrs._" not in pickle.dumps(opened)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(pickle.dumps, (opened,)) == pickle.dumps(opened)
         assert pool.apply(len, (opened,)) == 1
