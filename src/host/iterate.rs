@@ -3,7 +3,7 @@
 use super::{Entry, HostDict, HostIterator, Node, Ticket};
 use crate::fatal;
 use core::hint::select_unpredictable;
-use dictrs_core::chain::Buckets;
+use dictrs_core::chain::{Buckets, chain};
 use dictrs_core::prefetch::Work;
 
 impl HostIterator {
@@ -24,13 +24,28 @@ impl HostIterator {
         if let Some(dict) = bookmark.moved_dict() {
             self.set_dict(dict);
         }
-        // Otherwise the iterator's own field counts, because a host's defrag may have written it.
-        if bookmark.was_steered() {
-            self.set_upcoming(bookmark.upcoming());
+        if !bookmark.was_set_to(self.upcoming()) {
+            // A host's defrag has moved the upcoming entry, and has corrected the iterator but not the bookmark.
+            self.go_on_from(self.upcoming());
+        } else if bookmark.upcoming() != self.upcoming() {
+            self.go_on_from(bookmark.upcoming());
         }
         let entry = self.advance();
         bookmark.set_upcoming(self.upcoming());
         entry
+    }
+
+    /// Before Redis 7.2 a host moves entries unseen, and a bookmark then cannot follow their deletion. So
+    /// `wanted` is trusted only if it is in the chain. Failing that the walk goes on behind its current entry,
+    /// or else takes the chain again. An address that has been reused can mislead this, but only to a live entry.
+    #[cold]
+    fn go_on_from(&self, wanted: Option<Entry>) {
+        let head = || self.dict()?.buckets(self.table())?.head(self.bucket()?).get();
+        self.set_upcoming(if wanted.is_none() || chain(head()).any(|entry| Some(entry) == wanted) {
+            wanted
+        } else {
+            chain(head()).find(|entry| entry.raw() == self.current()).map_or_else(head, Entry::next)
+        });
     }
 
     #[inline]

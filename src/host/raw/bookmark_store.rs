@@ -9,7 +9,7 @@ use crate::memory::Library;
 use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::Result;
 use core::ptr::{self, NonNull};
-use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, Ordering};
+use core::sync::atomic::{AtomicPtr, AtomicU32, Ordering};
 use dictrs_core::memory::pages;
 
 /// Where one safe iterator or scan stands. Zero bits are an unused bookmark. Each has a cache line
@@ -18,8 +18,8 @@ use dictrs_core::memory::pages;
 pub struct Bookmark {
     /// The entry that the walk comes to next.
     pub(super) upcoming: AtomicPtr<dictEntry>,
-    /// Whether a change to the dict has set `upcoming` since the walk last did.
-    pub(super) was_steered: AtomicBool,
+    /// What `upcoming` was when the walk last set it, before any steering.
+    pub(super) as_set: AtomicPtr<dictEntry>,
     /// Null, unless the library has moved the dict to this address.
     pub(super) moved_dict: AtomicPtr<dict>,
     /// Counts how often the bookmark has been given back.

@@ -76,12 +76,13 @@ impl Bookmark {
     #[inline]
     pub fn set_upcoming(&self, entry: Option<Entry>) {
         self.upcoming.store(Entry::raw_or_null(entry), Relaxed);
-        self.was_steered.store(false, Relaxed);
+        self.as_set.store(Entry::raw_or_null(entry), Relaxed);
     }
 
+    /// Whether this is the entry that the walk last set. It may have been freed since.
     #[inline]
-    pub fn was_steered(&self) -> bool {
-        self.was_steered.load(Relaxed)
+    pub fn was_set_to(&self, entry: Option<Entry>) -> bool {
+        self.as_set.load(Relaxed) == Entry::raw_or_null(entry)
     }
 
     #[inline]
@@ -200,7 +201,6 @@ impl HostDict {
     pub fn steer_walks(self, gone: Entry, instead: Option<Entry>) {
         for (_, mark) in self.bookmarks().filter(|(_, mark)| mark.upcoming.load(Relaxed) == gone.raw()) {
             mark.upcoming.store(Entry::raw_or_null(instead), Relaxed);
-            mark.was_steered.store(true, Relaxed);
         }
     }
 

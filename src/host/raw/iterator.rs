@@ -1,7 +1,7 @@
 //! An iterator's fields.
 
 use super::{Entry, HostDict};
-use crate::layout::dictIterator;
+use crate::layout::{dictEntry, dictIterator};
 use core::cell::Cell;
 use core::ffi::c_long;
 use core::ptr;
@@ -70,6 +70,11 @@ impl HostIterator {
     #[inline]
     pub fn set_current(&self, entry: Option<Entry>) {
         self.0.entry.set(Entry::raw_or_null(entry));
+    }
+
+    /// The entry that was last returned. It may have been freed, so it is only for comparing.
+    pub fn current(&self) -> *mut dictEntry {
+        self.0.entry.get()
     }
 
     /// The rest of the chain that is being walked.
