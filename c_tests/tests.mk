@@ -49,14 +49,21 @@ FAMILIES := default redis70 redis72 redis80 redis86 valkey80
 check: check-tools
 	$(MAKE) -j1 $(sort $(foreach generation,$(GENERATIONS),$(call servers_for,$(generation))))
 	$(MAKE) $(FAMILIES:%=check-for-%) $(patsubst %,check-briefly-for-%,$(filter-out $(FAMILIES),$(GENERATIONS)))
+	$(MAKE) GENERATION=pause16 SYMBOL_PREFIX=RS_ all
+	$(MAKE) GENERATION=default check-the-rest
+
+# By now every library that these share has been built, so they can run side by side. The longest come first.
+SCRIPTS := command/check-command linking/check-shim install/check-install linking/check-headers linking/check-generations
+.PHONY: check-the-rest check-fairness-for-redis70 $(SCRIPTS:%=run/%)
+
+check-the-rest: $(SCRIPTS:%=run/%) check-python check-builds check-cross check-core check-sanitizers check-locale \
+    check-fairness-for-redis70
+
+$(SCRIPTS:%=run/%): run/%:
+	+c_tests/$*
+
+check-fairness-for-redis70:
 	$(MAKE) GENERATION=redis70 check-fairness
-	$(MAKE) GENERATION=default check-locale check-sanitizers check-cross check-builds check-core
-	+c_tests/linking/check-headers
-	+c_tests/linking/check-generations
-	+c_tests/linking/check-shim
-	+c_tests/command/check-command
-	+c_tests/install/check-install
-	$(MAKE) GENERATION=default check-python
 
 check-builds:
 	+c_tests/install/check-builds
