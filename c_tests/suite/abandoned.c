@@ -1,6 +1,7 @@
 /* Safe iterators and scans that never end. As on dict.c, they only leave their dict paused. */
 #include <pthread.h>
 #include <semaphore.h>
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -79,6 +80,10 @@ static void *scanAndWait(void *d) { return scanStep(d, 0, waitInside, NULL), NUL
 
 static void reuseTheMissingThreadsStack(void) {
     pthread_t thread;
+    if (getenv("UNDER_QEMU")) {
+        fputs("*** NO THREAD STARTED in the forked child: qemu cannot. The native runs do. ***\n", stderr);
+        return;
+    }
     CHECK(!pthread_create(&thread, NULL, scribbleOnStack, NULL) && !pthread_join(thread, NULL));
 }
 
