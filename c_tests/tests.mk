@@ -128,9 +128,10 @@ endif
 check-fairness: $(OUT)/fairness $(OUT)/fairness.so $(SERVER)
 	c_tests/differential/compare-fairness $(OUT) $(SERVER)
 
-# RUSTC_BOOTSTRAP lets a stable compiler instrument the library.
+# RUSTC_BOOTSTRAP lets a stable compiler instrument the library. Little optimisation makes the build quick.
 check-threads:
-	+RUSTC_BOOTSTRAP=1 $(CARGO) rustc --release --locked --features '$(FEATURE)' --target-dir $(OUT)/tsan \
+	+RUSTC_BOOTSTRAP=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
+	    $(CARGO) rustc --release --locked --features '$(FEATURE)' --target-dir $(OUT)/tsan \
 	    --crate-type staticlib -- -Zsanitizer=thread -Cunsafe-allow-abi-mismatch=sanitizer
 	$(COMPILE_TEST) -fsanitize=thread c_tests/support/*.c c_tests/suite/threads.c c_tests/linking/tsan_hooks.c \
 	    $(OUT)/tsan/release/libdictrs.a -pthread -o $(OUT)/threads
