@@ -36,12 +36,14 @@ impl HostIterator {
     }
 
     /// Before Redis 7.2 a host moves entries unseen, and a bookmark then cannot follow their deletion. So
-    /// `wanted` is trusted only if it is in the chain. Failing that the walk goes on behind its current entry,
-    /// or else takes the chain again. An address that has been reused can mislead this, but only to a live entry.
+    /// there `wanted` is trusted only if it is in the chain. Failing that the walk goes on behind its current
+    /// entry, or else takes the chain again. A reused address can mislead this, but only to a live entry.
     #[cold]
     fn go_on_from(&self, wanted: Option<Entry>) {
         let head = || self.dict()?.buckets(self.table())?.head(self.bucket()?).get();
-        self.set_upcoming(if wanted.is_none() || chain(head()).any(|entry| Some(entry) == wanted) {
+        let sees_every_move = cfg!(opaque_entries);
+        let is_live = sees_every_move || wanted.is_none() || chain(head()).any(|entry| Some(entry) == wanted);
+        self.set_upcoming(if is_live {
             wanted
         } else {
             chain(head()).find(|entry| entry.raw() == self.current()).map_or_else(head, Entry::next)
