@@ -75,18 +75,18 @@ def how_it_differs(before: Call | None, yours: Call, ours: Call) -> str:
 def first_difference(traces: Traces) -> str | None:
     if traces.ours.failure:
         return f"dictrs {traces.ours.failure} with this header"
-    before = None
+    last_shared = ""
     for number, (yours, ours) in enumerate(
         zip_longest(traces.hosts.lines, traces.ours.lines, fillvalue=""), 1
     ):
         if yours == ours:
-            before = parse(ours)
+            last_shared = ours
             continue
         your_call, our_call = parse(yours), parse(ours)
         if traces.hosts.failure and number >= len(traces.hosts.lines) and not your_call:
             how = f"(or a call soon after it) {traces.hosts.failure}"
         elif your_call and our_call:
-            how = how_it_differs(before, your_call, our_call)
+            how = how_it_differs(parse(last_shared), your_call, our_call)
         else:
             how = f"gives `{yours.strip()}`, where dictrs gives `{ours.strip()}`"
         return f"your {function_in(ours)} {how} (line {number:,} of the trace)"
