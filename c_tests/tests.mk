@@ -25,7 +25,7 @@ EXAMPLES := word_count keyspace log_stats background_save $(if $(FEATURE),,own_t
 test-c: $(addprefix $(OUT)/,suite-static suite-shared faults $(EXAMPLES:%=examples/%))
 	$(OUT)/suite-static
 	DICTRS_NO_AES=1 $(OUT)/suite-shared
-	$(OUT)/faults
+	$(OUT)/faults $(ONLY_FAULTS)
 	c_tests/check-examples $(OUT)/examples $(GENERATION)
 	$(if $(FEATURE),,c_tests/check-manual $(STATIC))
 
@@ -79,8 +79,9 @@ check-tools:
 check-for-%:
 	$(MAKE) GENERATION=$* check-generation
 
+# Of the tests that inject faults, only this one meets code that differs within a family.
 check-briefly-for-%:
-	$(MAKE) GENERATION=$* check-briefly
+	$(MAKE) GENERATION=$* ONLY_FAULTS=everyAllocationMayFail check-briefly
 
 check-briefly: test-c check-threads check-differential check-linking
 check-generation: check-briefly test-rust check-valgrind

@@ -104,7 +104,12 @@ enum { FEW_KEYS = 3 };
 static dict *shared;
 static atomic_bool isOver;
 
+#ifdef __SANITIZE_THREAD__
+/* The sanitizer reports a race even if it does no harm this time, so it needs fewer tries. */
+static int rounds(void) { return 2000; }
+#else
 static int rounds(void) { return isUnderValgrind() ? 100 : 20000; }
+#endif
 
 static void walkOften(void) {
     for (int i = 0; i < rounds(); i++) walkSafely(shared, FEW_KEYS);
