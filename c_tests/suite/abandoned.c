@@ -1,6 +1,5 @@
 /* Safe iterators and scans that never end. As on dict.c, they only leave their dict paused. */
 #include <pthread.h>
-#include <semaphore.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -69,11 +68,15 @@ TEST(aSafeIteratorMayBeMoved) {
 }
 #endif
 
-static sem_t isInside, mayGoOn;
+/* Pipes stand in for unnamed semaphores, which macOS does not have. */
+static int isInside[2], mayGoOn[2];
+
+static void post(const int ends[2]) { CHECK(write(ends[1], "", 1) == 1); }
+static void await(const int ends[2]) { CHECK(read(ends[0], &(char){0}, 1) == 1); }
 
 static void waitInside(void *unused, const dictEntry *entry AND_LINK) {
     (void)unused;
-    if (dictGetKey(entry) == KEY(8)) sem_post(&isInside), sem_wait(&mayGoOn);
+    if (dictGetKey(entry) == KEY(8)) post(isInside), await(mayGoOn);
 }
 
 static void *scanAndWait(void *d) { return scanStep(d, 0, waitInside, NULL), NULL; }
@@ -91,8 +94,9 @@ TEST(aChildMayChangeWhatAnotherThreadWasScanning) {
     pthread_t scanner;
     int status;
     dict *d = chainOfThree();
-    CHECK(!sem_init(&isInside, 0, 0) && !sem_init(&mayGoOn, 0, 0));
-    CHECK(!pthread_create(&scanner, NULL, scanAndWait, d) && !sem_wait(&isInside));
+    CHECK(!pipe(isInside) && !pipe(mayGoOn));
+    CHECK(!pthread_create(&scanner, NULL, scanAndWait, d));
+    await(isInside);
     pid_t child = fork();
     if (child == 0) {
         reuseTheMissingThreadsStack();
@@ -103,7 +107,9 @@ TEST(aChildMayChangeWhatAnotherThreadWasScanning) {
         endChild(1);
     }
     CHECK(waitpid(child, &status, 0) == child && status == 0);
-    CHECK(!sem_post(&mayGoOn) && !pthread_join(scanner, NULL));
+    post(mayGoOn);
+    CHECK(!pthread_join(scanner, NULL));
+    for (int end = 0; end < 2; end++) close(isInside[end]), close(mayGoOn[end]);
     dictRelease(d);
 }
 
