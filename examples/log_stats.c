@@ -23,6 +23,12 @@ static const char *endOfRequest(const char *line) {
     return *at ? at : NULL;
 }
 
+/* Lines that end in a carriage return alone would be read as one, and all but the first lost. */
+static bool hasSeveralLines(const char *line) {
+    const char *at = strchr(line, '\r');
+    return at && at[strspn(at, "\r\n")];
+}
+
 /* Returns 0, or the program's exit code. */
 static int readLog(FILE *log, const char *path, TrafficMap traffic) {
     char *line = NULL, address[256];
@@ -35,7 +41,7 @@ static int readLog(FILE *log, const char *path, TrafficMap traffic) {
         unsigned status;
         uint64_t bytes = 0; /* It is logged as "-" when there are none. */
         if (sscanf(text, "%255s", address) != 1) continue;
-        if (!end || sscanf(end + 1, "%3u %19" SCNu64, &status, &bytes) < 1) {
+        if (!end || hasSeveralLines(text) || sscanf(end + 1, "%3u %19" SCNu64, &status, &bytes) < 1) {
             if (!unreadable++) fprintf(stderr, "%s:%zu: not in the Common Log Format\n", path, number);
             continue;
         }
