@@ -1,7 +1,6 @@
 //! dictScan, whose callbacks may change the dict. The core's `scan_order` explains the cursor.
 
 use super::{Entry, HostDict, Node};
-use crate::layout::Access;
 
 impl HostDict {
     /// Visits the entries at `cursor` and returns the next cursor, 0 at the end. `on_bucket` gets
@@ -11,30 +10,30 @@ impl HostDict {
     pub fn scan(
         self,
         cursor: usize,
-        on_bucket: impl Fn(usize, usize),
+        on_bucket: Option<impl Fn(usize, usize)>,
         mut on_entry: impl FnMut(Entry, (usize, usize)),
     ) -> usize {
-        self.pause(Access::Shared, "dictScan");
-        // Most chains have one entry, and then there is no place to keep. So the bookmark waits
-        // until it is needed.
+        // A walk takes locked instructions to start and to end, which cost more than all the rest. Only
+        // a callback needs one, and about half of all buckets are empty. So it starts with the first callback.
         let mut walk = None;
         let next = self.scan_buckets(cursor, |table, index| {
-            on_bucket(table, index);
-            let mut upcoming = self.buckets(table).and_then(|buckets| buckets.head(index).get());
+            let head = || self.buckets(table)?.head(index).get();
+            if on_bucket.is_none() && head().is_none() {
+                return;
+            }
+            let (_, bookmark) = *walk.get_or_insert_with(|| self.start_walk("dictScan"));
+            if let Some(on_bucket) = &on_bucket {
+                on_bucket(table, index);
+            }
+            let mut upcoming = head();
             while let Some(entry) = upcoming {
-                if entry.next().is_none() {
-                    return on_entry(entry, (table, index));
-                }
-                let (_, bookmark) = *walk.get_or_insert_with(|| self.turn_pause_into_walk("dictScan"));
                 bookmark.set_upcoming(entry.next());
                 on_entry(entry, (table, index));
                 upcoming = bookmark.upcoming();
             }
         });
-        match walk {
-            Some((ticket, _)) => self.end_walk(ticket),
-            None if self.holds_plain_pause() => self.resume(Access::Shared),
-            None => {}
+        if let Some((ticket, _)) = walk {
+            self.end_walk(ticket);
         }
         next
     }

@@ -203,16 +203,12 @@ fn scan_step() {
     if cursor == 0 {
         model(|m| m.scan.owed = m.map.keys().copied().collect());
     }
-    let next = dict().scan(
-        cursor,
-        |_, _| meddle(),
-        |entry, _| {
-            let key = number_in(entry.key());
-            assert_eq!(pair_in(entry.raw()), modelled_pair(key));
-            model(|m| m.scan.owed.remove(&key));
-            meddle();
-        },
-    );
+    let next = dict().scan(cursor, (cursor % 2 == 0).then_some(|_, _| meddle()), |entry, _| {
+        let key = number_in(entry.key());
+        assert_eq!(pair_in(entry.raw()), modelled_pair(key));
+        model(|m| m.scan.owed.remove(&key));
+        meddle();
+    });
     model(|m| m.scan.cursor = next);
     assert!(next != 0 || model(|m| m.scan.owed.is_empty()), "a scan missed a key");
 }

@@ -89,11 +89,9 @@ pub unsafe extern "C" fn dictScanDefrag(
 ) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict, and `functions` is NULL or live.
     let (typed, functions) = unsafe { (typed(d, "dictScanDefrag"), functions.as_ref()) };
-    let on_bucket = |table, index| {
-        if let Some(functions) = functions {
-            typed.defrag_bucket(table, index, &HostMover(functions, privdata));
-        }
-    };
+    let on_bucket = functions.map(|functions| {
+        move |table, index| typed.defrag_bucket(table, index, &HostMover(functions, privdata))
+    });
     // SAFETY: the callback accepts its privdata.
     unsafe { scan(typed, cursor, on_bucket, onEntry, privdata, "dictScanDefrag") }
 }

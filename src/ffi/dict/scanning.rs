@@ -20,7 +20,7 @@ pub type dictrsOnEntry =
 pub(super) unsafe fn scan(
     typed: HostDict,
     cursor: c_ulong,
-    on_bucket: impl Fn(usize, usize),
+    on_bucket: Option<impl Fn(usize, usize)>,
     on_entry: dictrsOnEntry,
     privdata: *mut c_void,
     call: &str,
@@ -58,11 +58,13 @@ pub unsafe extern "C" fn dictScan(
     unsafe {
         let typed = typed(d, "dictScan");
         let context = typed.fields().bucket_context(d, privdata);
-        let on_bucket = |table, index| {
-            if let (Some(on_bucket), Some(buckets)) = (onBucket, typed.buckets(table)) {
-                on_bucket(context, buckets.head(index).raw());
+        let on_bucket = onBucket.map(|on_bucket| {
+            move |table, index| {
+                if let Some(buckets) = typed.buckets(table) {
+                    on_bucket(context, buckets.head(index).raw());
+                }
             }
-        };
+        });
         scan(typed, cursor, on_bucket, onEntry, privdata, "dictScan")
     }
 }
@@ -79,5 +81,5 @@ pub unsafe extern "C" fn dictScan(
     privdata: *mut c_void,
 ) -> c_ulong {
     // SAFETY: `d` is NULL or a live dict, and the callback accepts its privdata.
-    unsafe { scan(typed(d, "dictScan"), cursor, |_, _| {}, onEntry, privdata, "dictScan") }
+    unsafe { scan(typed(d, "dictScan"), cursor, None::<fn(usize, usize)>, onEntry, privdata, "dictScan") }
 }

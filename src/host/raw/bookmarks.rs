@@ -9,7 +9,7 @@
 //! that changes the dict is alone with it, and reads the list without.
 
 use super::bookmark_store::{self, Bookmark, bookmark};
-use super::{Entry, Flag, HostDict};
+use super::{Entry, HostDict};
 use crate::layout::Access;
 use crate::lock::Lock;
 use core::ptr;
@@ -110,20 +110,9 @@ impl HostDict {
     }
 
     /// Pauses rehashing, and gives the walk a bookmark, until `end_walk`.
-    #[inline]
+    #[inline(always)]
     pub fn start_walk(self, call: &str) -> (Ticket, &'static Bookmark) {
         self.pause(Access::Shared, call);
-        self.add_bookmark(call)
-    }
-
-    /// As `start_walk`, for a caller that has paused the dict already. `end_walk` ends that pause.
-    #[inline]
-    pub fn turn_pause_into_walk(self, call: &str) -> (Ticket, &'static Bookmark) {
-        if self.holds_plain_pause() { self.add_bookmark(call) } else { self.start_walk(call) }
-    }
-
-    #[inline]
-    fn add_bookmark(self, call: &str) -> (Ticket, &'static Bookmark) {
         let stripe = self.stripe();
         let reused = stripe.lock.with(|| stripe.take().map(|number| self.push(number)));
         reused.unwrap_or_else(|| {
@@ -148,7 +137,7 @@ impl HostDict {
     }
 
     /// Doing so again, or after the dict's release, does nothing.
-    #[inline]
+    #[inline(always)]
     pub fn end_walk(self, ticket: Ticket) {
         let Some(mark) = ticket.bookmark() else { return };
         let stripe = self.stripe();
@@ -182,13 +171,6 @@ impl HostDict {
         if let Some(older) = bookmark(older) {
             older.newer.store(newer, Release);
         }
-    }
-
-    /// Whether a pause without a bookmark, which the caller took, still counts: `dictEmpty` drops those.
-    #[inline]
-    pub fn holds_plain_pause(self) -> bool {
-        let is_counted = || self.fields().pause_count().get() > self.walk_count() as u64;
-        !self.private().has_flag(Flag::PausesDropped) || self.stripe().lock.with(is_counted)
     }
 
     /// The safe iterators and scans under way, or abandoned.
