@@ -2,6 +2,7 @@
 
 use super::{Entry, HostDict, HostIterator, Node, Ticket};
 use crate::fatal;
+use crate::layout::{EntryForms, RULES};
 use core::hint::select_unpredictable;
 use dictrs_core::chain::{Buckets, chain};
 use dictrs_core::prefetch::Work;
@@ -27,7 +28,7 @@ impl HostIterator {
         if !bookmark.was_set_to(self.upcoming()) {
             // A host's defrag has moved the upcoming entry, and has corrected the iterator but not the bookmark.
             self.go_on_from(self.upcoming());
-        } else if bookmark.upcoming() != self.upcoming() {
+        } else if bookmark.was_steered() {
             self.go_on_from(bookmark.upcoming());
         }
         let entry = self.advance();
@@ -41,7 +42,7 @@ impl HostIterator {
     #[cold]
     fn go_on_from(&self, wanted: Option<Entry>) {
         let head = || self.dict()?.buckets(self.table())?.head(self.bucket()?).get();
-        let sees_every_move = cfg!(opaque_entries);
+        let sees_every_move = !matches!(RULES.entries, EntryForms::Public);
         let is_live = sees_every_move || wanted.is_none() || chain(head()).any(|entry| Some(entry) == wanted);
         self.set_upcoming(if is_live {
             wanted

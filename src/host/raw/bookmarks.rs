@@ -85,6 +85,13 @@ impl Bookmark {
         self.as_set.load(Relaxed) == Entry::raw_or_null(entry)
     }
 
+    /// Whether a change to the dict has moved it on since the walk last set it. This compares plain
+    /// pointers, because comparing two `Option`s first branches on whether the chain goes on, a coin toss.
+    #[inline]
+    pub fn was_steered(&self) -> bool {
+        self.upcoming.load(Relaxed) != self.as_set.load(Relaxed)
+    }
+
     #[inline]
     pub fn moved_dict(&self) -> Option<HostDict> {
         // SAFETY: it holds null or the dict's present address, and a release takes the bookmark back.
