@@ -80,7 +80,8 @@ impl<P: Platform> ByteMap<P> {
         }
     }
 
-    #[inline]
+    /// Every write asks this. It is inlined so that the divisor is a constant, which spares two divisions.
+    #[inline(always)]
     fn needs_compaction(&self, divisor: usize) -> bool {
         self.arenas.as_ref().is_some_and(|arenas| {
             arenas.records.needs_compaction(divisor) || arenas.bodies.needs_compaction(divisor)
