@@ -171,14 +171,15 @@ impl<P: Platform> ByteMap<P> {
     pub(super) unsafe fn free_body(&mut self, body: Body) {
         body.mark_dead();
         let bytes = body.bytes();
-        // SAFETY: the size tells where `new_body` put it, and all of a body counts as live. Nothing iterates
-        // over bodies, so the dead ones at the start of a slab need not be skipped.
+        // SAFETY: the size tells where `new_body` put it, and all of a body counts as live. That arena holds
+        // only bodies.
         unsafe {
+            let bytes_if_dead = |at| Some(Body::at(at)).filter(|other| other.is_dead()).map(Body::bytes);
             match &mut self.arenas {
                 Some(arenas) if bytes > LARGEST_MOVABLE_BODY => {
                     arenas.large_bodies.free(body.memory(), bytes)
                 }
-                Some(arenas) => arenas.bodies.free(body.memory(), bytes, |_| None),
+                Some(arenas) => arenas.bodies.free(body.memory(), bytes, bytes_if_dead),
                 None => block_of_body::<P>(body).free(),
             }
         }

@@ -126,69 +126,57 @@ impl<P: Platform> ByteMap<P> {
         while may_move_records
             && bytes < budget.bytes
             && items < budget.items
-            && let Some(memory) = self.record_arena().and_then(|arena| arena.next_to_move(divisor))
+            && let Some(rest) = self.record_arena().and_then(|arena| arena.next_to_move(divisor))
         {
-            // SAFETY: this arena holds only records, and has been told the size of each one passed.
-            bytes += self.move_record(unsafe { Record::at(memory) }, followed)?;
+            // SAFETY: this arena holds only records, and the first of these is live.
+            self.move_record(unsafe { Record::at(rest.first) }, followed)?;
+            bytes += rest.bytes - self.record_arena().map_or(0, |arena| arena.bytes_to_pass());
             items += 1;
         }
         (bytes, items) = (0, 0);
         while bytes < budget.bytes
             && items < budget.items
-            && let Some(memory) = self.body_arena().and_then(|arena| arena.next_to_move(divisor))
+            && let Some(rest) = self.body_arena().and_then(|arena| arena.next_to_move(divisor))
         {
-            // SAFETY: this arena holds only bodies, and has been told the size of each one passed.
-            bytes += self.move_body(unsafe { Body::at(memory) })?;
+            // SAFETY: this arena holds only bodies, and the first of these is live.
+            self.move_body(unsafe { Body::at(rest.first) })?;
+            bytes += rest.bytes - self.body_arena().map_or(0, |arena| arena.bytes_to_pass());
             items += 1;
         }
         Ok(())
     }
 
-    /// Moves a record, unless it is dead, into its smallest form. Returns the bytes passed.
-    fn move_record(&mut self, old: Record, followed: &mut Option<Record>) -> Result<usize> {
-        let bytes = old.bytes();
+    /// Moves a live record into its smallest form.
+    fn move_record(&mut self, old: Record, followed: &mut Option<Record>) -> Result {
         // SAFETY: the old record is freed last, and `new_record` writes only new memory.
-        let new = match (!old.is_dead()).then(|| (unsafe { old.item() }, old.body())) {
-            None => None,
-            Some((item, Some(body))) if item.inline_bytes().is_none() => {
-                Some(self.new_indirect_record(body)?)
-            }
-            Some((item, _)) => Some(self.new_record(old.hash(), item)?),
+        let item = unsafe { old.item() };
+        let new = match old.body() {
+            Some(body) if item.inline_bytes().is_none() => self.new_indirect_record(body)?,
+            _ => self.new_record(old.hash(), item)?,
         };
-        if let Some(arena) = self.record_arena() {
-            arena.pass(bytes);
+        if *followed == Some(old) {
+            *followed = Some(new);
         }
-        if let Some(new) = new {
-            if *followed == Some(old) {
-                *followed = Some(new);
-            }
-            // SAFETY: the new record takes the old one's place. The body goes too unless the new one has it.
-            unsafe {
-                self.swap_in_chain(old, new);
-                if new.body().is_some() { self.free_record_alone(old) } else { self.free_record(old) }
-            }
+        // SAFETY: the new record takes the old one's place. The body goes too unless the new one has it.
+        unsafe {
+            self.swap_in_chain(old, new);
+            if new.body().is_some() { self.free_record_alone(old) } else { self.free_record(old) }
         }
-        Ok(bytes)
+        Ok(())
     }
 
-    /// Moves a body, unless it is dead. Returns the bytes passed.
-    fn move_body(&mut self, old: Body) -> Result<usize> {
-        let bytes = old.bytes();
+    /// Moves a live body.
+    fn move_body(&mut self, old: Body) -> Result {
         // SAFETY: the old body is freed last, and `new_body` writes only new memory.
-        let new = if old.is_dead() { None } else { Some(self.new_body(old.hash(), unsafe { old.item() })?) };
-        if let Some(arena) = self.body_arena() {
-            arena.pass(bytes);
-        }
-        if let Some(new) = new {
-            let owner = self.table.place_where(old.hash().into(), |record| record.body() == Some(old));
-            // SAFETY: no string is borrowed during upkeep, and only this record pointed to the old body.
-            unsafe {
-                if let Some(place) = owner {
-                    place.node.set_body(new);
-                }
-                self.free_body(old);
+        let new = self.new_body(old.hash(), unsafe { old.item() })?;
+        let owner = self.table.place_where(old.hash().into(), |record| record.body() == Some(old));
+        // SAFETY: no string is borrowed during upkeep, and only this record pointed to the old body.
+        unsafe {
+            if let Some(place) = owner {
+                place.node.set_body(new);
             }
+            self.free_body(old);
         }
-        Ok(bytes)
+        Ok(())
     }
 }

@@ -19,8 +19,8 @@ const FEWEST_ITEMS: usize = 8;
 const NEGLIGIBLE_WASTE: usize = 256;
 
 /// ```text
-/// | dead items | items, live and dead | room |
-/// ^ start      ^ first_live           ^ used ^ capacity
+/// | dead items | a live item, then any | room |
+/// ^ start      ^ first_live            ^ used ^ capacity
 /// ```
 #[derive(Clone, Copy)]
 struct Slab {
@@ -76,8 +76,8 @@ pub struct Arena<P: Platform> {
     slabs: Buffer<Slab, P>,
     /// The slab that new items go to.
     current: Option<usize>,
-    /// The items that are yet to be looked at in the slab that is being emptied.
-    leaving: Option<Items>,
+    /// The slab that is being emptied. It is never the current one, and has a live item.
+    leaving: Option<usize>,
     /// The sums over all slabs.
     capacity: usize,
     used: usize,
@@ -153,11 +153,8 @@ impl<P: Platform> Arena<P> {
         let (start, live_items) = (block.start(), u32::from(live > 0));
         let slab = Slab { start, capacity, used: used as u32, live: live as u32, live_items, first_live: 0 };
         self.slabs.insert(index, slab)?;
-        if let Some(current) = &mut self.current
-            && *current >= index
-        {
-            *current += 1;
-        }
+        let renumber = |other: usize| other + usize::from(other >= index);
+        (self.current, self.leaving) = (self.current.map(renumber), self.leaving.map(renumber));
         self.capacity += block.bytes();
         self.used += used;
         self.live += live;
@@ -177,8 +174,8 @@ impl<P: Platform> Arena<P> {
     }
 
     /// Notes that an item has died. `bytes_if_dead` is asked about items of this arena, to find the first
-    /// live one of the slab. Otherwise, taking the first item over and over would pass the same dead ones
-    /// each time.
+    /// live one of the slab. That is the next to move, and where an iteration starts: otherwise, taking the
+    /// first item over and over would pass the same dead ones each time.
     ///
     /// # Safety
     /// The item is this arena's, `live` of its bytes counted, and it is not used again. `bytes_if_dead`
@@ -190,7 +187,8 @@ impl<P: Platform> Arena<P> {
         live: usize,
         bytes_if_dead: impl Fn(NonNull<u8>) -> Option<usize>,
     ) {
-        let Some(index) = self.index_of(item.addr().get(), self.current.unwrap_or(0)) else { return };
+        let guess = self.leaving.or(self.current).unwrap_or(0);
+        let Some(index) = self.index_of(item.addr().get(), guess) else { return };
         let slab = &mut self.slabs[index];
         slab.live -= live as u32;
         slab.live_items -= 1;
@@ -220,9 +218,6 @@ impl<P: Platform> Arena<P> {
     #[inline(never)]
     fn retire(&mut self, index: usize) {
         let slab = self.slabs[index];
-        if self.leaving.is_some_and(|items| slab.holds(items.first.addr().get())) {
-            self.leaving = None;
-        }
         self.used -= slab.used as usize;
         // A small current slab stays, or adding and deleting one item would thrash it.
         if self.current == Some(index) && slab.capacity as usize <= self.largest_useful_room() {
@@ -231,10 +226,8 @@ impl<P: Platform> Arena<P> {
         }
         self.slabs.remove(index);
         self.slabs.shrink_if_sparse();
-        self.current = match self.current {
-            Some(current) if current != index => Some(current - usize::from(current > index)),
-            _ => None,
-        };
+        let renumber = |other: usize| (other != index).then(|| other - usize::from(other > index));
+        (self.current, self.leaving) = (self.current.and_then(renumber), self.leaving.and_then(renumber));
         self.capacity -= slab.capacity as usize;
         // SAFETY: the slab has left the list, and all its items are dead.
         unsafe { slab.block::<P>().free() }
@@ -274,12 +267,20 @@ impl<P: Platform> Arena<P> {
             || self.used - self.live + self.excess_room() > self.live / divisor + NEGLIGIBLE_WASTE
     }
 
-    /// The next item of the slab that is being emptied. With none, it picks the most wasteful one.
-    pub fn next_to_move(&mut self, divisor: usize) -> Option<NonNull<u8>> {
+    /// What is left in the slab that is being emptied. With none, it picks the most wasteful one. The
+    /// owner copies the first item, which is live, and frees it.
+    #[inline]
+    pub fn next_to_move(&mut self, divisor: usize) -> Option<Items> {
         if self.leaving.is_none() && self.needs_compaction(divisor) {
             self.pick_slab_to_empty();
         }
-        self.leaving.map(|items| items.first)
+        self.items(self.leaving?)
+    }
+
+    /// The bytes, live and dead, that are left in the slab that is being emptied.
+    #[inline]
+    pub fn bytes_to_pass(&self) -> usize {
+        self.leaving.and_then(|index| self.items(index)).map_or(0, |items| items.bytes)
     }
 
     #[cold]
@@ -295,13 +296,8 @@ impl<P: Platform> Arena<P> {
         }
         match self.slabs[index].live {
             0 => self.retire(index),
-            _ => self.leaving = self.items(index),
+            _ => self.leaving = Some(index),
         }
-    }
-
-    /// Steps over the item that `next_to_move` gave.
-    pub fn pass(&mut self, bytes: usize) {
-        self.leaving = self.leaving.and_then(|items| items.after(bytes));
     }
 
     /// For tests. It panics unless the sums agree with the slabs.
