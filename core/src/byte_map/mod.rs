@@ -154,6 +154,11 @@ impl<P: Platform> ByteMap<P> {
         });
         assert_eq!(self.items().count(), self.len());
         if let Some(arenas) = &self.arenas {
+            // SAFETY: a slab that has any items starts with one of its arena's kind.
+            unsafe {
+                assert!(arenas.records.first_items().all(|first| !Record::at(first).is_dead()));
+                assert!(arenas.bodies.first_items().all(|first| !record::Body::at(first).is_dead()));
+            }
             let bodies = self.table.nodes().filter_map(Record::body);
             assert_eq!(arenas.records.live_bytes(), self.table.nodes().map(Record::live_bytes).sum());
             assert_eq!(

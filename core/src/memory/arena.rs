@@ -300,6 +300,11 @@ impl<P: Platform> Arena<P> {
         }
     }
 
+    /// For tests. Compaction would bring any of these back to life if it were dead.
+    pub fn first_items(&self) -> impl Iterator<Item = NonNull<u8>> {
+        self.slabs.iter().map(Slab::items).filter(|items| items.bytes > 0).map(|items| items.first)
+    }
+
     /// For tests. It panics unless the sums agree with the slabs.
     pub fn live_bytes(&self) -> usize {
         assert_eq!(self.live, self.slabs.iter().map(|slab| slab.live as usize).sum());
