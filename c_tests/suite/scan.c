@@ -66,6 +66,34 @@ TEST(lookupsInsideAScanMoveNothing) {
     dictRelease(scan.d);
 }
 
+static void checkPausedAtEntry(void *d, const dictEntry *entry AND_LINK) {
+    CHECK(entry && PAUSE_COUNT((dict *)d) == 1);
+}
+
+#if HAS_BUCKET_CALLBACK
+static dict *scanned;
+static unsigned long bucketsSeen;
+
+static void checkPausedAtBucket(dictrsContext context, dictEntry **link) {
+    (void)context, (void)link, bucketsSeen++;
+    CHECK_EQ(PAUSE_COUNT(scanned), 1);
+}
+#endif
+
+/* A scan pauses only once it has a callback to run. Mid-rehash, many of its calls begin with an empty bucket. */
+TEST(everyCallbackOfAScanFindsTheDictPausedOnce) {
+    dict *d = halfRehashedDict(&scrambledType, KEYS);
+    for (unsigned long cursor = 0; (cursor = scanStep(d, cursor, checkPausedAtEntry, d));)
+        CHECK_EQ(PAUSE_COUNT(d), 0);
+#if HAS_BUCKET_CALLBACK
+    scanned = d, bucketsSeen = 0;
+    for (unsigned long cursor = 0; (cursor = dictScan(d, cursor, checkPausedAtEntry, checkPausedAtBucket, d));)
+        CHECK_EQ(PAUSE_COUNT(d), 0);
+    CHECK_EQ(bucketsSeen, dictSlots(d));
+#endif
+    dictRelease(d);
+}
+
 static void visitAndDeleteTwo(void *privdata, const dictEntry *entry AND_LINK) {
     dict *d = ((Scan *)privdata)->d;
     noteVisit(privdata, entry);
