@@ -39,7 +39,7 @@ impl<P: Platform> ByteMap<P> {
     ///
     /// # Safety
     /// The position is zero, or a map made it. The check value catches accidents, but it is no proof.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn next_item(&self, position: &mut Position) -> Result<Option<Item<'_>>> {
         if position.check == 0 {
             *position = Position::default();
