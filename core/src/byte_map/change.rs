@@ -50,12 +50,14 @@ pub struct Change<'m, P: Platform> {
 
 #[doc(hidden)]
 impl<P: Platform> ByteMap<P> {
-    #[inline]
+    #[inline(always)]
     pub fn prepare_set(&mut self, key: &[u8], value: &[u8]) -> Result<Change<'_, P>> {
         self.set_item(Item::new(key, value))
     }
 
-    #[inline(never)]
+    /// This is inlined so that the `Change` is built where it is applied. Copying one that has just been
+    /// written makes the processor wait, which costs an insert into a small map a tenth of its time.
+    #[inline(always)]
     pub(super) fn set_item(&mut self, item: Item) -> Result<Change<'_, P>> {
         let probe = self.probe(item.key);
         self.table.prefetch_buckets(probe.hash.into());
@@ -89,7 +91,7 @@ impl<P: Platform> ByteMap<P> {
         if pairs.len() == 1
             && let Some((key, value)) = pairs.next()
         {
-            return self.prepare_set(key, value);
+            return self.prepare_set_out_of_line(key, value);
         }
         self.prepare_storage(self.len().saturating_add(pairs.len()))?;
         let mut batch = Buffer::with_capacity(pairs.len())?;
@@ -106,6 +108,12 @@ impl<P: Platform> ByteMap<P> {
             return Err(failure);
         }
         Ok(Change { map: self, step: Step::SetMany(batch), owner: None })
+    }
+
+    /// With `prepare_set` inlined into it, the compiler makes four copies of `prepare_set_many`, or 13 KB.
+    #[inline(never)]
+    fn prepare_set_out_of_line(&mut self, key: &[u8], value: &[u8]) -> Result<Change<'_, P>> {
+        self.prepare_set(key, value)
     }
 
     /// `batch` has room for all the pairs.
