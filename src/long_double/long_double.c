@@ -46,3 +46,8 @@ enum outcome dictrs_print_long_double_sum(const void *left, const void *right, c
     leave_c_locale(previous);
     return len < 0 || (size_t)len >= size ? NO_MEMORY : FINITE;
 }
+
+/* On AArch64 the sum above is a call to a routine that Rust supplies, and rustup's build of that routine
+ * names std's unwinding hook. Nothing here unwinds, but without a definition the link fails. This one is weak,
+ * so that the real hook wins in a program that has std. */
+__attribute__((weak)) void rust_eh_personality(void) { abort(); }
