@@ -4,6 +4,9 @@ import ctypes
 import sys
 from ctypes import c_char_p, c_ulong, c_void_p
 
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+
 lib = ctypes.CDLL(sys.argv[1])
 lib.dictCreate.argtypes, lib.dictCreate.restype = [c_void_p, c_void_p], c_void_p
 lib.dictAdd.argtypes = [c_void_p, c_char_p, c_void_p]
