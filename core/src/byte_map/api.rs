@@ -37,7 +37,7 @@ impl<P: Platform> ByteMap<P> {
     /// A key's value. It is aligned to 8.
     #[inline]
     pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&[u8]> {
-        self.get_item(key.as_ref()).map(|item| item.value)
+        self.get_value(key.as_ref())
     }
 
     /// Whether the key is there.

@@ -127,6 +127,12 @@ impl<P: Platform> ByteMap<P> {
         Some(self.item(self.locate(self.probe(key))?))
     }
 
+    /// Shorter still than `get_item`, because its result fits in registers.
+    #[inline(never)]
+    fn get_value(&self, key: &[u8]) -> Option<&[u8]> {
+        Some(self.item(self.locate(self.probe(key))?).value)
+    }
+
     /// Calls `found(position, item)` for each key until it fails, with the cache misses overlapped.
     #[inline(never)]
     pub fn get_items<'a, 'k, E>(
