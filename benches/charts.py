@@ -74,7 +74,8 @@ def draw_bars(axes: Axes, groups: list[str], series: dict[str, dict[str, float]]
         for slot, (name, colour) in enumerate(present):
             x = place + (slot - (len(present) - 1) / 2) * width
             bar = axes.bar(x, series[name][group], width * 0.92, color=colour, label="" if place else name)
-            axes.bar_label(bar, fmt="%.1f", fontsize=6.5, padding=1)
+            # The white box keeps the baseline from striking a figure through.
+            axes.bar_label(bar, fmt="%.1f", fontsize=6.5, padding=1, bbox={"color": "white", "pad": 0})
     axes.set_xticks(range(len(groups)), [group.replace(", ", ",\n") for group in groups])
     axes.margins(x=0.01)
 
