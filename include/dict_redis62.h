@@ -283,7 +283,7 @@ void dictSetResizeEnabled(dictResizeEnable mode);
 dictIterator *dictGetIterator(dict *d);
 
 /* Returns an iterator under which any entry may be added or deleted. It pauses rehashing from
- * its first dictNext until it is released. */
+ * its first dictNext until it is released. Release it before its dict. */
 dictIterator *dictGetSafeIterator(dict *d);
 
 /* Returns the next entry, or NULL at the end. */

@@ -110,7 +110,8 @@ typedef void (*dictrsOnEntry)(void *privdata, const dictEntry *entry);
 /* Each of the first three returns a new address, having freed the old one, or NULL to leave the
  * thing where it is. Any member may be NULL. */
 typedef struct dictDefragFunctions {
-    /* Moves an entry's allocation. It is called only under a host allocator. */
+    /* Moves an entry's allocation. It is called only under a host allocator, and not while
+     * an iterator or anything else has the dict paused. */
     void *(*defragAlloc)(void *memory);
     void *(*defragKey)(void *key);
     void *(*defragVal)(void *val);
@@ -404,7 +405,7 @@ void dictUseStoredKeyApi(dict *d, int flag);
 dictIterator *dictGetIterator(dict *d);
 
 /* Returns an iterator under which any entry may be added or deleted. It pauses rehashing from
- * its first dictNext until it is released. */
+ * its first dictNext until it is released. Release it before its dict. */
 dictIterator *dictGetSafeIterator(dict *d);
 
 /* Returns the next entry, or NULL at the end. */
@@ -417,7 +418,8 @@ void dictReleaseIterator(dictIterator *iter);
 void dictInitIterator(dictIterator *iter, dict *d);
 
 /* As dictGetSafeIterator, in the caller's memory. From its first dictNext it pauses rehashing,
- * until dictResetIterator. */
+ * until dictResetIterator. If its current and next entries are both deleted, it may repeat others of
+ * their chain. */
 void dictInitSafeIterator(dictIterator *iter, dict *d);
 
 /* As dictReleaseIterator, for one in the caller's memory. It may be called twice. */

@@ -12,7 +12,6 @@ mod fatal;
 mod ffi;
 mod host;
 mod layout;
-mod lock;
 mod long_double;
 mod memory;
 #[cfg(any(test, fuzzing))]

@@ -1,6 +1,8 @@
 /* Safe iterators and scans that never end. As on dict.c, they only leave their dict paused. */
 #include <pthread.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -13,7 +15,7 @@ __attribute__((noinline)) static void *scribbleOnStack(void *unused) {
     return unused;
 }
 
-static void checkSteers(dict *d) {
+static void checkPassesADeletedEntry(dict *d) {
     dictIterator *iter = dictGetSafeIterator(d);
     CHECK(dictGetKey(dictNext(iter)) == KEY(8));
     CHECK_EQ(dictDelete(d, KEY(4)), DICT_OK);
@@ -46,14 +48,34 @@ TEST(anIteratorLeftOnTheStackOnlyLeaksAPause) {
     }
     scribbleOnStack(NULL);
     dict *bystander = chainOfThree();
-    checkSteers(bystander);
+    checkPassesADeletedEntry(bystander);
     CHECK_EQ(PAUSE_COUNT(bystander), 0);
     dictRelease(bystander);
     for (int i = 0; i < DICTS; i++) {
-        checkSteers(dicts[i]);
+        checkPassesADeletedEntry(dicts[i]);
         CHECK_EQ(PAUSE_COUNT(dicts[i]), 3);
         dictRelease(dicts[i]);
     }
+}
+
+HOST_TEST(abandonedIteratorsHoldNoMemory) {
+    dict *d = chainOfThree();
+    long before = heap.bytes;
+    for (int i = 0; i < 30000; i++) startedIterator(d);
+    CHECK_EQ(heap.bytes, before);
+    dictRelease(d);
+}
+
+TEST(anIteratorOnTheStackSkipsNothingWhenBothItsEntriesGo) {
+    dict *d = filledDict(&collidingType, 4);
+    dictIterator iter = startedIterator(d);
+    CHECK(dictGetKey(dictNext(&iter)) == KEY(2));
+    deleteRange(d, 1, 3);
+    int visitsOfTheLast = 0;
+    for (dictEntry *entry; (entry = dictNext(&iter));) visitsOfTheLast += dictGetKey(entry) == KEY(0);
+    CHECK_EQ(visitsOfTheLast, 1);
+    endIteration(&iter);
+    dictRelease(d);
 }
 
 TEST(aSafeIteratorMayBeMoved) {
@@ -100,7 +122,7 @@ TEST(aChildMayChangeWhatAnotherThreadWasScanning) {
     pid_t child = fork();
     if (child == 0) {
         reuseTheMissingThreadsStack();
-        checkSteers(d);
+        checkPassesADeletedEntry(d);
         CHECK_EQ(PAUSE_COUNT(d), 1);
         dictRelease(d);
         execlp("true", "true", (char *)NULL);
@@ -129,21 +151,27 @@ TEST(manyIteratorsMayEndInAnyOrder) {
     dictRelease(d);
 }
 
-TEST(anIteratorThatOutlivesItsDictLeavesLaterOnesAlone) {
-    dict *d = chainOfThree();
-    dictIterator *old = dictGetSafeIterator(d);
-    dictNext(old);
+static dict *handlersDict;
+static volatile sig_atomic_t ticks;
+
+static void countEntry(void *count, const dictEntry *entry AND_LINK) { (void)entry, ++*(int *)count; }
+
+static int scanWhole(dict *d) {
+    int count = 0;
+    for (unsigned long cursor = 0; (cursor = scanStep(d, cursor, countEntry, &count));) continue;
+    return count;
+}
+
+static void scanInHandler(int number) { (void)number, ticks += scanWhole(handlersDict) == 3; }
+
+/* Redis's crash report walks dicts, whatever the thread was doing. */
+POOL_TEST(aSignalHandlerMayScanInTheMiddleOfAScan) {
+    dict *d = handlersDict = chainOfThree();
+    sigaction(SIGPROF, &(struct sigaction){.sa_handler = scanInHandler, .sa_flags = SA_RESTART}, NULL);
+    setitimer(ITIMER_PROF, &(struct itimerval){{0, 100}, {0, 100}}, NULL);
+    while (ticks < 40) CHECK_EQ(scanWhole(d), 3);
+    setitimer(ITIMER_PROF, &(struct itimerval){{0, 0}, {0, 0}}, NULL);
+    signal(SIGPROF, SIG_IGN);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
     dictRelease(d);
-    /* One of these is likely to get the old one's bookmark. */
-    dictIterator *iters[100];
-    dict *dicts[100];
-    for (int i = 0; i < 100; i++) dictNext(iters[i] = dictGetSafeIterator(dicts[i] = chainOfThree()));
-    CHECK(!dictNext(old));
-    dictReleaseIterator(old);
-    for (int i = 0; i < 100; i++) {
-        dictDelete(dicts[i], KEY(4));
-        CHECK(PAUSE_COUNT(dicts[i]) == 1 && dictGetKey(dictNext(iters[i])) == KEY(0));
-        dictReleaseIterator(iters[i]);
-        dictRelease(dicts[i]);
-    }
 }

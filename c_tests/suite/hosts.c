@@ -40,7 +40,7 @@ HOST_TEST(everythingMayMoveMidRehashAndMidIteration) {
 }
 
 /* The chain is 8, 4, 0. Its entries move before or after the upcoming one, or both, have been deleted. */
-HOST_TEST(aMovedDictStillSteersItsIterator) {
+HOST_TEST(anIteratorFindsItsPlaceInAMovedDict) {
     for (int way = 0; way < 4; way++) {
         bool movesFirst = way & 1, deletesCurrent = way & 2;
         dict *d = chainOfThree();
@@ -50,9 +50,7 @@ HOST_TEST(aMovedDictStillSteersItsIterator) {
         dictDelete(d, KEY(4));
         if (deletesCurrent) dictDelete(d, KEY(8));
         if (!movesFirst) d = moveEverything(d, iter);
-        dictEntry *next = dictNext(iter);
-        /* Without its current entry the iterator may lose its place, but never comes to a freed one. */
-        CHECK((next == dictFind(d, KEY(0)) || (deletesCurrent && !next)) && !dictNext(iter));
+        CHECK(dictNext(iter) == dictFind(d, KEY(0)) && !dictNext(iter));
         dictReleaseIterator(iter);
         dictRelease(d);
     }

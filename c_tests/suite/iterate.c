@@ -60,8 +60,7 @@ TEST(aDictMayBeEmptiedUnderASafeIterator) {
     dictRelease(d);
 }
 
-/* More than the first chunk of bookmarks holds. */
-TEST(hundredsOfIteratorsAreSteered) {
+TEST(hundredsOfIteratorsPassADeletedEntry) {
     dictIterator *iters[300];
     dict *d = chainOfThree();
     for (int i = 0; i < 300; i++) dictNext(iters[i] = dictGetSafeIterator(d));
@@ -71,19 +70,46 @@ TEST(hundredsOfIteratorsAreSteered) {
         dictReleaseIterator(iters[i]);
     }
     dictEmpty(d, NULL);
-    CHECK_EQ(PAUSE_COUNT(d), 1);
-    dictRelease(d);
     CHECK(!dictNext(iters[0]));
     dictReleaseIterator(iters[0]);
+    CHECK_EQ(PAUSE_COUNT(d), 0);
+    dictRelease(d);
 }
 
-TEST(aSafeIteratorMayOutliveItsDict) {
-    dict *d = filledDict(&collidingType, 4);
+/* Freed entries' addresses come back at the head of the chain, with the same keys or with others. */
+TEST(anAllocatedIteratorSkipsAndRepeatsNothingWhateverIsDeleted) {
+    enum { CHAIN = 24 };
+    uint64_t dice = 1;
+    for (int round = 0; round < (isUnderValgrind() ? 100 : 3000); round++) {
+        int visits[CHAIN] = {0};
+        bool hasStayed[CHAIN];
+        memset(hasStayed, true, sizeof hasStayed);
+        dict *d = filledDict(&collidingType, CHAIN);
+        dictIterator *iter = dictGetSafeIterator(d);
+        for (dictEntry *entry; (entry = dictNext(iter));) {
+            unsigned long current = NUMBER(dictGetKey(entry));
+            visits[current]++;
+            for (int changes = randomBelow(&dice, 5); changes > 0; changes--) {
+                unsigned long nearby = (current + CHAIN - 2 + randomBelow(&dice, 5)) % CHAIN;
+                if (dictDelete(d, KEY(nearby)) == DICT_OK) hasStayed[nearby] = false;
+                if (!randomBelow(&dice, 3)) dictAdd(d, KEY(nearby), NULL);
+            }
+        }
+        dictReleaseIterator(iter);
+        for (int n = 0; n < CHAIN; n++) CHECK(!hasStayed[n] || visits[n] == 1);
+        dictRelease(d);
+    }
+}
+
+TEST(aSafeIteratorFollowsItsNextEntryThroughAForcedRehash) {
+    dict *d = chainOfThree();
     dictIterator *iter = dictGetSafeIterator(d);
-    dictNext(iter);
-    dictRelease(d);
-    CHECK(!dictNext(iter));
+    CHECK(dictGetKey(dictNext(iter)) == KEY(8));
+    dictExpand(d, 64);
+    finishRehash(d);
+    CHECK(dictGetKey(dictNext(iter)) == KEY(4));
     dictReleaseIterator(iter);
+    dictRelease(d);
 }
 
 TEST(anUnsafeIteratorReportsEveryChange) {

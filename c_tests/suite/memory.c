@@ -9,17 +9,6 @@ TEST(theAllocatorIsFixedWhileADictLives) {
     CHECK_EQ(dictrsSetAllocator(malloc, NULL, NULL, free), DICTRS_NULL_ARGUMENT);
 }
 
-TEST(theAllocatorIsFixedWhileAnIteratorOutlivesItsDict) {
-    dict *d = filledDict(&identityType, 3);
-    dictIterator *iters[] = {dictGetSafeIterator(d), dictGetSafeIterator(d), dictGetIterator(d)};
-    dictNext(iters[0]);
-    dictRelease(d);
-    for (size_t i = 0; i < COUNT_OF(iters); i++) {
-        CHECK_EQ(dictrsSetAllocator(NULL, NULL, NULL, NULL), DICTRS_BUSY);
-        dictReleaseIterator(iters[i]);
-    }
-}
-
 HOST_TEST(everyByteComesFromTheHostAndIsReported) {
     dict *d = newDict(&scrambledType);
     for (unsigned long n = 0; n < 20000; n++) {

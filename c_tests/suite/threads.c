@@ -36,7 +36,6 @@ TEST(threadsUseSeparateDictsWhileTheModeChanges) {
     inParallel(useOwnDict, (void *[THREADS]){0}, cycleResizeModes);
 }
 
-/* The bookmarks of one thread's iterators go on to serve another's. */
 static void *deleteUnderIteratorsOfManyDicts(void *unused) {
     enum { DICTS = 500 };
     dict *dicts[DICTS];
@@ -47,11 +46,9 @@ static void *deleteUnderIteratorsOfManyDicts(void *unused) {
     }
     for (int i = 0; i < DICTS; i++) {
         CHECK_EQ(dictDelete(dicts[i], KEY(4)), DICT_OK);
-        if (i % 2) dictRelease(dicts[i]);
-        dictEntry *next = dictNext(iters[i]);
-        CHECK(i % 2 ? !next : next && dictGetKey(next) == KEY(0));
+        CHECK(dictGetKey(dictNext(iters[i])) == KEY(0));
         dictReleaseIterator(iters[i]);
-        if (i % 2 == 0) dictRelease(dicts[i]);
+        dictRelease(dicts[i]);
     }
     return unused;
 }
@@ -142,9 +139,6 @@ static void shareFewKeys(bool isRehashing, void *(*work)(void *), void (*meanwhi
     isOver = false;
     inParallel(work, (void *[THREADS]){0}, meanwhile);
     CHECK_EQ(PAUSE_COUNT(shared), isRehashing);
-    /* This follows the list of bookmarks, which must be empty again. */
-    dictEmpty(shared, NULL);
-    CHECK_EQ(PAUSE_COUNT(shared), 0);
     dictRelease(shared);
 }
 

@@ -15,7 +15,7 @@ impl HostDict {
         self.report_emptying();
         // Lookups by destructors must not move entries behind the sweep.
         let pauses = self.fields().pause_count();
-        if pauses.get() > self.walk_count() as u64 {
+        if pauses.get() > 0 {
             self.private().set_flag(Flag::PausesDropped);
         }
         pauses.set(pauses.get().max(1));
@@ -30,8 +30,8 @@ impl HostDict {
         // SAFETY: no view of the buckets is held here, and the new epoch tells any call that this one interrupted.
         unsafe { self.free_tables() };
         self.trim_pool();
-        // Live iterators keep their pauses, so that their releases bring the count to zero.
-        pauses.set(self.walk_count() as u64);
+        // As in dict.c. The release of an iterator that is still open leaves the count at zero.
+        pauses.set(0);
         self.fields().set_auto_resize_pauses(0);
     }
 

@@ -57,8 +57,9 @@ impl HostDict {
             entry.set_value(value);
         }
         link_to(entry)?;
-        // Without a host allocator, entries are the library's own.
-        if heap::host().is_none() || entry.memory().is_none() {
+        // Without a host allocator, entries are the library's own. A pause beside this scan's own may be
+        // another walk's, which knows its place by the addresses of entries.
+        if heap::host().is_none() || entry.memory().is_none() || self.fields().pause_count().get() > 1 {
             return Some(entry);
         }
         let is_embedded = entry.is_embedded();
@@ -66,11 +67,10 @@ impl HostDict {
             mover.before_embedded_move(entry);
         }
         let link = link_to(entry)?;
-        // SAFETY: a host allocator is set, and a moved entry is replaced at once in its chain and
-        // in the bookmarks.
+        // SAFETY: a host allocator is set, and a moved entry is replaced at once in its chain.
         let moved = unsafe { mover.move_entry(entry) };
         if let Some(moved) = moved {
-            self.replace_entry(link, entry, moved);
+            self.replace_entry(link, moved);
             self.private().advance_epoch();
             self.report_moved(moved);
         }
@@ -90,13 +90,12 @@ impl HostDict {
         let allocate = || retry_or_abort(|| Entry::SET_BYTES, || self.allocate_entry(key, Need::Vital));
         let replacement = self.bare_entry(key).unwrap_or_else(allocate);
         // Nothing of ours is freed, so the epoch stays, and an unsafe iterator may go on.
-        self.replace_entry(link, entry, replacement);
+        self.replace_entry(link, replacement);
         replacement
     }
 
-    fn replace_entry(self, link: Link<Entry>, old: Entry, new: Entry) {
+    fn replace_entry(self, link: Link<Entry>, new: Entry) {
         // SAFETY: the host is alone with a dict that it changes, and the dict owns the new entry.
         unsafe { link.set(Some(new)) };
-        self.steer_walks(old, Some(new));
     }
 }

@@ -1,11 +1,45 @@
 //! Iterators: table 0, then table 1, each in bucket order.
 
-use super::{Entry, HostDict, HostIterator, Node, Ticket};
+use super::resume::{Stop, undisturbed_successor};
+use super::{Entry, HostDict, HostIterator, Node};
 use crate::fatal;
-use crate::layout::{EntryForms, RULES};
+use crate::layout::{Access, EntryForms, RULES};
+use crate::memory::Buffer;
 use core::hint::select_unpredictable;
-use dictrs_core::chain::{Buckets, chain};
+use dictrs_core::chain::Buckets;
 use dictrs_core::prefetch::Work;
+
+/// A safe iterator that the library has allocated. It remembers the entries that it has met in its present
+/// chain, so that it repeats none, whatever is deleted.
+#[repr(C)]
+pub struct RememberingIterator {
+    public: HostIterator,
+    met: Buffer<(usize, usize)>,
+}
+
+/// Before Redis 7.2 a host moves entries unseen, and so may give a met entry's address to an unmet one.
+/// The key then tells them apart.
+fn identity(entry: Entry) -> (usize, usize) {
+    (entry.raw().addr(), if matches!(RULES.entries, EntryForms::Public) { entry.key().addr() } else { 0 })
+}
+
+impl RememberingIterator {
+    pub fn new(dict: HostDict) -> Self {
+        RememberingIterator { public: HostIterator::remembering(dict), met: Buffer::new() }
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Option<Entry> {
+        let entry = self.public.next_safely(&mut self.met)?;
+        if self.public.upcoming().is_null() {
+            self.met.clear();
+        } else {
+            // Without memory it may repeat an entry, as an iterator in the host's memory may.
+            let _ = self.met.push(identity(entry));
+        }
+        Some(entry)
+    }
+}
 
 impl HostIterator {
     #[inline]
@@ -15,62 +49,59 @@ impl HostIterator {
 
     #[inline]
     pub fn next(&self) -> Option<Entry> {
-        if !self.has_started() {
-            self.start(self.dict()?);
-        }
-        if !self.is_safe() {
-            return self.advance();
-        }
-        let bookmark = self.ticket().bookmark()?;
-        if let Some(dict) = bookmark.moved_dict() {
-            self.set_dict(dict);
-        }
-        if !bookmark.was_set_to(self.upcoming()) {
-            // A host's defrag has moved the upcoming entry, and has corrected the iterator but not the bookmark.
-            self.go_on_from(self.upcoming());
-        } else if bookmark.was_steered() {
-            self.go_on_from(bookmark.upcoming());
-        }
-        let entry = self.advance();
-        bookmark.set_upcoming(self.upcoming());
-        entry
-    }
-
-    /// Before Redis 7.2 a host moves entries unseen, and a bookmark then cannot follow their deletion. So
-    /// there `wanted` is trusted only if it is in the chain. Failing that the walk goes on behind its current
-    /// entry, or else takes the chain again. A reused address can mislead this, but only to a live entry.
-    #[cold]
-    fn go_on_from(&self, wanted: Option<Entry>) {
-        let head = || self.dict()?.buckets(self.table())?.head(self.bucket()?).get();
-        let sees_every_move = !matches!(RULES.entries, EntryForms::Public);
-        let is_live = sees_every_move || wanted.is_none() || chain(head()).any(|entry| Some(entry) == wanted);
-        self.set_upcoming(if is_live {
-            wanted
-        } else {
-            chain(head()).find(|entry| entry.raw() == self.current()).map_or_else(head, Entry::next)
-        });
-    }
-
-    #[inline]
-    fn ticket(&self) -> Ticket {
-        Ticket::from_bits(self.fingerprint())
+        if self.is_safe() { self.next_safely(&mut Buffer::new()) } else { self.next_plainly() }
     }
 
     #[inline(always)]
-    fn advance(&self) -> Option<Entry> {
+    fn next_plainly(&self) -> Option<Entry> {
         let dict = self.dict()?;
-        let entry = if !self.is_safe() && self.is_stale(dict) {
+        if !self.has_started() {
+            self.set_fingerprint(dict.fingerprint());
+        } else if self.is_stale(dict) {
             // The upcoming entry may be freed. The walk ends here and `finish` reports why.
+            return None;
+        }
+        // SAFETY: the epoch stands.
+        self.advance(dict, unsafe { Entry::from_raw(self.upcoming()) })
+    }
+
+    #[inline(never)]
+    fn next_safely(&self, met: &mut Buffer<(usize, usize)>) -> Option<Entry> {
+        let dict = self.dict()?;
+        if !self.has_started() {
+            dict.pause(Access::Shared, "dictNext");
+        }
+        let (current, upcoming) = (self.current(), self.upcoming());
+        let successor = if upcoming.is_null() {
             None
+        } else if self.is_stale(dict) {
+            // A host that moves the current entry corrects the iterator, but not its memory.
+            let current = met.last_mut().map_or(current, |(address, _)| {
+                *address = current.addr();
+                core::ptr::null_mut()
+            });
+            met.sort_unstable();
+            let (table, bucket, table_size) = (self.table(), self.bucket()?, self.noted_table_size());
+            let has_met = |entry| met.binary_search(&identity(entry)).is_ok();
+            dict.resume_walk(Stop { table, bucket, table_size, current, upcoming }, &has_met)
         } else {
-            let upcoming = self.upcoming();
-            match self.next_nearby(dict, upcoming).or(upcoming) {
-                Some(entry) => Some(entry),
-                None => self.next_chain(dict),
-            }
+            // SAFETY: the epoch stands.
+            unsafe { undisturbed_successor(current, upcoming) }
         };
-        self.set_current(entry);
-        self.set_upcoming(entry?.next());
+        if successor.is_none() {
+            met.clear();
+        }
+        let entry = self.advance(dict, successor);
+        let table_size = if successor.is_some() { self.noted_table_size() } else { dict.size(self.table()) };
+        self.note(dict.epoch(), table_size);
+        entry
+    }
+
+    /// Moves on to `upcoming`, or else to the next chain.
+    #[inline(always)]
+    fn advance(&self, dict: HostDict, upcoming: Option<Entry>) -> Option<Entry> {
+        let entry = self.next_nearby(dict, upcoming).or(upcoming).or_else(|| self.next_chain(dict));
+        self.set_entries(entry, entry.and_then(Entry::next));
         entry
     }
 
@@ -111,27 +142,14 @@ impl HostIterator {
         }
     }
 
-    #[cold]
-    fn start(&self, dict: HostDict) {
-        self.set_fingerprint(if self.is_safe() {
-            dict.start_walk("dictNext").0.bits()
-        } else {
-            dict.fingerprint()
-        });
-    }
-
     /// Ends the iteration. Doing so again does nothing.
     pub fn finish(&self, call: &str) {
-        if self.has_started() && self.is_safe() {
-            if let Some(bookmark) = self.ticket().bookmark()
-                && let Some(dict) = bookmark.moved_dict().or(self.dict())
-            {
-                dict.end_walk(self.ticket());
+        if let Some(dict) = self.dict().filter(|_| self.has_started()) {
+            if self.is_safe() {
+                dict.resume(Access::Shared);
+            } else if self.fingerprint() != dict.fingerprint() {
+                fatal::misuse(call, "the dict changed under an unsafe iterator");
             }
-        } else if self.has_started()
-            && self.dict().is_some_and(|dict| self.fingerprint() != dict.fingerprint())
-        {
-            fatal::misuse(call, "the dict changed under an unsafe iterator");
         }
         self.forget_dict();
     }

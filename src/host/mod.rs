@@ -14,6 +14,7 @@ mod links;
 mod raw;
 mod remove;
 mod report;
+mod resume;
 mod scan;
 pub mod seed_use;
 #[cfg(opaque_entries)]
@@ -22,5 +23,6 @@ mod visit;
 
 pub use dictrs_core::chain::Node;
 pub use insert::Added;
+pub use iterate::RememberingIterator;
 pub use raw::{ENTRY_BYTES, Entry, HostDict, HostIterator, LARGEST_METADATA};
-use raw::{Flag, Ticket};
+use raw::Flag;

@@ -259,7 +259,6 @@ fn audit() {
         assert_eq!(pair_in(entry.raw()), modelled_pair(key));
         hash_of(key)
     });
-    assert!(dict.is_paused() || dict.walk_count() == 0);
     assert_eq!(dict.len(), model(|m| m.map.len()));
     let mut visited = Vec::new();
     let outcome = dict.visit(|entry| {
@@ -297,10 +296,10 @@ pub fn check_raw_dict(bytes: &[u8]) {
         }
         audit();
     }
-    // SAFETY: a live dict; a safe iterator may outlive it.
+    // SAFETY: a live dict and its iterator, if it has one.
     unsafe {
-        dictRelease(dict.raw());
         dictReleaseIterator(model(|m| m.iterator).unwrap_or(null_mut()));
+        dictRelease(dict.raw());
     }
     assert!(live_objects() == 0 && !REHASH_IS_OPEN.get() && BUCKETS.get() == 0);
 }

@@ -77,7 +77,7 @@ impl<S: Storage> Table<S> {
             filter
         };
         let is_crowded = buckets.has_filters() && filter.is_crowded();
-        self.count_removal(place, successor);
+        self.count_removal(place);
         if is_crowded {
             self.refresh_filter(place.table, index);
         }
@@ -92,13 +92,13 @@ impl<S: Storage> Table<S> {
         let successor = place.node.next();
         // SAFETY: the caller vouches for the link, and `&mut self` keeps other threads out.
         unsafe { place.link().set(successor) };
-        self.count_removal(place, successor);
+        self.count_removal(place);
     }
 
     #[inline(always)]
-    fn count_removal(&mut self, place: Place<S::Node>, successor: Option<S::Node>) {
+    fn count_removal(&mut self, place: Place<S::Node>) {
         self.storage.add_to_used(place.table, -1);
-        self.storage.node_removed(place.node, successor);
+        self.storage.node_removed();
     }
 
     /// Rebuilds a word that mostly holds the bits of deleted entries. Otherwise a chain that

@@ -134,7 +134,7 @@ impl<S: Storage> Table<S> {
                 let filter = if rest.is_some() { old.filter(index).without_first() } else { Filter::EMPTY };
                 old.set_filter(index, filter);
                 new.push(target, mark, moved);
-                self.storage.node_moved(node, moved);
+                self.storage.node_moved();
             }
             self.storage.add_to_used(0, -1);
             self.storage.add_to_used(1, 1);

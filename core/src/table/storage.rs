@@ -67,11 +67,11 @@ pub unsafe trait Storage {
     fn node_added(&mut self, _table: usize) {}
 
     #[inline]
-    fn node_removed(&mut self, _node: Self::Node, _successor: Option<Self::Node>) {}
+    fn node_removed(&mut self) {}
 
     /// A rehash has moved a node, which `refit` may have given another form.
     #[inline]
-    fn node_moved(&mut self, _before: Self::Node, _after: Self::Node) {}
+    fn node_moved(&mut self) {}
 
     /// The form that a node takes as it moves to the head of another chain, or `None` if there
     /// is no memory for that. It does not re-enter.

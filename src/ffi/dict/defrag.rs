@@ -12,7 +12,8 @@ use core::ptr::NonNull;
 /// thing where it is. Any member may be NULL.
 #[repr(C)]
 pub struct dictDefragFunctions {
-    /// Moves an entry's allocation. It is called only under a host allocator.
+    /// Moves an entry's allocation. It is called only under a host allocator, and not while
+    /// an iterator or anything else has the dict paused.
     pub defragAlloc: Option<unsafe extern "C" fn(memory: *mut c_void) -> *mut c_void>,
     pub defragKey: Option<unsafe extern "C" fn(key: *mut c_void) -> *mut c_void>,
     pub defragVal: Option<unsafe extern "C" fn(val: *mut c_void) -> *mut c_void>,

@@ -1,17 +1,15 @@
 //! Iterators.
 
 use crate::ffi::arguments::{required, typed};
-use crate::host::{Entry, HostDict, HostIterator, Node};
+use crate::host::{Entry, HostIterator, Node, RememberingIterator};
 use crate::layout::{dict, dictEntry, dictIterator};
 use crate::memory::handle;
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
 use core::ptr::NonNull;
 
-/// An iterator may outlive its dict, so it holds the allocator in place by itself.
-fn new_iterator(dict: HostDict, safe: bool) -> *mut dictIterator {
-    let allocate = || handle::hand_over(Need::Vital, || Ok(HostIterator::new(Some(dict), safe)));
-    retry_or_abort(size_of::<HostIterator>, allocate).cast()
+fn new_iterator<T>(make: impl Fn() -> T) -> *mut dictIterator {
+    retry_or_abort(size_of::<T>, || handle::hand_over(Need::Vital, || Ok(make()))).cast()
 }
 
 /// @section Iterating and scanning
@@ -20,23 +18,31 @@ fn new_iterator(dict: HostDict, safe: bool) -> *mut dictIterator {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetIterator(d: *mut dict) -> *mut dictIterator {
     // SAFETY: `d` is NULL or a live dict.
-    new_iterator(unsafe { typed(d, "dictGetIterator") }, false)
+    let dict = unsafe { typed(d, "dictGetIterator") };
+    new_iterator(|| HostIterator::new(Some(dict), false))
 }
 
 /// Returns an iterator under which any entry may be added or deleted. It pauses rehashing from
-/// its first dictNext until it is released.
+/// its first dictNext until it is released. Release it before its dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetSafeIterator(d: *mut dict) -> *mut dictIterator {
     // SAFETY: `d` is NULL or a live dict.
-    new_iterator(unsafe { typed(d, "dictGetSafeIterator") }, true)
+    let dict = unsafe { typed(d, "dictGetSafeIterator") };
+    new_iterator(|| RememberingIterator::new(dict))
 }
 
 /// Returns the next entry, or NULL at the end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
-    // SAFETY: `iter` is NULL or a live iterator.
-    let cursor = unsafe { iter.cast::<HostIterator>().as_ref() };
-    Entry::raw_or_null(required(cursor, "dictNext", "the iterator is NULL").next())
+    let iter = required(NonNull::new(iter), "dictNext", "the iterator is NULL").cast::<HostIterator>();
+    // SAFETY: the iterator is live, and its first part says what it is.
+    Entry::raw_or_null(unsafe {
+        if iter.as_ref().is_remembering() {
+            iter.cast::<RememberingIterator>().as_mut().next()
+        } else {
+            iter.as_ref().next()
+        }
+    })
 }
 
 /// Frees an iterator. Aborts with a message if it is unsafe and the dict changed. NULL is ignored.
@@ -46,7 +52,11 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
         // SAFETY: `iter` is NULL or writable; `new_iterator` allocated it and the caller gives it up.
         unsafe {
             cursor.as_ref().finish("dictReleaseIterator");
-            handle::take_back(cursor);
+            if cursor.as_ref().is_remembering() {
+                handle::take_back(cursor.cast::<RememberingIterator>());
+            } else {
+                handle::take_back(cursor);
+            }
         }
     }
 }
@@ -57,7 +67,7 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
 unsafe fn init_iterator(iter: *mut dictIterator, d: *mut dict, safe: bool) {
     let iter = required(NonNull::new(iter), "dictInitIterator", "the iterator is NULL");
     // SAFETY: the caller's promise; a cursor is laid out as an iterator.
-    unsafe { iter.cast().write(HostIterator::new(HostDict::from_raw(d), safe)) }
+    unsafe { iter.cast().write(HostIterator::new(crate::host::HostDict::from_raw(d), safe)) }
 }
 
 /// As dictGetIterator, in the caller's memory. With a NULL dict it yields nothing.
@@ -69,7 +79,8 @@ pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict)
 }
 
 /// As dictGetSafeIterator, in the caller's memory. From its first dictNext it pauses rehashing,
-/// until dictResetIterator.
+/// until dictResetIterator. If its current and next entries are both deleted, it may repeat others of
+/// their chain.
 #[cfg(opaque_entries)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut dict) {

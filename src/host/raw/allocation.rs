@@ -63,7 +63,6 @@ impl HostDict {
             offset.private_in(empty.address()).copy_from_nonoverlapping(self.private(), 1);
         }
         empty.fields().r#type.set(new_type);
-        empty.announce_move();
         if let (Some(old), Some(new)) = (self.pool_field(), empty.pool_field()) {
             new.set(old.get());
         }

@@ -241,7 +241,6 @@ impl HostDict {
         self.call(self.optional().on_release);
         self.close_pool();
         self.clear(&|| {});
-        self.end_all_walks();
         self.drop_pool();
         // SAFETY: the caller's promise.
         unsafe { self.free() }

@@ -1,14 +1,17 @@
 //! An iterator's fields.
 
-use super::{Entry, HostDict};
+use super::{Entry, Epoch, HostDict};
 use crate::layout::{dictEntry, dictIterator};
 use core::cell::Cell;
-use core::ffi::c_long;
+use core::ffi::{c_int, c_long};
 use core::ptr;
-use dictrs_core::chain::{Link, Node};
+use dictrs_core::chain::Node;
 
-/// A `dictIterator`, which may live in the host's memory and so has no private tail. In an unsafe
-/// one, `fingerprint` holds the dict's. In a safe one it holds the ticket of its bookmark.
+/// The value of `safe` in the first part of a `RememberingIterator`.
+const REMEMBERING: c_int = 2;
+
+/// A `dictIterator`, which may live in the host's memory and so has no private tail. The top half of
+/// `fingerprint` is the epoch that it last saw. In a safe one, the other half is its table's size exponent.
 #[repr(transparent)]
 pub struct HostIterator(dictIterator);
 
@@ -25,19 +28,26 @@ impl HostIterator {
         })
     }
 
+    pub fn remembering(dict: HostDict) -> Self {
+        let iterator = Self::new(Some(dict), true);
+        iterator.0.safe.set(REMEMBERING);
+        iterator
+    }
+
+    #[inline]
+    pub fn is_remembering(&self) -> bool {
+        self.0.safe.get() == REMEMBERING
+    }
+
     #[inline]
     pub fn dict(&self) -> Option<HostDict> {
-        // SAFETY: the dict outlives an unsafe iterator, and a safe one asks its bookmark first.
+        // SAFETY: as on dict.c, the host keeps the dict for as long as it uses the iterator.
         unsafe { HostDict::from_raw(self.0.d.get()) }
     }
 
     /// Leaves the iterator at its end for good.
     pub fn forget_dict(&self) {
         self.0.d.set(ptr::null_mut());
-    }
-
-    pub fn set_dict(&self, dict: HostDict) {
-        self.0.d.set(dict.raw());
     }
 
     #[inline]
@@ -68,26 +78,31 @@ impl HostIterator {
     }
 
     #[inline]
-    pub fn set_current(&self, entry: Option<Entry>) {
-        self.0.entry.set(Entry::raw_or_null(entry));
+    pub fn set_entries(&self, current: Option<Entry>, upcoming: Option<Entry>) {
+        self.0.entry.set(Entry::raw_or_null(current));
+        self.0.nextEntry.set(Entry::raw_or_null(upcoming));
     }
 
-    /// The entry that was last returned. It may have been freed, so it is only for comparing.
+    /// The entry that was last returned. It may have been freed if the iterator `is_stale`.
+    #[inline]
     pub fn current(&self) -> *mut dictEntry {
         self.0.entry.get()
     }
 
-    /// The rest of the chain that is being walked.
+    /// The entry after that in its chain, or null. The same goes for it.
     #[inline]
-    pub fn upcoming(&self) -> Option<Entry> {
-        // SAFETY: the field holds null or an entry. A safe iterator's is corrected from its bookmark
-        // before it is followed, and an unsafe one's is not followed once the epoch has changed.
-        unsafe { Link::in_cell(&self.0.nextEntry) }.get()
+    pub fn upcoming(&self) -> *mut dictEntry {
+        self.0.nextEntry.get()
     }
 
     #[inline]
-    pub fn set_upcoming(&self, entry: Option<Entry>) {
-        self.0.nextEntry.set(Entry::raw_or_null(entry));
+    pub fn note(&self, epoch: Epoch, table_size: usize) {
+        self.set_fingerprint(u64::from(epoch.0) << 32 | u64::from(table_size.trailing_zeros()));
+    }
+
+    #[inline]
+    pub fn noted_table_size(&self) -> usize {
+        1usize.wrapping_shl(self.fingerprint() as u32)
     }
 
     pub fn fingerprint(&self) -> u64 {
@@ -98,7 +113,7 @@ impl HostIterator {
         self.0.fingerprint.set(fingerprint);
     }
 
-    /// Whether an entry has left a chain since this unsafe iterator took the dict's fingerprint.
+    /// Whether an entry has left a chain since this iterator noted the epoch.
     #[inline]
     pub fn is_stale(&self, dict: HostDict) -> bool {
         (self.fingerprint() >> 32) as u32 != dict.epoch().0

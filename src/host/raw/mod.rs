@@ -9,8 +9,6 @@
 //! buckets compares the dict's `Epoch` with the one it saw before, or reads the dict afresh.
 
 mod allocation;
-mod bookmark_store;
-mod bookmarks;
 mod callbacks;
 mod dict;
 mod entry;
@@ -19,7 +17,6 @@ mod private;
 mod storage;
 
 pub use allocation::ENTRY_BYTES;
-pub use bookmarks::Ticket;
 pub use callbacks::TryCopy;
 pub use dict::HostDict;
 pub use entry::Entry;

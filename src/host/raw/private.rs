@@ -7,12 +7,11 @@
 //! The pool's word is there only without a host allocator. With one, nothing private points at the
 //! dict, its arrays or its entries, so the host may move them.
 
-use super::{HostDict, bookmark_store};
+use super::HostDict;
 use crate::fatal;
 use crate::layout::{PrivatePlace, RULES, WORD, dict};
 use core::cell::Cell;
 use core::ptr::NonNull;
-use core::sync::atomic::{AtomicU32, Ordering};
 
 /// A count that changes whenever an entry leaves a chain or a table is freed.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,17 +40,14 @@ impl Flag {
 pub struct Private {
     /// The epoch, above the bits of the flags. Only calls that change the dict write it.
     changes: Cell<u32>,
-    /// `NO_BOOKMARK` plus the number of the dict's newest bookmark. Walks write it while other threads read.
-    bookmarks: AtomicU32,
+    signature: u32,
 }
 
 const FLAG_BITS: u32 = 5;
 
-/// Only this number and the few after it are ever in `Private::bookmarks`, which is how the private
-/// state is told from a host's metadata. It is no fill byte, no text, and no part of a plausible
-/// count or pointer. Random bytes hit one of those numbers with a chance of 1 in 2^32 for each.
-const NO_BOOKMARK: u32 = 0xfe1d_3c59;
-const _: () = assert!(NO_BOOKMARK.checked_add(bookmark_store::MOST_BOOKMARKS).is_some());
+/// How the private state is told from a host's metadata. It is no fill byte, no text, and no part of a
+/// plausible count or pointer.
+const SIGNATURE: u32 = 0xfe1d_3c59;
 
 /// The private state starts at a multiple of its size, so a search for it never sees half of it.
 const STEP: usize = size_of::<Private>();
@@ -82,17 +78,6 @@ impl Private {
         for &flag in flags {
             self.changes.update(|changes| changes & !(flag as u32));
         }
-    }
-
-    /// 0 if the dict has none.
-    #[inline]
-    pub(super) fn newest_bookmark(&self) -> u32 {
-        self.bookmarks.load(Ordering::Acquire).wrapping_sub(NO_BOOKMARK)
-    }
-
-    #[inline]
-    pub(super) fn set_newest_bookmark(&self, number: u32) {
-        self.bookmarks.store(NO_BOOKMARK + number, Ordering::Release);
     }
 }
 
@@ -150,8 +135,7 @@ impl Offset {
     #[inline]
     unsafe fn is_private_state(self, dict: NonNull<dict>) -> bool {
         // SAFETY: by the caller's promise, these bytes are inside the allocation, and any bits are valid.
-        let number = unsafe { (*self.private_in(dict)).newest_bookmark() };
-        number == 0 || number <= bookmark_store::highest_number()
+        unsafe { (*self.private_in(dict)).signature == SIGNATURE }
     }
 
     /// Redis hands a migrated slot's dict to a type with less metadata, which then frees it.
@@ -174,7 +158,7 @@ impl Offset {
     pub unsafe fn record(self, dict: NonNull<dict>) {
         // SAFETY: the caller's promise. A struct that takes the note ends in two bytes of padding.
         unsafe {
-            (*self.private_in(dict)).set_newest_bookmark(0);
+            (*self.private_in(dict)).signature = SIGNATURE;
             if let PrivatePlace::AfterMetadata = RULES.private {
                 dict.byte_add(NOTE).cast().write((self.0 / WORD) as u16);
             }

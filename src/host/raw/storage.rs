@@ -114,23 +114,16 @@ unsafe impl Storage for HostStorage {
     }
 
     #[inline]
-    fn node_removed(&mut self, entry: Entry, successor: Option<Entry>) {
+    fn node_removed(&mut self) {
         if self.dict().is_empty() {
             seed_use::note_last_key_gone();
         }
-        let private = self.dict().private();
-        private.advance_epoch();
-        if private.newest_bookmark() != 0 {
-            self.dict().steer_walks(entry, successor);
-        }
+        self.dict().private().advance_epoch();
     }
 
     #[inline]
-    fn node_moved(&mut self, before: Entry, after: Entry) {
+    fn node_moved(&mut self) {
         self.dict().private().advance_epoch();
-        if after != before {
-            self.dict().steer_walks(before, Some(after));
-        }
     }
 
     /// In a set, a key needs an entry exactly when it has a successor.
@@ -143,7 +136,7 @@ unsafe impl Storage for HostStorage {
         if !will_be_last {
             return dict.allocate_set_entry(entry.key(), Need::Vital).ok();
         }
-        // SAFETY: the caller replaces the entry with the result in its chain and in the bookmarks.
+        // SAFETY: the caller replaces the entry with the result in its chain, and advances the epoch.
         unsafe { dict.free_entry(entry) };
         Some(bare)
     }
