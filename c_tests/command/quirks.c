@@ -1,5 +1,5 @@
 /* What makes a host's dict.c out of the library: an allocator, and the quirk that a define picks.
- * check-command has renamed the library's RS_dictFind to usualFind. */
+ * check-command has renamed the library's forms of the functions that are defined here. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,6 +46,26 @@ void *(*RedisModule_Alloc)(size_t);
 dictType namesType;
 int needsResize(dict *d) { return d->ht[0].used < d->ht[0].size / 10; }
 #endif
+
+#ifdef HELPER_WITHOUT_STATIC
+int RS_dictClear(dict *d) { return !d; }
+#endif
+
+dictIterator *usualGetIterator(dict *);
+dictIterator *RS_dictGetIterator(dict *d) {
+#ifdef NO_ASSERTIONS
+    return dictGetSafeIterator(d);
+#endif
+    return usualGetIterator(d);
+}
+
+uint64_t siphash(const uint8_t *, size_t, const uint8_t *), usualHash(const void *, int);
+uint64_t RS_dictGenHashFunction(const void *key, int len) {
+#ifdef SERVERS_SIPHASH
+    return siphash(key, len, dictGetHashFunctionSeed());
+#endif
+    return usualHash(key, len);
+}
 
 dictEntry *RS_dictFind(dict *d, const void *key) {
 #ifdef FIND_TAKES_NO_STEP

@@ -17,8 +17,8 @@ from .header import find_fit
 from .host import SHIM, CannotCheck, Host, Misfit, Unsafe
 from .leftovers import find_leftovers
 from .library import Library, default_build_directory
-from .programs import Programs, Undefined
-from .trace import Traces, run_traces
+from .programs import HERE, Programs, Undefined
+from .trace import Traces, allows_deletes_under_plain_iterator, run_traces
 from .watch import blocks_left
 
 DESCRIPTION = """\
@@ -42,6 +42,12 @@ UNSEEN = (
     "which entries the random calls pick, and what happens when memory runs out",
     "where Redis's own patch releases differ: resizing while it is switched off, and a scan in mid-rehash",
 )
+
+LENIENT = """\
+Your dict.c, as it is built, lets a loop delete keys under a plain iterator. With dictrs that loop ends
+early, and releasing its iterator aborts. Look at each loop over dictGetIterator or dictInitIterator. If it
+adds, deletes or looks up keys in the same dict, give it a safe iterator. Then build dict.c with its
+assertions, as without -DNDEBUG, run your tests, and run this check again."""
 
 
 def say(text: str, first: str = "") -> None:
@@ -73,7 +79,7 @@ def dict_object_of(host: Host, prefix: str) -> Path:
 def print_steps(programs: Programs, swap: Swap, leftovers: list[str]) -> None:
     library = programs.library
     link = [str(library.archive)]
-    if any("RedisModule_Alloc" in symbols.all() for symbols in programs.host.objects.values()):
+    if programs.host.is_module():
         # Otherwise a module's calls would bind to the server's dict.
         link.append("-Wl,--exclude-libs,libdictrs.a")
     steps = [
@@ -96,8 +102,11 @@ def run_swap(programs: Programs) -> tuple[Swap, Traces]:
             swap = prove_swap(programs)
             return swap, run_traces(programs, swap.inputs)
         except Undefined as undefined:
-            if not add_definer(programs.host, undefined.name):
+            if add_definer(programs.host, undefined.name):
+                continue
+            if not (undefined.name.startswith("siphash") and programs.host.is_module()):
                 raise
+            programs.stand_ins.append(programs.compile(HERE / "siphash.c"))
 
 
 def print_findings(host: Host, swap: Swap) -> None:
@@ -139,11 +148,17 @@ def check(host: Host, build: Path) -> bool:
     print("\nThis check cannot see:")
     for item in UNSEEN:
         say(item, "- ")
+    is_lenient = allows_deletes_under_plain_iterator(programs)
+    if is_lenient:
+        print()
+        say(LENIENT)
     if leftovers:
         print("\nThe swap is NOT safe yet: it would delete the definitions in step 1.")
+    elif is_lenient:
+        print("\nThe swap is NOT safe yet: your code may change a dict under a plain iterator.")
     else:
         print("\nThe swap is safe as far as this check can see.")
-    return not leftovers
+    return not (leftovers or is_lenient)
 
 
 def main() -> int:

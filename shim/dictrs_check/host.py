@@ -122,6 +122,9 @@ class Host:
         """All the headers of the code base, the nearest to dict.h first."""
         return sorted(files_under(self.root, (".h",)), key=lambda path: distance(path, self.header))
 
+    def is_module(self) -> bool:
+        return any("RedisModule_Alloc" in symbols.all() for symbols in self.objects.values())
+
     def compile(self, source: Path, *options: object) -> list[str]:
         """Compiles as the host compiles its dict.c, and returns the errors."""
         all_errors = ["-Wno-error", "-Wno-fatal-errors", *(["-ferror-limit=0"] if self.is_clang else [])]

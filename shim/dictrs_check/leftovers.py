@@ -9,7 +9,7 @@ from .host import Host, Symbols
 
 # Helpers that some release of Redis left without `static`, though only dict.c calls them.
 INTERNALS = re.compile(
-    r"_dict[A-Z]\w*|dict(Fingerprint|IntHashFunction|IdentityHashFunction|GetStatsHt|GetNext)"
+    r"_dict[A-Z]\w*|dict(Clear|Fingerprint|IntHashFunction|IdentityHashFunction|GetStatsHt|GetNext)"
     r"|dictFindLinkForInsert|dictScanDefragBucket|timeInMilliseconds|siphash(_nocase)?|siptlw"
 )
 
@@ -26,6 +26,7 @@ def find_leftovers(host: Host, dict_object: Path, library: Symbols, prefix: str)
         if name.startswith(("RedisModule", "__")):
             return False
         is_internal = INTERNALS.fullmatch(name) or INTERNALS.fullmatch(name.replace(prefix, "", 1))
-        return name in used or not is_internal
+        # Only a search of the whole code base can show that nothing else uses a name.
+        return name in used or not (is_internal or host.was_searched)
 
     return sorted(filter(is_lost, host.objects[dict_object].defined - replaced))

@@ -42,7 +42,7 @@ class Programs:
         self.host, self.fit, self.library, self.dict_object = host, fit, library, dict_object
         self.files = 0
         self.machine_code: dict[Path, Path] = {}
-        self.stand_ins = self.compile(HERE / "stand_ins.c")
+        self.stand_ins = [self.compile(HERE / "stand_ins.c")]
 
     def new_file(self, suffix: str) -> Path:
         self.files += 1
@@ -120,7 +120,7 @@ class Programs:
         flags = [flag for flag in self.host.flags if LINK_FLAGS.fullmatch(flag)]
         command = [
             *self.host.compiler,
-            self.stand_ins,
+            *self.stand_ins,
             "-Wl,--start-group",
             *inputs,
             *others,

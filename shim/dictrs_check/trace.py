@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .host import ROOT
-from .programs import Programs, Run
+from .programs import HERE, Programs, Run
 
 TRACES = ROOT / "c_tests" / "differential"
 
@@ -26,3 +26,8 @@ def run_traces(programs: Programs, swap: list[Path]) -> Traces:
     ours = programs.link([*programs.without_absent_calls(trace, [f"{prefix}dictrsSetAllocator"]), *swap])
     hosts = programs.link([*programs.without_absent_calls(trace), programs.dict_object])
     return Traces(programs.execute(hosts), programs.execute(ours))
+
+
+def allows_deletes_under_plain_iterator(programs: Programs) -> bool:
+    driver = programs.without_absent_calls(programs.compile_driver(HERE / "plain_iterator.c"))
+    return programs.execute(programs.link([*driver, programs.dict_object])).failure is None
