@@ -77,7 +77,7 @@ fn set_cfg_names(generation: &str) {
 /// read gcc's link-time objects. The `cc` crate puts `CFLAGS` last, so the commands are run here.
 fn compile_helpers(out_dir: &Path) {
     let mut build = cc::Build::new();
-    for source in ["src/long_double/long_double.c", "src/memory/leak_checker.c"] {
+    for source in ["src/long_double/long_double.c", "src/memory/leak_checker.c", "src/thread/storage.c"] {
         // Relative to this file, because fuzz/ builds the same sources from its own directory.
         let source = Path::new(file!()).with_file_name(source);
         let object = out_dir.join(source.with_extension("o").file_name().expect("a file"));

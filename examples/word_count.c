@@ -59,8 +59,6 @@ int main(int argc, char **argv) {
     size_t top = hasTop ? strtoul(argv[2], &rest, 10) : SIZE_MAX;
     if (*rest || (argc != 2 && !hasTop)) die("usage", "word_count [--top N] FILE");
 
-    dictrsStatus seeded = dictrsSeedHashFromOs();
-    if (seeded != DICTRS_OK) die("seeding the hash", dictrsStatusMessage(seeded));
 #ifdef DICTHT_SIZE /* From Redis 7.0 on there is no privdata. */
     dict *counts = dictCreate(&dictrsTypeString);
 #else

@@ -305,7 +305,7 @@ unsigned int dictGenCaseHashFunction(const unsigned char *buf, int len);
 /* Hashes a key with the dict's hash callback. */
 uint64_t dictGetHash(dict *d, const void *key);
 
-/* Sets the global seed, which starts as 5381. Keys hashed with the old seed can no longer be
+/* Sets the global seed, which is otherwise random. Keys hashed with the old seed can no longer be
  * found, so call it first. */
 void dictSetHashFunctionSeed(unsigned int seed);
 

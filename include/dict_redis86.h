@@ -483,7 +483,7 @@ uint64_t dictGenCaseHashFunction(const unsigned char *buf, size_t len);
 /* Hashes a key with the dict's hash callback. */
 uint64_t dictGetHash(dict *d, const void *key);
 
-/* Copies 16 bytes into the global seed, which starts as zeros. Keys hashed with the old seed
+/* Copies 16 bytes into the global seed, which is otherwise random. Keys hashed with the old seed
  * can no longer be found, so call it first. */
 void dictSetHashFunctionSeed(const uint8_t *seed);
 

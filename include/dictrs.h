@@ -142,12 +142,13 @@ void dictrsSetOutOfMemoryHandler(void (*handler)(size_t size));
  * start, because one write after a fork then copies 2 MB. No effect under a host allocator. */
 void dictrsSetHugePages(bool enabled);
 
-/* Draws the global hash seed from the operating system, so that nobody can prepare colliding
- * keys. Call it before the first add. Keys that were hashed with the old seed would be lost, so
- * once that seed has been used, it returns DICTRS_BUSY while any dict holds a key. */
+/* Makes the global hash seed a secret from the operating system, as it is anyway unless the program
+ * or the shim has set one. Keys that were hashed with such a seed would be lost. So once anything
+ * has been hashed, replacing it gives DICTRS_BUSY while any dict or handle is alive. */
 dictrsStatus dictrsSeedHashFromOs(void);
 
-/* Makes the random calls repeatable. Without it they are seeded from the operating system. */
+/* Makes this thread's random calls repeatable. Otherwise each thread, and each forked child, is
+ * seeded from the operating system. */
 void dictrsSeedSampler(uint64_t seed);
 
 /* As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay

@@ -886,6 +886,7 @@ __attribute__((weak)) uint64_t API(GetHash)(dict *d, const void *key) {
 
 /* The priority puts it ahead of host constructors that might create a dict. */
 __attribute__((constructor(101))) static void registerHostAllocator(void) {
+    uint8_t zeros[16] = {0};
     int status;
     NEEDED_LIBRARY();
     dictShimCheckBitFields();
@@ -897,6 +898,8 @@ __attribute__((constructor(101))) static void registerHostAllocator(void) {
     if (status != 0) dictShimFail("the host's allocator", API(rsStatusMessage)(status));
     API(rsAllowPageAdvice)(DICTRS_PAGE_ADVICE);
     dictShimDescribeValues();
+    /* The library's seed is random, and dict.c's starts as a constant. */
+    API(SetHashFunctionSeed)(__builtin_choose_expr(IS_REDIS_3, 5381u, zeros));
 #if GENERATION == VALKEY_80
     API(rsSetUsableSize)(dictShimUsableSize);
 #endif

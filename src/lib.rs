@@ -21,3 +21,4 @@ mod no_global_allocator;
 mod pipeline;
 mod status;
 mod store;
+mod thread;

@@ -248,6 +248,7 @@ static void traceOneDict(dictrsHashValue (*hash)(const void *), unsigned long ke
 STANDALONE {
     optionalCalls = requiredSetting("TRACE_CALLS");
     suitsAnyRelease = getenv("TRACE_ANY_PATCH_RELEASE") != NULL;
+    dictSetHashFunctionSeed(STARTING_SEED);
     dice = strtoull(requiredSetting("TRACE_SEED"), NULL, 10);
     dictrsHashValue (*hashes[])(const void *) = {goodHash, identityHash, collidingHash};
     for (int round = 0; round < 18; round++) {

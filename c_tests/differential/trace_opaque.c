@@ -422,6 +422,7 @@ STANDALONE {
     dictrsSetAllocator(malloc, zeroed, NULL, free);
 #endif
     suitsAnyRelease = getenv("TRACE_ANY_PATCH_RELEASE") != NULL;
+    dictSetHashFunctionSeed(STARTING_SEED);
     dice = strtoull(requiredSetting("TRACE_SEED"), NULL, 10);
     for (int round = 0; round < 6 * KINDS; round++) {
         kind = round % KINDS;

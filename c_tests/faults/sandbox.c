@@ -26,15 +26,13 @@ static void seedWithoutGetrandom(int error) {
     dictrsMap *map;
     refuse(SYS_getrandom, error);
     errno = EDOM;
-    CHECK_OK(dictrsSeedHashFromOs());
-    CHECK_EQ(errno, EDOM);
-    dictrsHashValue first = dictGenHashFunction("hello", 5);
-    CHECK_OK(dictrsSeedHashFromOs());
-    CHECK(dictGenHashFunction("hello", 5) != first);
     dictrsMapRelease(filledMap(1));
-    /* Now the device cannot be opened either. */
+    CHECK_EQ(errno, EDOM);
+    /* Now the device cannot be opened either. Only a thread's first table asks the system. */
     CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, 0}) == 0);
-    CHECK_EQ(dictrsMapCreate(&map), DICTRS_NO_ENTROPY);
+    dictrsMapRelease(filledMap(1));
+    if (fork() == 0) endChild(dictrsMapCreate(&map) != DICTRS_NO_ENTROPY);
+    CHECK(wait(&error) > 0 && error == 0);
 }
 
 /* A sandbox cannot be left again. */

@@ -16,5 +16,7 @@ int main(void) {
     dictAdd(early, "key", NULL);
     int dictTableEntryAndKey = blocks;
     dictRelease(early);
-    return dictTableEntryAndKey != 4 || blocks != 0;
+    /* What dict.c gives with the seed that it starts with. */
+    uint64_t hello = sizeof(dictrsHashValue) == 4 ? 0xd14fde0e : 0x6183a7732184fb53;
+    return dictGenHashFunction("hello", 5) != hello || dictTableEntryAndKey != 4 || blocks != 0;
 }

@@ -21,16 +21,14 @@ static const struct {
 
 #ifdef DICT_REDIS3
 #define HELLO_AT_START 0xd14fde0e
-#define STARTING_SEED 5381
 #define OTHER_SEED 0x12345678
 #else
 #define HELLO_AT_START 0x6183a7732184fb53
-#define STARTING_SEED \
-    (uint8_t[16]) { 0 }
 #define OTHER_SEED (const uint8_t *)"0123456789abcdef"
 #endif
 
 POOL_TEST(hashesMatchRedisBitForBit) {
+    dictSetHashFunctionSeed(STARTING_SEED);
     CHECK(dictGenHashFunction("hello", 5) == HELLO_AT_START);
     dictSetHashFunctionSeed(OTHER_SEED);
 #ifdef DICT_REDIS3
@@ -47,6 +45,7 @@ POOL_TEST(hashesMatchRedisBitForBit) {
 }
 
 POOL_TEST(theSystemGivesANewSeedEachTime) {
+    dictSetHashFunctionSeed(STARTING_SEED);
     CHECK_OK(dictrsSeedHashFromOs());
     dictrsHashValue first = dictGenHashFunction("hello", 5);
     CHECK_OK(dictrsSeedHashFromOs());
@@ -54,24 +53,19 @@ POOL_TEST(theSystemGivesANewSeedEachTime) {
     dictSetHashFunctionSeed(STARTING_SEED);
 }
 
-TEST(aNewSeedIsRefusedWhileItCouldLoseKeys) {
+TEST(aNewSeedLosesNoKey) {
     dict *d = newDict(&dictrsTypeString);
-    dictExpand(d, 100);
-    CHECK(!dictFind(d, "key") && dictGetHash(d, "key"));
-    CHECK_OK(dictrsSeedHashFromOs());
+    dictSetHashFunctionSeed(STARTING_SEED);
     dictAdd(d, "key", NULL);
     CHECK_EQ(dictrsSeedHashFromOs(), DICTRS_BUSY);
-    CHECK_EQ(dictDelete(d, "key"), DICT_OK);
-    CHECK_OK(dictrsSeedHashFromOs());
-    dictAdd(d, "key", NULL);
-    dictEmpty(d, NULL);
-    CHECK_OK(dictrsSeedHashFromOs());
+    CHECK(dictGenHashFunction("hello", 5) == HELLO_AT_START);
     dictRelease(d);
-
-    /* These keys have a hash of their own. */
-    d = filledDict(&scrambledType, 10);
     CHECK_OK(dictrsSeedHashFromOs());
-    checkSound(d);
+    d = newDict(&dictrsTypeString);
+    dictExpand(d, 4096);
+    dictAdd(d, "key", NULL);
+    CHECK_OK(dictrsSeedHashFromOs());
+    CHECK(dictFind(d, "key"));
     dictRelease(d);
     dictSetHashFunctionSeed(STARTING_SEED);
 }

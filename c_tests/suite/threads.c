@@ -218,3 +218,49 @@ TEST(threadsReadOneMapMidRehash) {
     inParallel(readSharedMap, (void *[]){map, map, map, map}, useADictHere);
     dictrsMapRelease(map);
 }
+
+enum { PICKS = 8 };
+
+static void *pickFromSharedDict(void *picks) {
+    for (int i = 0; i < PICKS; i++) ((void **)picks)[i] = dictGetKey(dictGetFairRandomKey(shared));
+    return NULL;
+}
+
+TEST(threadsAndChildrenDrawTheirOwnKeys) {
+    void *picks[THREADS + 3][PICKS];
+    int ends[2], status;
+    shared = filledDict(&scrambledType, KEYS);
+    inParallel(pickFromSharedDict, (void *[]){picks[0], picks[1], picks[2], picks[3]}, doNothing);
+    CHECK(!pipe(ends));
+    for (int i = THREADS; i < THREADS + 2; i++) {
+        pid_t child = fork();
+        if (child == 0) {
+            pickFromSharedDict(picks[i]);
+            CHECK(write(ends[1], picks[i], sizeof picks[i]) == sizeof picks[i]);
+            execlp("true", "true", (char *)NULL);
+            endChild(1);
+        }
+        CHECK(waitpid(child, &status, 0) == child && status == 0);
+        CHECK(read(ends[0], picks[i], sizeof picks[i]) == sizeof picks[i]);
+    }
+    close(ends[0]), close(ends[1]);
+    pickFromSharedDict(picks[THREADS + 2]);
+    for (int i = 0; i < THREADS + 3; i++)
+        for (int j = 0; j < i; j++) CHECK(memcmp(picks[i], picks[j], sizeof picks[i]));
+    /* The harness seeded this thread with 1, and the others have not disturbed it. */
+    dictrsSeedSampler(1);
+    pickFromSharedDict(picks[0]);
+    CHECK(!memcmp(picks[0], picks[THREADS + 2], sizeof picks[0]));
+    dictRelease(shared);
+}
+
+static void *createDict(void *d) { return *(dict **)d = newDict(&identityType); }
+
+TEST(aDictOfAnyThreadKeepsTheAllocatorFixed) {
+    dict *dicts[THREADS];
+    inParallel(createDict, (void *[]){dicts, dicts + 1, dicts + 2, dicts + 3}, doNothing);
+    for (int i = 0; i < THREADS; i++) {
+        CHECK_EQ(dictrsSetAllocator(NULL, NULL, NULL, NULL), DICTRS_BUSY);
+        dictRelease(dicts[i]);
+    }
+}

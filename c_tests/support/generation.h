@@ -132,4 +132,11 @@
         for (unsigned long bucket = 0; bucket < TABLE_SIZE(d, t); bucket++) \
             for (dictEntry *entry = TABLE_HEADS(d, t)[bucket]; entry; entry = nextEntryOf(entry))
 
+/* The hash seed that dict.c starts with. */
+#ifdef DICT_REDIS3
+#define STARTING_SEED 5381
+#else
+#define STARTING_SEED ((uint8_t[16]){0})
+#endif
+
 #endif

@@ -1,5 +1,6 @@
 //! Where a table gets its memory, and whether it may resize now.
 
+use crate::random::{self, Randomness};
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
@@ -27,6 +28,12 @@ pub unsafe trait Platform {
     /// # Safety
     /// One of the two functions above gave this memory for this layout, and it is not used again.
     unsafe fn free(memory: NonNull<u8>, layout: Layout);
+
+    /// The calling thread's.
+    #[inline]
+    fn with_randomness<T>(access: impl FnOnce(&Randomness) -> T) -> T {
+        random::of_this_thread::with(access)
+    }
 
     /// Whether large blocks may bypass the allocator, and come straight from the system.
     fn maps_pages() -> bool {

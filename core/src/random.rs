@@ -1,20 +1,43 @@
-//! The random numbers behind sampling. They are not for secrets.
+//! Each thread's random numbers: those behind sampling, and the secrets of new tables.
 
+use crate::error::Result;
+use crate::hash::sip::siphash_1_3;
 use crate::os;
-use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use crate::platform::Platform;
+use core::cell::Cell;
+use core::marker::PhantomData;
 
-/// The generator's state, zero until first used. It is in halves because some targets have no wider
-/// atomics. Threads that race here only draw the same numbers, or mix their states.
-static SAMPLER: [AtomicU32; 2] = [const { AtomicU32::new(0) }; 2];
-
-#[inline]
-fn store_state(state: u64) {
-    SAMPLER[0].store(state as u32, Relaxed);
-    SAMPLER[1].store((state >> 32) as u32, Relaxed);
+/// What one thread draws from. All zeros is a new one, which seeds itself at its first use. A forked child
+/// must `forget` its parent's.
+#[derive(Default)]
+#[repr(C)]
+pub struct Randomness {
+    sampler: Cell<u64>,
+    /// Secrets are hashes of a counter under this key, so that making a table takes no system call.
+    key: Cell<[u8; 16]>,
+    secrets_drawn: Cell<u64>,
 }
 
-pub fn seed_sampler(seed: u64) {
-    store_state(mix(seed) | 1);
+impl Randomness {
+    pub fn forget(&self) {
+        self.sampler.set(0);
+        self.secrets_drawn.set(0);
+    }
+
+    pub fn seed_sampler(&self, seed: u64) {
+        self.sampler.set(mix(seed) | 1);
+    }
+
+    /// 16 bytes that tell nothing of any others that were or will be drawn.
+    pub fn secret(&self) -> Result<[u8; 16]> {
+        let drawn = self.secrets_drawn.get();
+        if drawn == 0 {
+            self.key.set(os::entropy()?);
+        }
+        self.secrets_drawn.set(drawn + 1);
+        let half = |which: u64| u128::from(siphash_1_3(&self.key.get(), &(2 * drawn + which).to_le_bytes()));
+        Ok((half(0) << 64 | half(1)).to_le_bytes())
+    }
 }
 
 /// SplitMix64's output function.
@@ -25,35 +48,99 @@ pub fn mix(state: u64) -> u64 {
     state ^ (state >> 31)
 }
 
-/// The random numbers of one call: Wang Yi's wyrand. Dropping it stores the state for the next.
-pub struct Rng(u64);
+/// The two halves of a product, laid over each other. Every bit of the result depends on all of both.
+#[inline]
+pub fn folded_product(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
+}
 
-impl Rng {
+/// A number that differs from run to run. Without random bytes, the clock and an address must do.
+#[cold]
+pub fn any_seed() -> u64 {
+    let now = os::now().as_nanos() as u64;
+    os::entropy().map_or_else(|_| mix(now) ^ mix((&raw const now).addr() as u64), u64::from_ne_bytes)
+}
+
+/// The random numbers of one call, which are not for secrets: Wang Yi's wyrand. Dropping it stores the
+/// state for this thread's next call.
+pub struct Rng<P: Platform>(u64, PhantomData<P>);
+
+impl<P: Platform> Rng<P> {
     #[inline]
     pub fn take() -> Self {
-        match u64::from(SAMPLER[0].load(Relaxed)) | u64::from(SAMPLER[1].load(Relaxed)) << 32 {
-            0 => Rng(first_seed()),
-            state => Rng(state),
+        match P::with_randomness(|randomness| randomness.sampler.get()) {
+            0 => Rng(any_seed(), PhantomData),
+            state => Rng(state, PhantomData),
         }
     }
 
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x2d35_8dcc_aa6c_78a5);
-        let product = u128::from(self.0) * u128::from(self.0 ^ 0x8bb8_4b93_962e_acc9);
-        let random = product as u64 ^ (product >> 64) as u64;
+        let random = folded_product(self.0, self.0 ^ 0x8bb8_4b93_962e_acc9);
         ((u128::from(random) * bound as u128) >> 64) as usize
     }
 }
 
-impl Drop for Rng {
+impl<P: Platform> Drop for Rng<P> {
     #[inline]
     fn drop(&mut self) {
-        store_state(self.0);
+        P::with_randomness(|randomness| randomness.sampler.set(self.0));
     }
 }
 
-#[cold]
-fn first_seed() -> u64 {
-    os::entropy().map_or_else(|_| os::now().as_nanos() as u64, u64::from_ne_bytes)
+/// The randomness of a Rust program's thread.
+#[cfg(feature = "std")]
+pub(crate) mod of_this_thread {
+    use super::Randomness;
+
+    std::thread_local! {
+        static RANDOMNESS: Randomness = {
+            watch_for_forks();
+            Randomness::default()
+        };
+    }
+
+    #[inline]
+    pub fn with<T>(access: impl FnOnce(&Randomness) -> T) -> T {
+        RANDOMNESS.with(access)
+    }
+
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    fn watch_for_forks() {
+        use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+        static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+
+        extern "C" fn in_child() {
+            with(Randomness::forget);
+        }
+
+        // Threads that race here add the handler twice, which does no harm.
+        if !IS_WATCHING.load(Relaxed) {
+            // SAFETY: the handler only writes to its own thread's memory, which a child may do.
+            unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
+            IS_WATCHING.store(true, Relaxed);
+        }
+    }
+
+    #[cfg(not(any(target_os = "linux", target_os = "macos")))]
+    fn watch_for_forks() {}
+}
+
+/// Without `std` there is no memory of a thread's own. So each call starts afresh, from the time, its
+/// stack's address and a count of the calls.
+#[cfg(not(feature = "std"))]
+pub(crate) mod of_this_thread {
+    use super::{Randomness, mix};
+    use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    pub fn with<T>(access: impl FnOnce(&Randomness) -> T) -> T {
+        static CALLS: AtomicUsize = AtomicUsize::new(0);
+        let (randomness, calls) = (Randomness::default(), CALLS.load(Relaxed));
+        CALLS.store(calls.wrapping_add(1), Relaxed);
+        let place = mix((&raw const randomness).addr() as u64) ^ crate::os::now().as_nanos() as u64;
+        randomness.seed_sampler(mix(calls as u64) ^ place);
+        access(&randomness)
+    }
 }

@@ -4,6 +4,7 @@ use dictrs_core::dict::Entry;
 use dictrs_core::random::mix;
 use dictrs_core::{Dict, Error};
 use std::collections::{HashMap, HashSet};
+use std::io::{Read, Write};
 use std::time::Duration;
 
 fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -157,4 +158,29 @@ fn is_serialised_as_a_map() {
     let dict: Dict<String, u8> = serde_json::from_str(r#"{"a": 1, "a": 2}"#).unwrap();
     assert_eq!(serde_json::to_string(&dict).unwrap(), r#"{"a":2}"#);
     assert!(serde_json::from_str::<Dict<String, u8>>("[1]").is_err());
+}
+
+#[test]
+fn threads_and_forked_children_draw_their_own_entries() {
+    let dict: Dict<u32, ()> = (0..1000).map(|key| (key, ())).collect();
+    let picks = || [(); 8].map(|()| *dict.random_entry().unwrap().0);
+    let mut all = std::thread::scope(|scope| [(); 2].map(|()| scope.spawn(picks).join().unwrap())).to_vec();
+    all.push(picks());
+    for _ in 0..2 {
+        let (mut reader, mut writer) = std::io::pipe().unwrap();
+        // SAFETY: the child allocates nothing and takes no lock.
+        let child = unsafe { libc::fork() };
+        if child == 0 {
+            let _ = writer.write_all(picks().map(u32::to_ne_bytes).as_flattened());
+            // SAFETY: it has no preconditions. A signal spares the child a leak checker's report.
+            unsafe { libc::raise(libc::SIGKILL) };
+        }
+        let mut bytes = [[0; 4]; 8];
+        reader.read_exact(bytes.as_flattened_mut()).unwrap();
+        // SAFETY: the status may be NULL.
+        assert_eq!(unsafe { libc::waitpid(child, std::ptr::null_mut(), 0) }, child);
+        all.push(bytes.map(u32::from_ne_bytes));
+    }
+    all.push(picks());
+    assert_eq!(all.iter().collect::<HashSet<_>>().len(), all.len());
 }

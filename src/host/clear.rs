@@ -1,6 +1,6 @@
 //! Removing every entry.
 
-use super::{Flag, HostDict, Node, seed_use};
+use super::{Flag, HostDict, Node};
 use crate::layout::RULES;
 use dictrs_core::prefetch::Work;
 use dictrs_core::table::Place;
@@ -40,9 +40,6 @@ impl HostDict {
     /// # Safety
     /// No view of the buckets is followed again.
     unsafe fn free_tables(mut self) {
-        if !self.is_empty() {
-            seed_use::note_last_key_gone();
-        }
         // SAFETY: the caller holds no view of them.
         unsafe { self.free_buckets() };
         self.private().clear_flags(Flag::OF_REHASH);

@@ -16,7 +16,6 @@ mod remove;
 mod report;
 mod resume;
 mod scan;
-pub mod seed_use;
 #[cfg(opaque_entries)]
 mod two_phases;
 mod visit;
@@ -24,5 +23,5 @@ mod visit;
 pub use dictrs_core::chain::Node;
 pub use insert::Added;
 pub use iterate::RememberingIterator;
-pub use raw::{ENTRY_BYTES, Entry, HostDict, HostIterator, LARGEST_METADATA};
 use raw::Flag;
+pub use raw::{ENTRY_BYTES, Entry, HostDict, HostIterator, LARGEST_METADATA};

@@ -1,6 +1,7 @@
 //! Values that C holds by pointer: maps, lists, iterators and the like.
 
-use super::heap::{self, Lease, Need};
+use super::heap::{self, Need};
+use super::lease::Lease;
 use crate::status::Result;
 use core::ptr::NonNull;
 

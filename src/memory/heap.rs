@@ -1,10 +1,11 @@
 //! Single allocations, and the hook that points them at the host's allocator.
 
-use crate::status::{DICTRS_BUSY, DICTRS_NO_MEMORY, Result};
+use super::lease;
+use crate::status::{DICTRS_NO_MEMORY, Result};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::ptr::NonNull;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use core::sync::atomic::{AtomicBool, Ordering};
 
 /// What malloc promises on every target, and what a host's allocator must.
 pub const ALIGNMENT: usize = 8;
@@ -27,21 +28,16 @@ pub struct HostAllocator {
 /// The registered allocator. `None` means libc.
 struct Hook(Cell<Option<HostAllocator>>);
 
-// SAFETY: it is written only while `USERS` is locked at zero, and read only by counted users.
+// SAFETY: it is written only while there is no lease and none can begin, and read only under one.
 unsafe impl Sync for Hook {}
 
 static HOOK: Hook = Hook(Cell::new(None));
-static USERS: AtomicUsize = AtomicUsize::new(0);
-const LOCKED: usize = 1 << (usize::BITS - 1);
 
 pub fn set_host(allocator: Option<HostAllocator>) -> Result {
-    if USERS.compare_exchange(0, LOCKED, Ordering::Acquire, Ordering::Relaxed).is_err() {
-        return Err(DICTRS_BUSY);
-    }
-    HOOK.0.set(allocator);
-    allow_page_advice(false);
-    USERS.fetch_sub(LOCKED, Ordering::Release);
-    Ok(())
+    lease::while_unused(|| {
+        HOOK.0.set(allocator);
+        allow_page_advice(false);
+    })
 }
 
 static TAKES_PAGE_ADVICE: AtomicBool = AtomicBool::new(false);
@@ -53,37 +49,6 @@ pub fn allow_page_advice(is_allowed: bool) {
 /// Whether a host has vouched that its allocator's pages are private and anonymous.
 pub fn takes_page_advice() -> bool {
     host().is_some() && TAKES_PAGE_ADVICE.load(Ordering::Relaxed)
-}
-
-/// Keeps the allocator from changing while its holder has memory.
-pub struct Lease(());
-
-impl Lease {
-    pub fn acquire() -> Self {
-        let mut users = USERS.fetch_add(1, Ordering::Acquire);
-        while users & LOCKED != 0 {
-            core::hint::spin_loop();
-            users = USERS.load(Ordering::Acquire);
-        }
-        Lease(())
-    }
-
-    /// Holds on for an object that C owns, until `end_kept`.
-    pub fn keep(self) {
-        core::mem::forget(self);
-    }
-
-    /// # Safety
-    /// A lease was kept for an object whose memory is now all freed. This is called once for it.
-    pub unsafe fn end_kept() {
-        drop(Lease(()));
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        USERS.fetch_sub(1, Ordering::Release);
-    }
 }
 
 #[inline]

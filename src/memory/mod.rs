@@ -3,6 +3,7 @@
 mod chunk;
 pub mod handle;
 pub mod heap;
+pub mod lease;
 pub mod out_of_memory;
 mod platform;
 mod pool;
@@ -15,3 +16,4 @@ pub use pool::Pool;
 pub type Block = dictrs_core::memory::Block<Library>;
 pub type Boxed<T> = dictrs_core::memory::Boxed<T, Library>;
 pub type Buffer<T> = dictrs_core::memory::Buffer<T, Library>;
+pub type Rng = dictrs_core::random::Rng<Library>;

@@ -5,6 +5,7 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use dictrs_core::platform::{Platform, ResizeMode};
+use dictrs_core::random::Randomness;
 
 unsafe extern "C" {
     fn dictrs_show_to_leak_checker(start: *const u8, bytes: usize);
@@ -47,6 +48,11 @@ unsafe impl Platform for Library {
     #[inline]
     fn maps_pages() -> bool {
         heap::host().is_none()
+    }
+
+    #[inline]
+    fn with_randomness<T>(access: impl FnOnce(&Randomness) -> T) -> T {
+        crate::thread::with_state(|state| access(&state.randomness))
     }
 
     fn takes_page_advice() -> bool {

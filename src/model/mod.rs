@@ -18,10 +18,10 @@ pub use map::check_map;
 pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
+use crate::ffi::extras::setup::dictrsSeedSampler;
 use crate::memory::heap::{HostAllocator, set_host};
 use crate::memory::set_resize_mode;
 use dictrs_core::platform::ResizeMode;
-use dictrs_core::random::seed_sampler;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
@@ -73,7 +73,7 @@ impl Script {
         };
         set_host(self.pick(&[None, Some(host)])).expect("the last run released everything");
         set_resize_mode(ResizeMode::Enabled);
-        seed_sampler(0);
+        dictrsSeedSampler(0);
         guard
     }
 }

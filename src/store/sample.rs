@@ -3,8 +3,8 @@
 use super::Map;
 use super::{Hash, List};
 use crate::memory::Buffer;
+use crate::memory::Rng;
 use crate::status::{DICTRS_INVALID_ARGUMENT, Result};
-use dictrs_core::random::Rng;
 
 /// Picking distinct fields one by one is quick while at most one in this many is wanted.
 const SPARSE_SAMPLE: usize = 3;

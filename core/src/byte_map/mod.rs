@@ -92,7 +92,7 @@ fn are_equal(a: &[u8], b: &[u8]) -> bool {
 impl<P: Platform> ByteMap<P> {
     /// As `new`, for any platform.
     pub fn create() -> Result<Self> {
-        Secret::new().map(Self::with_secret)
+        Secret::new::<P>().map(Self::with_secret)
     }
 
     fn with_secret(secret: Secret) -> Self {

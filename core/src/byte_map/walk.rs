@@ -111,7 +111,7 @@ impl<P: Platform> ByteMap<P> {
         let Some(arenas) = self.arenas.as_ref().filter(|_| is_too_sparse) else {
             return self.table.pick_evenly();
         };
-        let (items, rank) = arenas.records.slab_with_rank(Rng::take().below(self.len()))?;
+        let (items, rank) = arenas.records.slab_with_rank(Rng::<P>::take().below(self.len()))?;
         // SAFETY: these are the items of a slab of records.
         unsafe { live_records(Some(items)) }.nth(rank)
     }

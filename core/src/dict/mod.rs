@@ -175,7 +175,7 @@ impl<K, V, S> Dict<K, V, S> {
 
     /// An entry chosen evenly at random, in constant time. The choice is not fit for secrets.
     pub fn random_entry(&self) -> Option<(&K, &V)> {
-        (!self.is_empty()).then(|| self.raw.at(Rng::take().below(self.len())))
+        (!self.is_empty()).then(|| self.raw.at(Rng::<crate::platform::Standard>::take().below(self.len())))
     }
 
     /// Shrinks and rehashes for about this long. Returns whether there is more to do.

@@ -9,6 +9,8 @@ use super::cmac::Cmac;
 use super::sip::{self, siphash};
 use crate::error::Result;
 use crate::os;
+use crate::platform::Platform;
+use crate::random::Randomness;
 use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicUsize, Ordering};
@@ -58,14 +60,14 @@ fn is_first_to_decide() -> bool {
     true
 }
 
-/// What one table hashes with. That there is one proves that the process has decided on AES.
+/// What one table hashes with. Making one also settles whether the process uses AES, so `hash` need not.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Secret(sip::Key);
 
 impl Secret {
-    pub fn new() -> Result<Self> {
-        os::entropy().map(Self::from_seed)
+    pub fn new<P: Platform>() -> Result<Self> {
+        P::with_randomness(Randomness::secret).map(Self::from_seed)
     }
 
     pub fn from_seed(seed: [u8; 16]) -> Self {
@@ -131,7 +133,7 @@ mod tests {
 
     #[test]
     fn only_short_keys_go_to_aes_and_only_if_it_is_allowed() {
-        let (secret, other) = (Secret::new().unwrap(), Secret::new().unwrap());
+        let (secret, other) = (Secret::from_seed([1; 16]), Secret::from_seed([2; 16]));
         let uses_aes = aes::is_available() && !os::is_set_in_environment(c"DICTRS_NO_AES");
         for len in 0..100 {
             let key = &[7; 100][..len];

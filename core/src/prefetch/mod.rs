@@ -11,12 +11,10 @@
 //! - `walks` go through a whole table: rehashing, iterating, scanning and clearing.
 //! - `lookups` have a group of hashes: the batch calls, and the look-ahead in a server.
 //!
-//! `reach` says how far along the chain either should go, and `recency` whether a small table needs a
-//! walk's prefetches at all. Nothing here writes to a table or allocates.
+//! `reach` says how far along the chain either should go. Nothing here writes to a table or allocates.
 
 pub mod lookups;
 mod reach;
-pub mod recency;
 pub mod walks;
 
 pub use reach::{Contents, ContentsOf, Reach, Values, Work, prefetch_node};

@@ -61,7 +61,9 @@ fn first_of_block<N: Node>(buckets: Buckets<N>, order: Order, position: usize) -
     position & if order == Order::Scan { buckets.mask() / BLOCK } else { !(BLOCK - 1) }
 }
 
-fn next_block<N: Node>(buckets: Buckets<N>, order: Order, first: usize) -> Option<usize> {
+/// The first bucket of the block after the one that `position` is in.
+pub fn next_block<N: Node>(buckets: Buckets<N>, order: Order, position: usize) -> Option<usize> {
+    let first = first_of_block(buckets, order, position);
     match order {
         Order::Ascending => Some(first + BLOCK).filter(|&next| next < buckets.size()),
         Order::Scan => Some(scan_order::advance(first, buckets.mask() / BLOCK)).filter(|&next| next != 0),

@@ -4,7 +4,7 @@ use super::{Storage, Table};
 use crate::chain::Buckets;
 use crate::prefetch::lookups::{GROUP, STAGES, fetch_stage};
 use crate::prefetch::walks::{self, BLOCK, Order};
-use crate::prefetch::{Reach, Work, is_cold, prefetch_bucket, recency};
+use crate::prefetch::{Reach, Work, is_cold, prefetch_bucket};
 
 impl<S: Storage> Table<S> {
     /// Whether the table is too large to stay in the cache.
@@ -39,10 +39,7 @@ impl<S: Storage> Table<S> {
         index: usize,
         is_starting: bool,
     ) {
-        if is_starting {
-            recency::take_turn(buckets);
-        }
-        if recency::was_cold(buckets) {
+        if is_cold(buckets) || !S::is_warm(buckets, walks::next_block(buckets, order, index).is_none()) {
             walks::fetch_ahead(buckets, order, index, is_starting, self.storage.reach(work));
         }
     }

@@ -4,7 +4,6 @@ use super::{Storage, Table};
 use crate::chain::{Buckets, INITIAL_SIZE};
 use crate::error::{Error, Result};
 use crate::platform::{Platform, ResizeMode};
-use crate::prefetch::recency;
 
 /// Bounds `steps_per_lookup` to some microseconds. A table that is sparser shrinks twice.
 const LARGEST_FAST_SHRINK: usize = 1 << 14;
@@ -61,7 +60,6 @@ impl<S: Storage> Table<S> {
             return Ok(false);
         }
         let buckets = Buckets::allocate::<S::Platform>(size)?;
-        recency::take_turn(buckets);
         if size < self.size(0) {
             self.storage.free_spare_memory();
         }

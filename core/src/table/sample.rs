@@ -74,7 +74,7 @@ impl<S: Storage> Table<S> {
     #[inline(always)]
     fn probe(&self, depths: usize) -> Option<S::Node> {
         let range = BucketRange::of(self)?;
-        let mut rng = Rng::take();
+        let mut rng = Rng::<S::Platform>::take();
         // With few entries a sweep is cheaper than probing. Otherwise spend a sweep's time first.
         let sparse_allowance = if self.len() < FEW_PROBES { 0 } else { range.len / BUCKETS_PER_PROBE };
         for _ in 0..FEW_PROBES + sparse_allowance {
@@ -110,7 +110,7 @@ impl<S: Storage> Table<S> {
         let wanted = wanted.min(self.len());
         self.step(wanted);
         let Some(range) = BucketRange::of(self).filter(|_| wanted > 0) else { return 0 };
-        let mut rng = Rng::take();
+        let mut rng = Rng::<S::Platform>::take();
         // Starting on a chain keeps the walk out of long empty stretches.
         let mut position = 0;
         for _ in 0..FEW_PROBES {

@@ -47,6 +47,12 @@ pub unsafe trait Storage {
     /// The parts of a node that `work` will read.
     fn reach(&self, work: Work) -> Reach;
 
+    /// Whether a walk of this small table is likely to find it in the cache.
+    #[inline]
+    fn is_warm(_buckets: Buckets<Self::Node>, _is_last_block: bool) -> bool {
+        false
+    }
+
     // ---- Re-entry ----
 
     const IS_REENTRANT: bool = false;

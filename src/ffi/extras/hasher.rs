@@ -16,7 +16,7 @@ pub struct dictrsHasher {
 pub unsafe extern "C" fn dictrsHasherInit(hasher: *mut dictrsHasher) -> dictrsStatus {
     // SAFETY: `hasher` is NULL or writable.
     status(|| unsafe {
-        not_null(hasher)?.write(dictrsHasher { opaque: Secret::new()?.bytes() });
+        not_null(hasher)?.write(dictrsHasher { opaque: Secret::new::<crate::memory::Library>()?.bytes() });
         Ok(())
     })
 }

@@ -2,13 +2,12 @@
 
 use crate::ffi::arguments::status;
 use crate::ffi::dict::hashing;
-use crate::host::{described, seed_use};
+use crate::host::described;
 use crate::layout::dictType;
 use crate::memory::heap::{self, HostAllocator};
 use crate::memory::{out_of_memory, set_huge_pages};
-use crate::status::{DICTRS_BUSY, DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
+use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, dictrsStatus};
 use core::ffi::{c_char, c_int, c_void};
-use dictrs_core::{os, random};
 
 /// Returns the library's version, such as "1.1.0".
 #[unsafe(no_mangle)]
@@ -83,19 +82,17 @@ pub extern "C" fn dictrsSetHugePages(enabled: bool) {
     set_huge_pages(enabled);
 }
 
-/// Draws the global hash seed from the operating system, so that nobody can prepare colliding
-/// keys. Call it before the first add. Keys that were hashed with the old seed would be lost, so
-/// once that seed has been used, it returns DICTRS_BUSY while any dict holds a key.
+/// Makes the global hash seed a secret from the operating system, as it is anyway unless the program
+/// or the shim has set one. Keys that were hashed with such a seed would be lost. So once anything
+/// has been hashed, replacing it gives DICTRS_BUSY while any dict or handle is alive.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsSeedHashFromOs() -> dictrsStatus {
-    if seed_use::are_keys_at_risk() {
-        return DICTRS_BUSY;
-    }
-    status(|| Ok(os::entropy().map(hashing::set_seed)?))
+    status(hashing::seed::make_random)
 }
 
-/// Makes the random calls repeatable. Without it they are seeded from the operating system.
+/// Makes this thread's random calls repeatable. Otherwise each thread, and each forked child, is
+/// seeded from the operating system.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsSeedSampler(seed: u64) {
-    random::seed_sampler(seed);
+    crate::thread::with_state(|state| state.randomness.seed_sampler(seed));
 }

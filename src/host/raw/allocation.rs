@@ -3,7 +3,8 @@
 use super::{Entry, HostDict};
 use crate::layout::{dictEntry, dictType};
 use crate::memory::Pool;
-use crate::memory::heap::{self, Lease, Need};
+use crate::memory::heap::{self, Need};
+use crate::memory::lease::Lease;
 use crate::status::Result;
 use core::cell::Cell;
 use core::ffi::c_void;

@@ -2,7 +2,7 @@
 
 use super::{Entry, Flag, HostDict};
 use crate::fatal;
-use crate::host::{described, seed_use};
+use crate::host::described;
 use crate::layout::{RULES, dict};
 use crate::memory::Library;
 use crate::memory::heap::Need;
@@ -93,6 +93,17 @@ unsafe impl Storage for HostStorage {
     }
 
     #[inline]
+    fn is_warm(buckets: Buckets<Entry>, is_last_block: bool) -> bool {
+        crate::thread::with_state(|state| {
+            let is_warm = state.recent_walks.has(buckets.raw().addr());
+            if is_last_block && !is_warm {
+                state.recent_walks.add(buckets.raw().addr(), buckets.size());
+            }
+            is_warm
+        })
+    }
+
+    #[inline]
     fn epoch_reader(&self) -> impl Fn() -> u32 {
         let private = self.dict().private();
         move || private.epoch().0
@@ -105,9 +116,6 @@ unsafe impl Storage for HostStorage {
 
     #[inline]
     fn node_added(&mut self, table: usize) {
-        if self.dict().len() == 1 {
-            seed_use::note_first_key();
-        }
         if table == 1 && self.is_paused() {
             self.dict().forgive_extra_resumes();
         }
@@ -115,9 +123,6 @@ unsafe impl Storage for HostStorage {
 
     #[inline]
     fn node_removed(&mut self) {
-        if self.dict().is_empty() {
-            seed_use::note_last_key_gone();
-        }
         self.dict().private().advance_epoch();
     }
 

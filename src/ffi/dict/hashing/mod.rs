@@ -2,6 +2,8 @@
 
 #[cfg(redis3)]
 mod murmur;
+/// cbindgen:ignore
+pub mod seed;
 #[cfg(not(redis3))]
 mod sip;
 
