@@ -37,11 +37,12 @@ static double save(int store) {
     dictrsBytes key, value;
     double started = nanoseconds();
     if (store == OURS) {
-        dictrsSave *save;
-        REQUIRE(!dictrsSaveStart(map, paths[OURS], NULL, &save));
-        for (bool unfinished = true; unfinished;) REQUIRE(!dictrsSaveStep(save, map, &unfinished));
+        dictrsWriter *writer;
+        REQUIRE(!dictrsWriterStart(paths[OURS], NULL, NULL, &writer));
+        EACH_PAIR REQUIRE(!dictrsWriterSet(writer, key.data, key.len, value.data, value.len));
+        for (bool unfinished = true; unfinished;) REQUIRE(!dictrsWriterStep(writer, &unfinished));
         double time = nanoseconds() - started;
-        REQUIRE(!dictrsSaveCommit(save) && !dictrsSaveRelease(save));
+        REQUIRE(!dictrsWriterCommit(writer) && !dictrsWriterRelease(writer));
         return time;
     }
     if (store == CDB) {
@@ -113,7 +114,7 @@ int main(int argc, char **argv) {
     for (int store = 0; store < STORES; store++) {
         struct stat status;
         unlink(paths[store]);
-        report(names[store], "save, before its sync, ns a key", save(store) / count);
+        report(names[store], "write, before its sync, ns a key", save(store) / count);
         REQUIRE(!stat(paths[store], &status));
         report(names[store], "bytes an entry", (double)status.st_size / count);
         double started = nanoseconds();

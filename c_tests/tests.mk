@@ -40,8 +40,8 @@ $(OUT)/suite-shared: $(SUITE_OBJECTS) $(SHARED)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,-rpath,'$(ORIGIN)' -pthread -lm -o $@
 
 $(OUT)/faults: $(call objects_in,faults) $(STATIC)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=madvise \
-	    -Wl,--wrap=pwrite,--wrap=fsync,--wrap=renameat -pthread -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=malloc,--wrap=free,--wrap=mmap64,--wrap=munmap,--wrap=madvise \
+	    -Wl,--wrap=posix_madvise,--wrap=pwrite64,--wrap=fsync,--wrap=renameat -pthread -o $@
 
 # One generation of each family of layouts also gets the model checker and valgrind, which are slow.
 FAMILIES := default redis70 redis72 redis80 redis86 valkey80

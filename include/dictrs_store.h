@@ -25,6 +25,16 @@
 /* Each key ends in a zero byte, as in the string maps of dictrs_typed.h. */
 #define DICTRS_FILE_TERMINATED_KEYS 4
 
+/* Each value is empty. */
+#define DICTRS_FILE_SET 8
+
+/* A typed map says what its keys are by adding this number 1, 2, 3 or 4 times: for a signed, an unsigned or a
+ * floating number, or for none of those. Two types differ in this only if both say. */
+#define DICTRS_FILE_KEY_KIND 16
+
+/* The same for its values. */
+#define DICTRS_FILE_VALUE_KIND 256
+
 #define DICTRS_FLOAT_TEXT_SIZE 5120
 
 /* The longest key, field or value: 512 MB. */
@@ -62,6 +72,9 @@ typedef struct dictrsMap dictrsMap;
 
 /* A save that is done in steps, for a program that must stay responsive meanwhile. */
 typedef struct dictrsSave dictrsSave;
+
+/* A file that is being written. Its records go straight to the disk, and it keeps at most 24 bytes for each key. */
+typedef struct dictrsWriter dictrsWriter;
 
 /* What a file's keys and values are. All zeros means any bytes. */
 typedef struct dictrsFileType {
@@ -106,6 +119,13 @@ typedef struct dictrsScanOptions {
     size_t count;
 } dictrsScanOptions;
 
+/* What dictrs_typed.h says of a map's keys and values. It is copied. */
+typedef struct dictrsMapType {
+    dictrsFileType file;
+    /* Clears the padding of a value on its way into a file. It may be NULL. */
+    void (*tidyValue)(void *value);
+} dictrsMapType;
+
 /* Many strings in one buffer, which is cheaper to make from a scripting language. The lengths
  * must add up to joined.len. */
 typedef struct dictrsPacked {
@@ -124,9 +144,9 @@ typedef struct dictrsMutableBytes {
 extern "C" {
 #endif // __cplusplus
 
-/* Maps a file into memory, in constant time. If expected is not NULL, the file must have that type.
- * Only the header is checked, so later calls may give DICTRS_DAMAGED. While the file is open it may be
- * replaced by a save, but must not be written to: a read of a part that was cut off raises SIGBUS. */
+/* Maps a file into memory, in constant time. If expected is not NULL, the file must have that type. Each later
+ * call checks what it reads, and gives the right answer or DICTRS_WRONG_CHECKSUM. A file of release 1.1 is checked
+ * as a whole here. If the file is cut short while it is open, a read of the missing part raises SIGBUS. */
 dictrsStatus dictrsFileOpen(const char *path, const dictrsFileType *expected, dictrsFile **file);
 
 /* Unmaps a file and frees its handle. */
@@ -135,22 +155,28 @@ dictrsStatus dictrsFileClose(dictrsFile *file);
 /* Gets the type that the file was saved with. */
 dictrsStatus dictrsFileGetType(const dictrsFile *file, dictrsFileType *type);
 
+/* Gets a number that two files share only if they have the same contents. */
+dictrsStatus dictrsFileGetIdentity(const dictrsFile *file, uint64_t *identity);
+
 /* Gets the number of keys. */
 dictrsStatus dictrsFileLength(const dictrsFile *file, size_t *length);
 
 /* Gets a key's value, or returns DICTRS_NOT_FOUND. It is aligned to 8, unless it is empty. */
 dictrsStatus dictrsFileGet(const dictrsFile *file, const void *key, size_t keyLen, dictrsBytes *value);
 
-/* As dictrsMapGetMany. After DICTRS_DAMAGED, some of the values may have been written. */
+/* As dictrsMapGetMany. After a failure, some of the values may have been written. */
 dictrsStatus dictrsFileGetMany(const dictrsFile *file, const dictrsBytes *keys, size_t count,
                                dictrsBytes *values);
 
-/* Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. */
+/* Gets the next key and value in the order of their writing, or returns DICTRS_NOT_FOUND at the end. */
 dictrsStatus dictrsFileNext(const dictrsFile *file, dictrsMapIterator *iterator, dictrsBytes *key,
                             dictrsBytes *value);
 
 /* Reads the whole file, and returns DICTRS_WRONG_CHECKSUM if it is not as it was saved. */
 dictrsStatus dictrsFileVerify(const dictrsFile *file);
+
+/* Does a short share of what dictrsFileVerify does. *progress starts at 0, and is 0 again at the end. */
+dictrsStatus dictrsFileVerifyStep(const dictrsFile *file, size_t *progress);
 
 /* Creates an empty hash, with limits of 512 pairs and 64 bytes. */
 dictrsStatus dictrsHashCreate(dictrsHash **hash);
@@ -360,6 +386,9 @@ dictrsStatus dictrsKeyspaceHashRandomFields(dictrsKeyspace *db, const void *key,
 /* Creates an empty map. */
 dictrsStatus dictrsMapCreate(dictrsMap **map);
 
+/* Creates an empty map for dictrs_typed.h. */
+dictrsStatus dictrsMapCreateTyped(const dictrsMapType *type, dictrsMap **map);
+
 /* Frees a map and all it holds. */
 dictrsStatus dictrsMapRelease(dictrsMap *map);
 
@@ -453,7 +482,7 @@ dictrsStatus dictrsMapGetMutable(dictrsMap *map, const void *key, size_t keyLen,
 dictrsStatus dictrsMapGetOrAdd(dictrsMap *map, const void *key, size_t keyLen, size_t valueLen,
                                dictrsMutableBytes *value, bool *added);
 
-/* Writes a map to a file, atomically and durably. It only reads the map. A NULL type means any bytes; a
+/* Writes a map to a file, atomically and durably. It only reads the map. A NULL type means the map's own; a
  * key or value that does not fit the type gives DICTRS_OTHER_FILE_TYPE. After a failure the path has
  * the old file, unless only the last step failed, which is the sync of the directory. */
 dictrsStatus dictrsMapSave(const dictrsMap *map, const char *path, const dictrsFileType *type);
@@ -462,23 +491,30 @@ dictrsStatus dictrsMapSave(const dictrsMap *map, const char *path, const dictrsF
  * that type. */
 dictrsStatus dictrsMapLoad(const char *path, const dictrsFileType *expected, dictrsMap **map);
 
+/* As dictrsMapLoad, into a map such as dictrsMapCreateTyped makes. */
+dictrsStatus dictrsMapLoadTyped(const char *path, const dictrsMapType *type, dictrsMap **map);
+
 /* Starts what dictrsMapSave does. Take steps until none is left, then commit, and in any case release. */
 dictrsStatus dictrsSaveStart(const dictrsMap *map, const char *path, const dictrsFileType *type,
                              dictrsSave **save);
 
-/* Does about a millisecond's work, or one long value. If keys of the map have come, gone or moved since
- * the start, the save fails with DICTRS_CHANGED. An overwritten key is saved with either of its values. */
+/* Does under a millisecond's work, or one long value. The file holds the map as it was at one moment, or else
+ * the save fails with DICTRS_CHANGED, as it does once keys have come, gone or moved, or values have changed. If
+ * pointers for writing were asked for meanwhile, one step reads all values to see that none has. */
 dictrsStatus dictrsSaveStep(dictrsSave *save, const dictrsMap *map, bool *unfinished);
 
 /* Waits for the disk, and puts the new file in the place of the old. It does not use the map, so
  * another thread may do this. Returns DICTRS_BUSY if steps are left. */
 dictrsStatus dictrsSaveCommit(dictrsSave *save);
 
-/* Frees a save. If it was not committed, the old file stays and the temporary one is removed. */
+/* Frees a save. If it was not committed, the old file stays and nothing else is left. */
 dictrsStatus dictrsSaveRelease(dictrsSave *save);
 
 /* Starts what dictrsMapLoad does, and tells the file's type. Take steps, finish, and in any case release. */
 dictrsStatus dictrsLoadStart(const char *path, dictrsFileType *type, dictrsLoad **load);
+
+/* Starts what dictrsMapLoadTyped does. */
+dictrsStatus dictrsLoadStartTyped(const char *path, const dictrsMapType *type, dictrsLoad **load);
 
 /* Does under a millisecond's work, or one long value. */
 dictrsStatus dictrsLoadStep(dictrsLoad *load, bool *unfinished);
@@ -494,6 +530,33 @@ dictrsStatus dictrsListRelease(dictrsList *list);
 
 /* Parses a 64-bit integer as Redis does: no plus sign, space, leading zero or "-0". */
 dictrsStatus dictrsParseInteger(const void *text, size_t len, int64_t *number);
+
+/* Starts a file that takes the place of path at the commit. A NULL type means any bytes. With a seed, the same
+ * records in the same order give the same bytes; whoever knows it can choose keys that collide. It may be NULL. */
+dictrsStatus dictrsWriterStart(const char *path, const dictrsFileType *type, const uint64_t *seed,
+                               dictrsWriter **writer);
+
+/* As dictrsWriterStart, for the keys and values of a typed map. */
+dictrsStatus dictrsWriterStartTyped(const char *path, const dictrsMapType *type, const uint64_t *seed,
+                                    dictrsWriter **writer);
+
+/* Writes a record, which replaces any earlier one with its key, and stands last in the file's order. A key or value
+ * that does not fit the type gives DICTRS_OTHER_FILE_TYPE. After an error of the system or a lack of memory, the
+ * commit may fail too. */
+dictrsStatus dictrsWriterSet(dictrsWriter *writer, const void *key, size_t keyLen, const void *value,
+                             size_t valueLen);
+
+/* As dictrsMapAddToCount. A key keeps its first place in the file's order. */
+dictrsStatus dictrsWriterAddToCount(dictrsWriter *writer, const void *key, size_t keyLen, int64_t amount);
+
+/* Ends the records, and does a short share of writing the index, which the commit would otherwise do at once. */
+dictrsStatus dictrsWriterStep(dictrsWriter *writer, bool *unfinished);
+
+/* Writes the index, waits for the disk, and puts the new file in the place of the old, as dictrsMapSave does. */
+dictrsStatus dictrsWriterCommit(dictrsWriter *writer);
+
+/* Frees a writer. If it was not committed, the old file stays and nothing else is left. */
+dictrsStatus dictrsWriterRelease(dictrsWriter *writer);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -13,6 +13,7 @@ mod ffi;
 mod host;
 mod layout;
 mod long_double;
+mod map;
 mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod model;

@@ -17,15 +17,15 @@ static bool shouldFail(void) {
 
 void *__real_malloc(size_t size);
 void __real_free(void *memory);
-void *__real_mmap(void *at, size_t size, int access, int flags, int file, off_t offset);
+void *__real_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset);
 int __real_munmap(void *at, size_t size);
 
 void *__wrap_malloc(size_t size) { return shouldFail() ? NULL : (liveBlocks++, __real_malloc(size)); }
 void __wrap_free(void *memory) { liveBlocks--, __real_free(memory); }
 int __wrap_munmap(void *at, size_t size) { return liveBlocks--, __real_munmap(at, size); }
 
-void *__wrap_mmap(void *at, size_t size, int access, int flags, int file, off_t offset) {
-    return shouldFail() ? MAP_FAILED : (liveBlocks++, __real_mmap(at, size, access, flags, file, offset));
+void *__wrap_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset) {
+    return shouldFail() ? MAP_FAILED : (liveBlocks++, __real_mmap64(at, size, access, flags, file, offset));
 }
 
 #if HAS_VALUE_DUP

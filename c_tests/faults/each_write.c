@@ -23,13 +23,13 @@ static bool strikes(char call) {
     return false;
 }
 
-ssize_t __real_pwrite(int file, const void *bytes, size_t count, off_t offset);
+ssize_t __real_pwrite64(int file, const void *bytes, size_t count, off_t offset);
 int __real_fsync(int file);
 int __real_renameat(int fromDirectory, const char *from, int toDirectory, const char *to);
 
 /* It also writes less than it is asked to, as the real call may. */
-ssize_t __wrap_pwrite(int file, const void *bytes, size_t count, off_t offset) {
-    return strikes('w') ? -1 : __real_pwrite(file, bytes, count > 200000 ? 200000 : count, offset);
+ssize_t __wrap_pwrite64(int file, const void *bytes, size_t count, off_t offset) {
+    return strikes('w') ? -1 : __real_pwrite64(file, bytes, count > 200000 ? 200000 : count, offset);
 }
 
 int __wrap_fsync(int file) { return strikes('s') ? -1 : __real_fsync(file); }
@@ -71,7 +71,8 @@ POOL_TEST(everyCallOfASaveMayFail) {
             }
             fault = NONE;
             CHECK_EQ(keysInFile(path), isRenamed ? NEW_KEYS : OLD_KEYS);
-            CHECK_EQ(removeScratch(), kind == KILL && !isRenamed ? 2 : 1);
+            /* The new file has a name of its own only just before its rename. */
+            CHECK_EQ(removeScratch(), kind == KILL && nth == total - 2 ? 2 : 1);
         }
     dictrsMapRelease(old), dictrsMapRelease(new);
 }

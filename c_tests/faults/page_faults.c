@@ -1,4 +1,5 @@
 /* No call pays for many pages. Linked with --wrap, so that it sees the library's madvise. */
+#include <errno.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -15,6 +16,8 @@ int __wrap_madvise(void *at, size_t size, int advice) {
     if (size > largestAdvice) largestAdvice = size;
     return __real_madvise(at, size, advice);
 }
+
+int __wrap_posix_madvise(void *at, size_t size, int advice) { return __wrap_madvise(at, size, advice) ? errno : 0; }
 
 POOL_TEST(thePoolFaultsItsPagesInASliceAtATime) {
     /* Enough entries for the pool to reach its largest chunks. */

@@ -22,17 +22,26 @@ static void refuse(unsigned call, int error) {
     CHECK(syscall(call, rules, 1, 0) == -1 && errno == error);
 }
 
-static void seedWithoutGetrandom(int error) {
-    dictrsMap *map;
+/* A process picks its source once, so the sandbox must be there from its start. */
+static void restartWithoutGetrandom(int error) {
     refuse(SYS_getrandom, error);
+    CHECK(setenv("IS_SANDBOXED", "1", 1) == 0 && freopen("/dev/null", "w", stdout));
+    CHECK(execl("/proc/self/exe", "faults", "entropyComesFromTheDevice", NULL) != -1);
+}
+
+static void seedFromTheDevice(void) {
+    /* The C library's first malloc asks for entropy too, and sets errno. */
+    dictRelease(newDict(&identityType));
     errno = EDOM;
     dictrsMapRelease(filledMap(1));
     CHECK_EQ(errno, EDOM);
-    /* Now the device cannot be opened either. Only a thread's first table asks the system. */
-    CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, 0}) == 0);
+    /* Now the device is gone too. Only a thread's first table asks the system. */
+    refuse(SYS_read, EPERM);
     dictrsMapRelease(filledMap(1));
+    dictrsMap *map;
+    int status;
     if (fork() == 0) endChild(dictrsMapCreate(&map) != DICTRS_NO_ENTROPY);
-    CHECK(wait(&error) > 0 && error == 0);
+    CHECK(wait(&status) > 0 && status == 0);
 }
 
 /* A sandbox cannot be left again. */
@@ -44,8 +53,9 @@ static void inChild(void (*test)(int error), int error) {
 }
 
 POOL_TEST(entropyComesFromTheDeviceWhenTheCallIsMissingOrBlocked) {
-    inChild(seedWithoutGetrandom, ENOSYS);
-    inChild(seedWithoutGetrandom, EPERM);
+    if (getenv("IS_SANDBOXED")) seedFromTheDevice(), endChild(0);
+    inChild(restartWithoutGetrandom, ENOSYS);
+    inChild(restartWithoutGetrandom, EPERM);
 }
 
 static void growWithoutMadvise(int error) {

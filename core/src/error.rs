@@ -22,7 +22,7 @@ pub enum Error {
     NewerVersion,
     /// The file is shorter than its header says.
     CutShort,
-    /// The file is not as it was saved.
+    /// The file, or the part of it that was read, is not as it was saved.
     WrongChecksum,
     /// The file contradicts itself.
     Damaged,

@@ -23,7 +23,7 @@ pub use byte_map::ByteMap;
 pub use dict::Dict;
 pub use error::Error;
 #[cfg(all(feature = "std", any(target_os = "linux", target_os = "macos")))]
-pub use file::MapFile;
+pub use file::{MapFile, MapWriter};
 
 // The C library is built on these modules. They are not part of this crate's interface, and any
 // release may change them.

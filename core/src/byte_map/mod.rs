@@ -81,7 +81,7 @@ impl Probe<'_> {
 
 /// Compares keys of 8 to 16 bytes as two words that may overlap, which saves a call.
 #[inline]
-fn are_equal(a: &[u8], b: &[u8]) -> bool {
+pub(crate) fn are_equal(a: &[u8], b: &[u8]) -> bool {
     if a.len() == b.len() && (8..=16).contains(&a.len()) {
         return a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk();
     }

@@ -91,18 +91,8 @@ impl<P: Platform> ByteMap<P> {
     }
 
     /// Differs for each map, and after any record has come, gone or moved.
-    pub(crate) fn stamp(&self) -> [u64; 2] {
-        [self.secret.tag(), self.version]
-    }
-
-    /// `None` for the address zero.
-    ///
-    /// # Safety
-    /// Any other address is from a position of this map, whose stamp has not changed since.
-    #[inline]
-    pub(crate) unsafe fn item_at(&self, address: usize) -> Option<Item<'_>> {
-        // SAFETY: the record is still there.
-        unsafe { record_at(address) }.map(|record| self.item(record))
+    pub fn stamp(&self) -> u64 {
+        self.check_for(0)
     }
 
     /// A record, chosen evenly at random.

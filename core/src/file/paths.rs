@@ -1,8 +1,9 @@
 //! Map files for Rust programs, by their paths.
 
-use super::{FileType, Load, Mapping, Pair, Reader, Save};
+use super::{FileType, Loader, Mapping, Pair, Reader, Writer};
 use crate::byte_map::ByteMap;
 use crate::error::{Error, Result};
+use crate::platform::Standard;
 use alloc::ffi::CString;
 use alloc::vec::Vec;
 use core::fmt;
@@ -16,19 +17,78 @@ fn terminated(path: impl AsRef<Path>) -> Result<CString> {
 impl ByteMap {
     /// Writes the map to a file. Whatever goes wrong, the path has the old file or the whole new one.
     pub fn save(&self, path: impl AsRef<Path>) -> Result {
-        Save::run(self, &terminated(path)?, FileType::default())
+        let mut writer = MapWriter::start(path, None, Some(self.len()))?;
+        self.iter().try_for_each(|(key, value)| writer.insert(key, value))?;
+        writer.commit()
     }
 
     /// Checks the whole of a file, and reads it into a new map. It may have been saved from C or Python.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Load::start(&terminated(path)?, None)?.finish()
+        let (mut loader, mut map) = (Loader::<Standard>::start(&terminated(path)?, None)?, Self::new()?);
+        map.reserve(loader.entries()?)?;
+        while loader.step(&mut |pairs| Ok(map.prepare_set_many(&mut pairs.iter().copied())?.apply()))? {}
+        Ok(map)
+    }
+}
+
+/// Writes a map file one record at a time, so the file may be far larger than memory. It keeps at most 24
+/// bytes for each key. The file appears at [`commit`](Self::commit); until then the path has the old one.
+///
+/// ```
+/// use dictrs_core::{ByteMap, MapWriter};
+///
+/// let path = std::env::temp_dir().join(format!("squares-{}.map", std::process::id()));
+/// let mut writer = MapWriter::create(&path)?;
+/// for number in 0..1000u32 {
+///     writer.insert(number.to_string(), (number * number).to_string())?;
+/// }
+/// writer.commit()?;
+/// assert_eq!(ByteMap::load(&path)?.get("12"), Some(&b"144"[..]));
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), dictrs_core::Error>(())
+/// ```
+pub struct MapWriter(Writer<Standard>);
+
+// SAFETY: it owns its file and all the memory that it points to.
+unsafe impl Send for MapWriter {}
+
+impl MapWriter {
+    fn start(path: impl AsRef<Path>, seed: Option<u64>, expected_keys: Option<usize>) -> Result<Self> {
+        Writer::start(&terminated(path)?, FileType::default(), seed, expected_keys).map(MapWriter)
+    }
+
+    /// Starts a file that will take the place of `path`.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        Self::start(path, None, None)
+    }
+
+    /// As [`create`](Self::create), but the same seed and the same records in the same order give the same
+    /// bytes. Whoever knows the seed can choose keys that collide.
+    pub fn with_seed(path: impl AsRef<Path>, seed: u64) -> Result<Self> {
+        Self::start(path, Some(seed), None)
+    }
+
+    /// Writes a record, which replaces any earlier one with its key. After an error of the system, or a lack
+    /// of memory, every later call fails too.
+    pub fn insert(&mut self, key: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> Result {
+        self.0.put(key.as_ref(), value.as_ref())
+    }
+
+    /// Writes the index, waits for the disk, and puts the new file in the place of the old.
+    pub fn commit(mut self) -> Result {
+        self.0.commit()
+    }
+}
+
+impl fmt::Debug for MapWriter {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("MapWriter").finish_non_exhaustive()
     }
 }
 
 /// A saved [`ByteMap`], read where it lies. Threads and processes share its pages, without locks or copies.
 ///
-/// Opening checks only the header. A damaged file may then give wrong answers or [`Error::Damaged`], but
-/// is never read out of bounds. [`verify`](Self::verify) finds any damage.
+/// Each read checks what it touches, so a damaged file gives the right answer or an error.
 ///
 /// ```
 /// use dictrs_core::{ByteMap, MapFile};
@@ -47,7 +107,7 @@ impl ByteMap {
 pub struct MapFile(Reader<Mapping>);
 
 impl MapFile {
-    /// Maps a file into memory, in constant time.
+    /// Maps a file into memory, in constant time. A file of release 1.1 is first checked as a whole.
     ///
     /// # Safety
     /// Nothing writes to the file or truncates it while it is open. Saving to the same path is safe.
@@ -79,13 +139,15 @@ impl MapFile {
         Ok(values)
     }
 
-    /// The keys and values, in the order in which they lie in the file.
+    /// The keys and values, in the order in which they were written. It ends after the first error.
     pub fn iter(&self) -> impl Iterator<Item = Result<Pair<'_>>> {
-        let mut next_slot = 0;
-        core::iter::from_fn(move || self.0.next(&mut next_slot).transpose())
+        let mut position = Some(0);
+        core::iter::from_fn(move || {
+            self.0.next(position.as_mut()?).inspect_err(|_| position = None).transpose()
+        })
     }
 
-    /// Reads the whole file, to compare it with its checksum.
+    /// Checks the whole file.
     pub fn verify(&self) -> Result {
         self.0.verify()
     }

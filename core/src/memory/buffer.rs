@@ -7,15 +7,15 @@ use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
-/// As `Vec`, for plain values, but running out of memory is an error and not an abort.
-pub struct Buffer<T: Copy, P: Platform> {
+/// As `Vec`, but running out of memory is an error and not an abort.
+pub struct Buffer<T, P: Platform> {
     items: NonNull<T>,
     len: usize,
     capacity: usize,
     platform: PhantomData<P>,
 }
 
-impl<T: Copy, P: Platform> Buffer<T, P> {
+impl<T, P: Platform> Buffer<T, P> {
     pub const fn new() -> Self {
         Buffer { items: NonNull::dangling(), len: 0, capacity: 0, platform: PhantomData }
     }
@@ -35,9 +35,41 @@ impl<T: Copy, P: Platform> Buffer<T, P> {
 
     #[inline]
     pub fn reserve(&mut self, additional: usize) -> Result {
-        if additional > self.capacity - self.len { self.grow(additional) } else { Ok(()) }
+        if additional <= self.capacity - self.len {
+            return Ok(());
+        }
+        self.reallocate(self.len.saturating_add(additional).max(self.capacity.saturating_mul(2)).max(4))
     }
 
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result {
+        self.reserve(1)?;
+        // SAFETY: there is room.
+        unsafe { self.items.add(self.len).write(item) };
+        self.len += 1;
+        Ok(())
+    }
+
+    /// Gives back room once less than a quarter is in use, if there is memory to move to.
+    pub fn shrink_if_sparse(&mut self) {
+        if self.len < self.capacity / 4 {
+            let _ = self.reallocate(2 * self.len);
+        }
+    }
+
+    /// `capacity` is at least the length.
+    #[cold]
+    fn reallocate(&mut self, capacity: usize) -> Result {
+        let mut new = Self::with_capacity(capacity)?;
+        // SAFETY: the new buffer has room, and takes the items over.
+        unsafe { new.items.copy_from_nonoverlapping(self.items, self.len) };
+        new.len = core::mem::take(&mut self.len);
+        *self = new;
+        Ok(())
+    }
+}
+
+impl<T: Copy, P: Platform> Buffer<T, P> {
     #[inline]
     pub fn extend(&mut self, items: &[T]) -> Result {
         self.reserve(items.len())?;
@@ -45,11 +77,6 @@ impl<T: Copy, P: Platform> Buffer<T, P> {
         unsafe { self.items.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
         self.len += items.len();
         Ok(())
-    }
-
-    #[inline]
-    pub fn push(&mut self, item: T) -> Result {
-        self.extend(&[item])
     }
 
     /// Makes it at least `len` long.
@@ -79,34 +106,15 @@ impl<T: Copy, P: Platform> Buffer<T, P> {
         self.copy_within(index + 1.., index);
         self.len -= 1;
     }
-
-    /// Gives back room once less than a quarter is in use, if there is memory to move to.
-    pub fn shrink_if_sparse(&mut self) {
-        if self.len < self.capacity / 4
-            && let Ok(mut smaller) = Self::with_capacity(2 * self.len)
-            && smaller.extend(self).is_ok()
-        {
-            *self = smaller;
-        }
-    }
-
-    #[cold]
-    fn grow(&mut self, additional: usize) -> Result {
-        let needed = self.len.saturating_add(additional);
-        let mut grown = Self::with_capacity(needed.max(self.capacity.saturating_mul(2)).max(4))?;
-        grown.extend(self)?;
-        *self = grown;
-        Ok(())
-    }
 }
 
-impl<T: Copy, P: Platform> Default for Buffer<T, P> {
+impl<T, P: Platform> Default for Buffer<T, P> {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl<T: Copy, P: Platform> Deref for Buffer<T, P> {
+impl<T, P: Platform> Deref for Buffer<T, P> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
@@ -115,18 +123,19 @@ impl<T: Copy, P: Platform> Deref for Buffer<T, P> {
     }
 }
 
-impl<T: Copy, P: Platform> DerefMut for Buffer<T, P> {
+impl<T, P: Platform> DerefMut for Buffer<T, P> {
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the first `len` items are initialised, and the buffer owns them.
         unsafe { core::slice::from_raw_parts_mut(self.items.as_ptr(), self.len) }
     }
 }
 
-impl<T: Copy, P: Platform> Drop for Buffer<T, P> {
+impl<T, P: Platform> Drop for Buffer<T, P> {
     fn drop(&mut self) {
         if self.capacity > 0 {
-            // SAFETY: `with_capacity` checked this layout, and allocated the items with it.
+            // SAFETY: the buffer owns its items. `with_capacity` checked this layout, and allocated with it.
             unsafe {
+                core::ptr::drop_in_place::<[T]>(&mut **self);
                 let layout = Layout::from_size_align_unchecked(self.allocated_bytes(), align_of::<T>());
                 P::free(self.items.cast(), layout);
             }

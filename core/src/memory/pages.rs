@@ -6,13 +6,13 @@ use crate::os::keeping_errno;
 use crate::platform::Platform;
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicUsize, Ordering};
+use rustix::mm::{self, MapFlags, ProtFlags};
 
 pub const CAN_MAP: bool = true;
 pub const CAN_DISCARD: bool = cfg!(target_os = "linux");
 
 pub fn size() -> usize {
-    // SAFETY: it has no preconditions, and every system knows this setting.
-    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+    rustix::param::page_size()
 }
 
 /// An eighth of what Linux allows a process.
@@ -53,20 +53,17 @@ fn map_huge(bytes: usize) -> Result<NonNull<u8>> {
         unmap_range(padded, lead);
         unmap_range(start.add(bytes), HUGE_PAGE - lead);
         #[cfg(target_os = "linux")]
-        keeping_errno(|| libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE));
+        let _ = keeping_errno(|| mm::madvise(start.as_ptr().cast(), bytes, mm::Advice::LinuxHugepage));
         Ok(start)
     }
 }
 
 fn map_anywhere(bytes: usize) -> Result<NonNull<u8>> {
-    let access = libc::PROT_READ | libc::PROT_WRITE;
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+    let access = ProtFlags::READ | ProtFlags::WRITE;
     // SAFETY: a new anonymous mapping touches no existing memory.
-    let start = keeping_errno(|| unsafe { libc::mmap(ptr::null_mut(), bytes, access, flags, -1, 0) });
-    if start == libc::MAP_FAILED {
-        return Err(Error::NoMemory);
-    }
-    NonNull::new(start.cast()).ok_or(Error::NoMemory)
+    let start =
+        keeping_errno(|| unsafe { mm::mmap_anonymous(ptr::null_mut(), bytes, access, MapFlags::PRIVATE) });
+    start.ok().and_then(|start| NonNull::new(start.cast())).ok_or(Error::NoMemory)
 }
 
 /// # Safety
@@ -75,7 +72,7 @@ unsafe fn unmap_range(start: NonNull<u8>, bytes: usize) {
     // SAFETY: the caller's promise. Splitting a mapping fails at the kernel's limit on their
     // number; the pages can still be given back.
     unsafe {
-        if bytes > 0 && keeping_errno(|| libc::munmap(start.as_ptr().cast(), bytes)) != 0 {
+        if bytes > 0 && keeping_errno(|| mm::munmap(start.as_ptr().cast(), bytes)).is_err() {
             advise(start, bytes, Advice::Discard);
         }
     }
@@ -90,11 +87,11 @@ pub unsafe fn advise(start: NonNull<u8>, bytes: usize, advice: Advice) {
     #[cfg(target_os = "linux")]
     {
         let advice = match advice {
-            Advice::Populate => libc::MADV_POPULATE_WRITE,
-            Advice::Discard => libc::MADV_DONTNEED,
+            Advice::Populate => mm::Advice::LinuxPopulateWrite,
+            Advice::Discard => mm::Advice::LinuxDontNeed,
         };
         // SAFETY: the caller's promise.
-        keeping_errno(|| unsafe { libc::madvise(start.as_ptr().cast(), bytes, advice) });
+        let _ = keeping_errno(|| unsafe { mm::madvise(start.as_ptr().cast(), bytes, advice) });
     }
     #[cfg(not(target_os = "linux"))]
     let _ = (start, bytes, advice);

@@ -17,6 +17,7 @@ pub mod lookups;
 mod reach;
 pub mod walks;
 
+pub use lookups::GROUP;
 pub use reach::{Contents, ContentsOf, Reach, Values, Work, prefetch_node};
 
 use crate::chain::{Buckets, Node};

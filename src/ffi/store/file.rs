@@ -20,9 +20,9 @@ unsafe fn reader<'a>(file: *const dictrsFile) -> Result<&'a Reader<Mapping>> {
     unsafe { file.as_ref() }.map(|file| &file.0).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
-/// Maps a file into memory, in constant time. If expected is not NULL, the file must have that type.
-/// Only the header is checked, so later calls may give DICTRS_DAMAGED. While the file is open it may be
-/// replaced by a save, but must not be written to: a read of a part that was cut off raises SIGBUS.
+/// Maps a file into memory, in constant time. If expected is not NULL, the file must have that type. Each later
+/// call checks what it reads, and gives the right answer or DICTRS_WRONG_CHECKSUM. A file of release 1.1 is checked
+/// as a whole here. If the file is cut short while it is open, a read of the missing part raises SIGBUS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsFileOpen(
     path: *const c_char,
@@ -53,6 +53,13 @@ pub unsafe extern "C" fn dictrsFileGetType(
     status(|| unsafe { reader(file).map(|file| put(r#type, file.file_type().into())) })
 }
 
+/// Gets a number that two files share only if they have the same contents.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsFileGetIdentity(file: *const dictrsFile, identity: *mut u64) -> dictrsStatus {
+    // SAFETY: `file` is NULL or open; `identity` is NULL or writable.
+    status(|| unsafe { reader(file).map(|file| put(identity, file.identity())) })
+}
+
 /// Gets the number of keys.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsFileLength(file: *const dictrsFile, length: *mut usize) -> dictrsStatus {
@@ -75,7 +82,7 @@ pub unsafe extern "C" fn dictrsFileGet(
     })
 }
 
-/// As dictrsMapGetMany. After DICTRS_DAMAGED, some of the values may have been written.
+/// As dictrsMapGetMany. After a failure, some of the values may have been written.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsFileGetMany(
     file: *const dictrsFile,
@@ -94,7 +101,7 @@ pub unsafe extern "C" fn dictrsFileGetMany(
     })
 }
 
-/// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end.
+/// Gets the next key and value in the order of their writing, or returns DICTRS_NOT_FOUND at the end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsFileNext(
     file: *const dictrsFile,
@@ -104,11 +111,11 @@ pub unsafe extern "C" fn dictrsFileNext(
 ) -> dictrsStatus {
     // SAFETY: `file` is NULL or open; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
-        let mut next_slot = (*not_null(iterator)?).opaque[0] as usize;
-        let pair = reader(file)?.next(&mut next_slot)?.ok_or(DICTRS_NOT_FOUND)?;
+        let mut position = (*not_null(iterator)?).opaque[0] as usize;
+        let pair = reader(file)?.next(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
         put_bytes(key, pair.0);
         put_bytes(value, pair.1);
-        (*iterator).opaque[0] = next_slot as u64;
+        (*iterator).opaque[0] = position as u64;
         Ok(())
     })
 }
@@ -118,4 +125,15 @@ pub unsafe extern "C" fn dictrsFileNext(
 pub unsafe extern "C" fn dictrsFileVerify(file: *const dictrsFile) -> dictrsStatus {
     // SAFETY: `file` is NULL or open.
     status(|| Ok(unsafe { reader(file) }?.verify()?))
+}
+
+/// Does a short share of what dictrsFileVerify does. *progress starts at 0, and is 0 again at the end.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsFileVerifyStep(file: *const dictrsFile, progress: *mut usize) -> dictrsStatus {
+    // SAFETY: `file` is NULL or open; `progress` is NULL or writable.
+    status(|| unsafe {
+        let mut position = not_null(progress)?.read();
+        progress.write(if reader(file)?.verify_step(&mut position)? { position } else { 0 });
+        Ok(())
+    })
 }

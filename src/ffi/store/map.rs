@@ -1,19 +1,21 @@
 //! The byte-string map.
 
+use super::file_types::{dictrsMapType, map_type};
 use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_bytes, reply_to_scan};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::ffi::c_text::CText;
 use crate::layout::RULES;
+use crate::map::{AnyMap, MapType};
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
-use crate::store::{Map, Pair};
+use crate::store::Pair;
 use core::ffi::{c_char, c_void};
 use core::iter::once;
 use core::time::Duration;
 use dictrs_core::byte_map::Position;
 
 /// A map from byte strings to byte strings.
-pub struct dictrsMap(pub(super) Map);
+pub struct dictrsMap(pub(super) AnyMap);
 
 /// A place in an iteration. Set it to all zeros to start; there is nothing to release.
 #[repr(C)]
@@ -36,16 +38,18 @@ impl From<Position> for dictrsMapIterator {
 
 /// # Safety
 /// `map` is NULL or a live map.
-pub(super) unsafe fn map_ref<'a>(map: *const dictrsMap) -> Result<&'a Map> {
+pub(super) unsafe fn map_ref<'a>(map: *const dictrsMap) -> Result<&'a AnyMap> {
     // SAFETY: the caller's promise.
     unsafe { map.as_ref() }.map(|map| &map.0).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
 /// # Safety
 /// `map` is NULL or a live map that no other call is using.
-pub(super) unsafe fn map_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut Map> {
+pub(super) unsafe fn map_mut<'a>(map: *mut dictrsMap) -> Result<&'a mut AnyMap> {
     // SAFETY: the caller's promise.
-    unsafe { map.as_mut() }.map(|map| &mut map.0).ok_or(DICTRS_NULL_ARGUMENT)
+    let map = &mut unsafe { map.as_mut() }.ok_or(DICTRS_NULL_ARGUMENT)?.0;
+    map.watch.note_write();
+    Ok(map)
 }
 
 /// # Safety
@@ -62,7 +66,17 @@ unsafe fn put_pair(pair: Pair, key: *mut dictrsBytes, value: *mut dictrsBytes) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or writable.
-    unsafe { create(map, || Ok(dictrsMap(Map::create()?))) }
+    unsafe { create(map, || Ok(dictrsMap(AnyMap::new(MapType::default())?))) }
+}
+
+/// Creates an empty map for dictrs_typed.h.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapCreateTyped(
+    r#type: *const dictrsMapType,
+    map: *mut *mut dictrsMap,
+) -> dictrsStatus {
+    // SAFETY: `type` is NULL or live; `map` is NULL or writable.
+    unsafe { create(map, || Ok(dictrsMap(AnyMap::new(map_type(r#type)?)?))) }
 }
 
 /// Frees a map and all it holds.
@@ -85,7 +99,10 @@ pub unsafe extern "C" fn dictrsMapSet(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` and `value` hold their
     // lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        put(added, map_mut(map)?.prepare_set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0);
+        put(
+            added,
+            map_mut(map)?.records.prepare_set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0,
+        );
         Ok(())
     })
 }
@@ -101,7 +118,7 @@ pub unsafe extern "C" fn dictrsMapGet(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
     // writable.
     status(|| unsafe {
-        put_bytes(value, map_ref(map)?.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?);
+        put_bytes(value, map_ref(map)?.records.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?);
         Ok(())
     })
 }
@@ -115,7 +132,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes.
-    status(|| match unsafe { map_mut(map)?.prepare_remove(&mut once(bytes(key, keyLen)?)).apply() } {
+    status(|| match unsafe { map_mut(map)?.records.prepare_remove(&mut once(bytes(key, keyLen)?)).apply() } {
         0 => Err(DICTRS_NOT_FOUND),
         _ => Ok(()),
     })
@@ -126,7 +143,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `length` is NULL or writable.
     status(|| unsafe {
-        let table = map_ref(map)?;
+        let table = &map_ref(map)?.records;
         put(length, table.len());
         Ok(())
     })
@@ -136,7 +153,7 @@ pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| unsafe { map_mut(map) }.map(Map::clear))
+    status(|| unsafe { map_mut(map) }.map(|map| map.records.clear()))
 }
 
 /// Makes the table large enough for this many keys in all, whatever the resize mode. If it has
@@ -145,7 +162,7 @@ pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| Ok(unsafe { map_mut(map) }?.reserve_in_all(keys)?))
+    status(|| Ok(unsafe { map_mut(map) }?.records.reserve_in_all(keys)?))
 }
 
 /// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
@@ -161,7 +178,11 @@ pub unsafe extern "C" fn dictrsMapNext(
     // SAFETY: `map` is NULL or a live handle; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
         let mut position = (*not_null(iterator)?).position();
-        let item = map_ref(map)?.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
+        let item = map_ref(map)?.records.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
+        if map_ref(map)?.is_typed() {
+            // Its loops write to values.
+            map_ref(map)?.watch.note_loan();
+        }
         put_pair((item.key, item.value), key, value);
         iterator.write(position.into());
         Ok(())
@@ -179,7 +200,7 @@ pub unsafe extern "C" fn dictrsMapDeleteCurrent(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `iterator` is NULL or writable.
     status(|| unsafe {
         let mut position = (*not_null(iterator)?).position();
-        if !map_mut(map)?.remove_current(&mut position)? {
+        if !map_mut(map)?.records.remove_current(&mut position)? {
             return Err(DICTRS_NOT_FOUND);
         }
         iterator.write(position.into());
@@ -201,7 +222,7 @@ pub unsafe extern "C" fn dictrsMapScan(
     // SAFETY: `map` is NULL or a live handle; `options` is NULL or describes live bytes; `cursor` and
     // `list` are NULL or writable.
     status(|| unsafe {
-        let table = map_ref(map)?;
+        let table = &map_ref(map)?.records;
         reply_to_scan(cursor, options, list, &|scan, out| scan.run(table, withValues, out))
     })
 }
@@ -215,7 +236,7 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
-        put_pair(map_ref(map)?.random_entry().ok_or(DICTRS_NOT_FOUND)?, key, value);
+        put_pair(map_ref(map)?.records.random_entry().ok_or(DICTRS_NOT_FOUND)?, key, value);
         Ok(())
     })
 }
@@ -231,7 +252,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        put(unfinished, map_mut(map)?.maintain(Duration::from_micros(microseconds))?);
+        put(unfinished, map_mut(map)?.records.maintain(Duration::from_micros(microseconds))?);
         Ok(())
     })
 }
@@ -242,7 +263,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
 pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `usage` is NULL or writable.
     status(|| unsafe {
-        let table = map_ref(map)?;
+        let table = &map_ref(map)?.records;
         put(usage, size_of::<dictrsMap>() + table.memory_usage());
         Ok(())
     })
@@ -257,7 +278,7 @@ pub unsafe extern "C" fn dictrsMapStats(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe {
-        let table = map_ref(map)?;
+        let table = &map_ref(map)?.records;
         CText::fill(buffer, size, &|out| table.write_stats(RULES.quirks.titles_empty_table, out));
         Ok(())
     })

@@ -17,7 +17,7 @@ pub unsafe extern "C" fn dictrsMapSetMany(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` and `values` hold
     // `count` items; `added` is NULL or writable.
     status(|| unsafe {
-        put(added, map_mut(map)?.prepare_set_many(&mut pairs(keys, values, count)?)?.apply());
+        put(added, map_mut(map)?.records.prepare_set_many(&mut pairs(keys, values, count)?)?.apply());
         Ok(())
     })
 }
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
     // `values` holds `count` items.
     status(|| unsafe {
-        map_ref(map)?.get_items(&mut strings(keys, count)?, &mut |index, item| {
+        map_ref(map)?.records.get_items(&mut strings(keys, count)?, &mut |index, item| {
             not_null(values).map(|values| values.add(index).write(item.map(|item| item.value).into()))
         })
     })
@@ -50,7 +50,7 @@ pub unsafe extern "C" fn dictrsMapSetPacked(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` is NULL or describes
     // live bytes; `values` is NULL or describes live bytes; `added` is NULL or writable.
     status(|| unsafe {
-        let (table, keys, values) = (map_mut(map)?, unpack(keys)?, unpack(values)?);
+        let (table, keys, values) = (&mut map_mut(map)?.records, unpack(keys)?, unpack(values)?);
         if keys.len() != values.len() {
             return Err(DICTRS_INVALID_ARGUMENT);
         }
@@ -69,7 +69,7 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     // SAFETY: `map` is NULL or a live handle; `keys` is NULL or describes live bytes; `values` is NULL
     // or writable.
     status(|| unsafe {
-        let (table, mut keys) = (map_ref(map)?, unpack(keys)?);
+        let (table, mut keys) = (&map_ref(map)?.records, unpack(keys)?);
         reply(values, &mut |list| {
             table.get_items(&mut keys, &mut |_, item| list.push(item.map(|item| item.value)))
         })

@@ -20,7 +20,7 @@ pub unsafe extern "C" fn dictrsMapAddToCount(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `sum` is NULL or writable.
     status(|| unsafe {
-        let (count, tally) = map_mut(map)?.add_to_count(bytes(key, keyLen)?, amount)?;
+        let (count, tally) = map_mut(map)?.records.add_to_count(bytes(key, keyLen)?, amount)?;
         tally.finish();
         put(sum, count);
         Ok(())
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn dictrsMapAddToCounts(
         let amounts = if amounts.is_null() { &[] } else { array(amounts, count)? };
         let amount = |index: usize| amounts.get(index).copied().unwrap_or(1);
         let mut pairs = strings(keys, count)?.enumerate().map(|(index, key)| (key, amount(index)));
-        map_mut(map)?.add_to_counts(&mut pairs)?.finish();
+        map_mut(map)?.records.add_to_counts(&mut pairs)?.finish();
         Ok(())
     })
 }
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn dictrsMapGetCount(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `count` is NULL or
     // writable.
     status(|| unsafe {
-        put(count, map_ref(map)?.get_item(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.count()?);
+        put(count, map_ref(map)?.records.get_item(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.count()?);
         Ok(())
     })
 }

@@ -30,7 +30,8 @@ pub unsafe extern "C" fn dictrsMapGetMutable(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or writable.
     status(|| unsafe {
-        put(value, map_ref(map)?.value_address(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.into());
+        map_ref(map)?.watch.note_loan();
+        put(value, map_ref(map)?.records.value_address(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.into());
         Ok(())
     })
 }
@@ -49,7 +50,8 @@ pub unsafe extern "C" fn dictrsMapGetOrAdd(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `value` and `added` are NULL or writable.
     status(|| unsafe {
-        let (found, is_new) = map_mut(map)?.find_or_add(bytes(key, keyLen)?, valueLen)?.finish();
+        map_ref(map)?.watch.note_loan();
+        let (found, is_new) = map_mut(map)?.records.find_or_add(bytes(key, keyLen)?, valueLen)?.finish();
         if found.len() != valueLen {
             return Err(DICTRS_WRONG_TYPE);
         }

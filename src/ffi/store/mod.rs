@@ -13,6 +13,7 @@ pub mod map_counts;
 pub mod map_in_place;
 pub mod saving;
 pub mod strings;
+pub mod writer;
 
 use crate::ffi::arguments::{not_null, status};
 use crate::memory::handle;
