@@ -71,7 +71,7 @@ class Counter(Table[AnyStr, int]):
     @staticmethod
     def open(path: Path) -> CounterFile[Any]:
         """Opens a saved file for reading where it lies, in constant time and memory."""
-        return CounterFile(Counter(), path, True)
+        return CounterFile(Counter(), path)
 
     def __missing__(self, key: AnyStr) -> int:
         return 0

@@ -52,7 +52,7 @@ class Dict(Table[AnyStr, AnyStr]):
     @staticmethod
     def open(path: Path) -> DictFile[Any]:
         """Opens a saved file for reading where it lies, in constant time and memory."""
-        return DictFile(Dict(), path, False)
+        return DictFile(Dict(), path)
 
     @overload
     def update(self, other: HasKeys[AnyStr, AnyStr], /, **named: AnyStr) -> None: ...

@@ -1,21 +1,28 @@
-"""Saving and loading a Dict or a Counter, in steps between which threads and signals get their turn."""
+"""Saving, writing and loading a Dict or a Counter, in steps between which threads and signals get their turn."""
 
 from __future__ import annotations
 
 import ctypes
+import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from typing import Any, Union
+from typing import Any, Generic, TypeVar, Union
 
 from . import _native
+from ._filling import as_pair, pairs_of
 from ._library import library
 from ._owner import at_one_moment
 
 Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
-# ctypes lets go of the interpreter during the call, which waits for the disk.
-_commit = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, use_errno=True)(("dictrsSaveCommit", library))
+
+def _commit(function: str, address: int) -> None:
+    """ctypes lets go of the interpreter during the call, which waits for the disk."""
+    if ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, use_errno=True)((function, library))(address):
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
 
 
 @contextmanager
@@ -53,8 +60,7 @@ def save(source: _native.Map[Any, Any], path: Path) -> None:
                 yield
 
         at_one_moment(source, write)
-        if _commit(transfer.save_address()):
-            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+        _commit("dictrsSaveCommit", transfer.save_address())
 
 
 def load(target: _native.Map[Any, Any], path: Path, wants_counts: bool) -> None:
@@ -62,3 +68,37 @@ def load(target: _native.Map[Any, Any], path: Path, wants_counts: bool) -> None:
         require_kind(transfer.start_load(name)[1], wants_counts)
         while transfer.load_some(target):
             pass
+
+
+class Writer(Generic[_Key, _Value]):
+    """What `with Dict.writer(path)` gives. A key's later value wins; in a Counter's file, its counts add up."""
+
+    def __init__(self, transfer: _native.Transfer, holds_counts: bool) -> None:
+        self._write, self._holds_counts = transfer.write, holds_counts
+
+    def __setitem__(self, key: _Key, value: _Value) -> None:
+        self._write(key, value)
+
+    def update(self, other: Any = (), /, **named: _Value) -> None:
+        """Takes what the `update` of a Dict takes, or of a Counter."""
+        for source in (other, named):
+            if self._holds_counts and not isinstance(source, Mapping):
+                for key in source:
+                    self._write(key, 1)
+            else:
+                for index, pair in enumerate(source.items() if isinstance(source, Mapping) else pairs_of(source)):
+                    self._write(*(pair if type(pair) is tuple and len(pair) == 2 else as_pair(pair, index)))
+
+
+@contextmanager
+def writing(path: Path, is_text: bool, holds_counts: bool, seed: int | None) -> Iterator[Writer[Any, Any]]:
+    if seed is not None and not 0 <= (seed := operator.index(seed)) < 2**64:
+        raise ValueError(f"seed must be from 0 to 2**64 - 1: {seed}")
+    with closing(_native.Transfer()) as transfer:
+        with naming(path) as name:
+            transfer.start_writer(name, is_text, holds_counts, seed)
+        yield Writer(transfer, holds_counts)
+        with naming(path):
+            while transfer.finish_some():
+                pass
+            _commit("dictrsWriterCommit", transfer.writer_address())

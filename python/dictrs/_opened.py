@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
-from typing import TYPE_CHECKING, Any, AnyStr, TypeVar
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
 
 from ._files import Path, naming, require_kind
 
@@ -20,19 +21,48 @@ _Self = TypeVar("_Self", bound="_Opened[Any, Any]")
 class _Opened(Mapping[AnyStr, _Value]):
     """The reads are those of a Dict or a Counter whose map has been swapped for the file."""
 
+    _holds_counts: ClassVar[bool]
     _reader: Table[AnyStr, _Value]
+    _path: str
+    _identity: int
 
-    def __init__(self, reader: Table[AnyStr, _Value], path: Path, wants_counts: bool) -> None:
-        with naming(path) as name:
-            try:
-                require_kind(reader._dictrs_open_file(name)[1], wants_counts)
-            except BaseException:
-                reader.close()
-                raise
-        self._reader = reader
+    def __init__(self, reader: Table[AnyStr, _Value], path: Path) -> None:
+        self._reader = self._opened(reader, path)
+        self._identity = reader._dictrs_identity()
         # A worker that gets this in a pickle may have another working directory.
         given = os.fsdecode(path)
         self._path = given if os.path.isabs(given) else os.path.join(os.getcwd(), given)
+
+    def _opened(self, reader: Table[AnyStr, _Value], path: Path) -> Table[AnyStr, _Value]:
+        with naming(path) as name:
+            require_kind(reader._dictrs_open_file(name)[1], self._holds_counts)
+        return reader
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self.closed:
+            raise ValueError("operation on a closed dictrs object")
+        return {"_path": self._path, "_identity": self._identity}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A failure waits for the first use, because an exception while a worker unpickles hangs its pool."""
+        vars(self).update(state)
+        with suppress(OSError, ValueError):
+            self._reopen()
+
+    def _reopen(self) -> Table[AnyStr, _Value]:
+        from . import Counter, Dict
+
+        empty: Table[Any, Any] = Counter() if self._holds_counts else Dict()
+        reader = self._opened(empty, self._path)
+        if reader._dictrs_identity() != self._identity:
+            raise ValueError(f"{self._path!r} has been replaced since the file was opened and pickled")
+        self._reader = reader
+        return reader
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            return self._reopen() if name == "_reader" else object.__getattribute__(self, name)
 
     @property
     def path(self) -> str:
@@ -41,16 +71,19 @@ class _Opened(Mapping[AnyStr, _Value]):
 
     @property
     def closed(self) -> bool:
-        return self._reader.closed
+        return "_reader" in vars(self) and self._reader.closed
 
     def close(self) -> None:
         """Unmaps the file. Any later use raises ValueError."""
-        self._reader.close()
+        if "_reader" in vars(self):
+            self._reader.close()
 
     def verify(self) -> None:
         """Reads the whole file, and raises ValueError if it is not as it was saved."""
         with naming(self._path):
-            self._reader._dictrs_verify()
+            progress = self._reader._dictrs_verify_some(0)
+            while progress:
+                progress = self._reader._dictrs_verify_some(progress)
 
     def __enter__(self: _Self) -> _Self:
         return self
@@ -85,11 +118,6 @@ class _Opened(Mapping[AnyStr, _Value]):
     def __repr__(self) -> str:
         return f"<{'closed ' if self.closed else ''}{type(self).__name__} {self._path!r}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        if self.closed:
-            raise ValueError("operation on a closed dictrs object")
-        return type(self._reader).open, (self._path,)  # type: ignore[attr-defined]
-
 
 class _Items(ItemsView[Any, Any]):
     _mapping: _Opened[Any, Any]
@@ -109,8 +137,9 @@ class _Values(ValuesView[Any]):
 
 
 class DictFile(_Opened[AnyStr, AnyStr]):
-    """What `Dict.open` returns: a read-only mapping that processes share. It pickles as its path."""
+    """What `Dict.open` returns: a read-only mapping that processes share. It pickles as a reference to its file."""
 
+    _holds_counts = False
     _reader: Dict[AnyStr]
 
     def get_many(self, keys: Iterable[AnyStr]) -> list[AnyStr | None]:
@@ -121,6 +150,7 @@ class DictFile(_Opened[AnyStr, AnyStr]):
 class CounterFile(_Opened[AnyStr, int]):
     """What `Counter.open` returns. It is as `DictFile`, but a missing key counts as 0."""
 
+    _holds_counts = True
     _reader: Counter[AnyStr]
 
     def get_many(self, keys: Iterable[AnyStr]) -> list[int]:

@@ -7,6 +7,7 @@ The native base does the work, unless a subclass overrides a method that others 
 from __future__ import annotations
 
 from collections.abc import ItemsView, Iterable, Iterator, MutableMapping, ValuesView
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
 
@@ -108,6 +109,16 @@ class Table(_Map[AnyStr, _Value]):
         made = cls()
         _files.load(made, path, cls._dictrs_holds_counts)
         return made
+
+    @classmethod
+    def writer(
+        cls, path: _files.Path, *, text: bool = False, seed: int | None = None
+    ) -> AbstractContextManager[_files.Writer[Any, Any]]:
+        """For a `with` block that writes a file one item at a time, so that it may be larger than memory. The
+        file appears when the block ends without an exception. With a seed, the same items give the same bytes."""
+        if cls.__setitem__ is not _native.Map.__setitem__:
+            raise TypeError(f"a writer cannot go through {cls.__name__}.__setitem__: fill one and save it")
+        return _files.writing(path, bool(text), cls._dictrs_holds_counts, seed)
 
     # The native `get`, `pop`, `setdefault` and `in` come here for a subclass, and for keywords.
 

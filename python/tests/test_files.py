@@ -100,7 +100,7 @@ def test_errors_name_their_cause_and_the_file(path, call):
     whole = SAMPLE.read_bytes()
     for damaged, cause in [
         (pickle.dumps({}), "not a dictrs map file"),
-        (whole[:8] + b"\2" + whole[9:], "newer dictrs"),
+        (whole[:8] + b"\3" + whole[9:], "newer dictrs"),
         (whole[:-1], "cut short"),
         (whole[:90] + b"?" + whole[91:], "checksum"),
     ]:
@@ -128,6 +128,60 @@ def test_an_opened_file_pickles_as_its_path(path, monkeypatch):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(pickle.dumps, (opened,)) == pickle.dumps(opened)
         assert pool.apply(len, (opened,)) == 1
+
+
+def test_a_pickled_file_is_the_same_file_or_an_error_at_its_first_use(path):
+    Dict({b"day": b"monday"}).save(path)
+    pickled = pickle.dumps(opened := Dict.open(path))
+    early = pickle.loads(pickled)
+    Dict({b"day": b"tuesday"}).save(path)
+    late = pickle.loads(pickled)
+    assert early[b"day"] == b"monday" and pickle.dumps(Dict.open(path)) != pickled
+    with pytest.raises(ValueError, match="has been replaced"):
+        late.get(b"day")
+    path.unlink()
+    with multiprocessing.get_context("spawn").Pool(1) as pool, pytest.raises(FileNotFoundError):
+        pool.apply_async(len, (opened,)).get(60)
+
+
+def test_an_opened_file_that_release_1_1_pickled_still_loads():
+    pickled = b"\x80\x04cdictrs\nDict.open\nV%s\n\x85R." % os.fsencode(SAMPLE)
+    assert pickle.loads(pickled)[b"apple"] == b"red"
+
+
+def test_a_writer_keeps_the_later_value_and_the_order_of_writing(path):
+    with Dict.writer(path, text=True) as writer:
+        writer["b"] = "old"
+        writer.update({"a": "1"}, c="3")
+        writer.update((str(n), "") for n in range(20_000))
+        writer["b"] = "new"
+        with pytest.raises(TypeError):
+            writer["d"] = 4
+        assert not path.exists()
+    expected = [("a", "1"), ("c", "3"), *((str(n), "") for n in range(20_000)), ("b", "new")]
+    assert list(Dict.open(path).items()) == expected and Dict.load(path) == dict(expected)
+    with pytest.raises(ValueError, match="has ended"):
+        writer["late"] = ""
+
+
+def test_a_counters_writer_adds_up(path):
+    words = [b"%d" % (n * n % 30_011) for n in range(60_000)]
+    with Counter.writer(path) as writer:
+        writer.update(words)
+        writer.update({b"1": -5})
+        writer[b"1"] = 2
+        with pytest.raises(OverflowError):
+            writer[b"4"] = 2**63 - 1
+    expected = collections.Counter(words)
+    expected[b"1"] -= 3
+    assert list(Counter.open(path).items()) == list(expected.items())
+
+
+def test_an_exception_in_a_writers_block_leaves_the_old_file(path):
+    Dict({b"old": b""}).save(path)
+    with pytest.raises(ZeroDivisionError), Dict.writer(path) as writer:
+        writer[b"new"] = b"%d" % (1 // 0)
+    assert list(Dict.load(path)) == [b"old"] and list(path.parent.iterdir()) == [path]
 
 
 def large_counter():
@@ -176,7 +230,7 @@ def test_a_signal_ends_a_save_or_a_load_at_once(path, is_saving):
     assert list(path.parent.iterdir()) == [path] and path.read_bytes() == before
 
 
-def test_a_reader_written_from_the_manual_agrees():
+def test_a_reader_of_version_1_written_from_the_manual_agrees():
     import siphash24
     import xxhash
 
@@ -201,4 +255,41 @@ def test_a_reader_written_from_the_manual_agrees():
 
     loaded = Dict.load(SAMPLE)
     assert len(loaded) == entries == 11 and get(b"absent") is None
+    assert all(get(key) == value for key, value in loaded.items())
+
+
+def test_a_reader_of_version_2_written_from_the_manual_agrees():
+    import siphash24
+    from xxhash import xxh3_64_intdigest as xxh3
+
+    sample = SAMPLE.with_name("version_2.map")
+    data = sample.read_bytes()
+    _, version, _, _, _, entries, lines, index, secret, stamp = struct.unpack_from("<8s4I3Q16sQ", data)
+    assert (version, len(data)) == (2, index + 64 * lines)
+
+    def seed(offset):
+        return (int.from_bytes(secret[:8], "little") + offset) % 2**64
+
+    def record(offset):
+        (check, key_len, value_len), at = struct.unpack_from("<I2H", data, offset), offset + 8
+        if key_len == 0xFFFF:
+            (key_len, value_len), at = struct.unpack_from("<2I", data, at), at + 8
+        key, value = data[at : at + key_len], data[at + (key_len + 7) // 8 * 8 :][:value_len]
+        assert check == (xxh3(value, xxh3(key, seed(offset))) ^ stamp) % 2**32
+        return key, value
+
+    def get(key):
+        hashed = int.from_bytes(siphash24.siphash13(key, key=secret).digest(), "little") & ~255
+        for at in range(index + 64 * (hashed * (entries * 2 // 11 + 1) >> 64), len(data), 64):
+            *tags, offsets, count, goes_on, check = struct.unpack_from("<8H40s2B2xI", data, at)
+            assert check == (xxh3(data[at : at + 60], seed(at)) ^ stamp) % 2**32
+            for slot in (slot for slot in range(count) if tags[slot] == hashed >> 8 & 0xFFFF):
+                stored, value = record(8 * int.from_bytes(offsets[5 * slot :][:5], "little"))
+                if stored == key:
+                    return value
+            if not goes_on:
+                return None
+
+    loaded = Dict.load(sample)
+    assert len(loaded) == entries == 41 and get(b"absent") is None
     assert all(get(key) == value for key, value in loaded.items())

@@ -9,11 +9,13 @@ use crate::map::{Map, Pair};
 use crate::object::Object;
 use crate::strings::{Encoded, Reply};
 use pyo3_ffi::{PyList_AsTuple, PyList_CheckExact, PyTuple_CheckExact};
+use std::time::{Duration, Instant};
 
 /// Keys a call of the library. Enough to hide the call's cost, and few enough to stay in the cache.
 pub const BATCH: usize = 128;
 /// Keys a call from Python: about a millisecond's work. Long strings count as several.
 pub const SHARE: usize = 16 * BATCH;
+const LONGEST_SHARE: Duration = Duration::from_millis(1);
 
 /// What a string of this length counts as, towards a `SHARE`.
 #[inline]
@@ -87,18 +89,21 @@ fn encode_pair(map: &Map, pair: &Object) -> Option<(Encoded, Encoded)> {
 
 /// Appends the values of some keys to a list. Returns whether there may be more keys.
 pub fn get_some(map: &Map, keys: &Object, values: &Object) -> Result<bool> {
-    let (mut batch, mut load) = (Vec::new(), 0);
-    while load < SHARE {
+    // A file's keys may each have to wait for the disk. So its batches start small, and the clock ends the share.
+    let started = map.handle.enter_map_or_file()?.pick(false, true).then(Instant::now);
+    let (mut batch, mut load, mut wanted) = (Vec::new(), 0, if started.is_some() { 4 } else { BATCH });
+    while load < SHARE && started.is_none_or(|started| started.elapsed() < LONGEST_SHARE) {
         batch.clear();
-        while batch.len() < BATCH
+        while batch.len() < wanted
             && let Some(key) = keys.next()?
         {
             push(&mut batch, map.encode(&key)?)?;
         }
         load += get_batch(map, &batch, values)?;
-        if batch.len() < BATCH {
+        if batch.len() < wanted {
             return Ok(false);
         }
+        wanted = BATCH.min(2 * wanted);
     }
     Ok(true)
 }

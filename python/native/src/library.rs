@@ -166,7 +166,13 @@ functions! {
     dictrsFileGet(Raw, *const u8, usize, *mut Bytes) -> c_int;
     dictrsFileGetMany(Raw, *const Bytes, usize, *mut Bytes) -> c_int;
     dictrsFileNext(Raw, *mut MapIterator, *mut Bytes, *mut Bytes) -> c_int;
-    dictrsFileVerify(Raw) -> c_int;
+    dictrsFileVerifyStep(Raw, *mut usize) -> c_int;
+    dictrsFileGetIdentity(Raw, *mut u64) -> c_int;
+    dictrsWriterStart(*const u8, *const FileType, *const u64, *mut Raw) -> c_int;
+    dictrsWriterSet(Raw, *const u8, usize, *const u8, usize) -> c_int;
+    dictrsWriterAddToCount(Raw, *const u8, usize, i64) -> c_int;
+    dictrsWriterStep(Raw, *mut bool) -> c_int;
+    dictrsWriterRelease(Raw) -> c_int;
 
     dictrsKeyspaceCreate(*mut Raw) -> c_int;
     dictrsKeyspaceRelease(Raw) -> c_int;

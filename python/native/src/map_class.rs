@@ -216,7 +216,8 @@ static METHODS: &[Method] = &[
         Object::tuple(|| prune_some(map, progress, least.to_signed()?, is_whole.is_true()))
     }),
     method!(Map, c"_dictrs_open_file", |map, path| files::open(map, path).and_then(files::kind_of)),
-    method!(Map, c"_dictrs_verify", |map| files::verify(map).map(|()| Object::none())),
+    method!(Map, c"_dictrs_verify_some", |map, progress| Object::size(files::verify_some(map, progress.to_size()?)?)),
+    method!(Map, c"_dictrs_identity", |map| Object::unsigned(files::identity(map)?)),
     method!(Map, c"_dictrs_rank_some", |map, progress, wanted| {
         Object::tuple(|| rank_some(map, progress, wanted.to_size()?))
     }),
