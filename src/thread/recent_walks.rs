@@ -4,6 +4,7 @@
 //! and a walk must not write to it. So each thread keeps a Bloom filter of the tables that it has just walked.
 
 use core::cell::Cell;
+use dictrs_core::random::mix;
 
 const BITS: usize = 2048;
 /// The filter starts afresh once its tables have this many buckets, which is about what a cache holds.
@@ -20,7 +21,8 @@ pub struct RecentWalks {
 impl RecentWalks {
     #[inline]
     fn bit_of(&self, address: usize) -> (&Cell<u8>, u8) {
-        let bit = ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS.ilog2())) as usize;
+        // One multiplication is not enough: tables that lie at some even spacings would share a few bits.
+        let bit = mix(address as u64) as usize % BITS;
         (&self.bits[bit / 8], 1 << (bit % 8))
     }
 
