@@ -25,6 +25,12 @@ const FORWARD_DECLARED: [&str; 3] = ["dict", "dictEntry", "dictType"];
 pub fn write_all(out_dir: &Path) {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-changed=include/templates");
+    // The folder outlives a build, and all headers in it are taken as current.
+    for entry in fs::read_dir(out_dir).expect("a readable OUT_DIR").flatten() {
+        if entry.path().extension().is_some_and(|extension| extension == "h") {
+            fs::remove_file(entry.path()).expect("a writable OUT_DIR");
+        }
+    }
     let write = |name: &str, text: &str| fs::write(out_dir.join(name), text).expect("a writable OUT_DIR");
 
     write("all_generations.in", &fill("generation.h", &["src/layout/mod.rs", "src/ffi/dict/mod.rs"]));
@@ -38,7 +44,6 @@ pub fn write_all(out_dir: &Path) {
     let extras = tidy(&fill("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]), &[]);
     write("dictrs.h", &extras.replace("@VERSION@", VERSION_MACROS));
     write("dictrs_store.h", &tidy(&fill("dictrs_store.h", &["src/ffi/store/mod.rs"]), &[]));
-    write("dictrs_typed.h", &template("dictrs_typed.h"));
     // This one stands without dict.h, so it has only the struct's tag.
     let look_ahead = tidy(&fill("dictrs_look_ahead.h", &["src/ffi/look_ahead.rs"]), &[]);
     write("dictrs_look_ahead.h", &look_ahead.replace(" dict *", " struct dict *"));
