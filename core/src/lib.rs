@@ -18,12 +18,14 @@ extern crate std;
 pub mod byte_map;
 pub mod dict;
 mod error;
+pub mod set;
 
 pub use byte_map::ByteMap;
 pub use dict::Dict;
 pub use error::Error;
 #[cfg(all(feature = "std", any(target_os = "linux", target_os = "macos")))]
 pub use file::{MapFile, MapWriter};
+pub use set::Set;
 
 // The C library is built on these modules. They are not part of this crate's interface, and any
 // release may change them.
@@ -32,6 +34,8 @@ pub mod chain;
 #[cfg(any(target_os = "linux", target_os = "macos"))]
 #[doc(hidden)]
 pub mod file;
+#[doc(hidden)]
+pub mod flat;
 #[doc(hidden)]
 pub mod hash;
 #[doc(hidden)]
@@ -44,5 +48,7 @@ pub mod platform;
 pub mod prefetch;
 #[doc(hidden)]
 pub mod random;
+#[doc(hidden)]
+pub mod scan_order;
 #[doc(hidden)]
 pub mod table;

@@ -82,19 +82,19 @@ impl Drop for Tracked {
     }
 }
 
-/// With 33 keys it is in the middle of a rehash.
+/// It is about to grow.
 fn filled() -> Dict<Tracked, Tracked> {
-    (0..33).map(|number| (tracked(number), tracked(number))).collect()
+    (0..96).map(|number| (tracked(number), tracked(number))).collect()
 }
 
 fn use_every_method(dict: &mut Dict<Tracked, Tracked>) {
-    for number in 28..38 {
+    for number in 93..103 {
         dict.entry(tracked(number)).or_insert_with(|| tracked(0));
         dict.insert(tracked(number), tracked(1));
         dict.remove(&tracked(number - 20));
     }
     assert_eq!(dict.clone().into_iter().take(3).count(), 3);
-    dict.retain(|key, _| key.number % 3 == 0);
+    dict.retain(|key, _| key.number % 9 == 0);
     dict.clone().drain().next();
     dict.clear();
 }
@@ -107,7 +107,7 @@ fn a_panic_at_any_call_leaves_a_whole_dict() {
             FUSE.set(Some((call, harmless_calls)));
             let outcome = catch_unwind(AssertUnwindSafe(|| use_every_method(&mut dict)));
             FUSE.set(None);
-            dict.audit();
+            dict.audit(true);
             assert!(dict.keys().all(|key| dict.contains_key(key)));
             drop(dict);
             // Rust itself leaks a function's result if a local's drop panics as it returns.
@@ -128,8 +128,8 @@ fn a_forgotten_iterator_or_entry_leaves_a_whole_dict() {
     #[allow(clippy::forget_non_drop, reason = "this must stay harmless if it ever gains a destructor")]
     std::mem::forget(values);
     std::mem::forget(dict.entry(tracked(5)));
-    dict.audit();
-    assert_eq!(dict.len(), 33);
+    dict.audit(true);
+    assert_eq!(dict.len(), 96);
 
     // The drain is never dropped while the dict is in use. It is afterwards, to keep leak checkers quiet.
     let mut drain = dict.drain();
@@ -138,7 +138,7 @@ fn a_forgotten_iterator_or_entry_leaves_a_whole_dict() {
     let drain: dictrs_core::dict::Drain<'static, Tracked, Tracked> = unsafe { std::mem::transmute(drain) };
     assert!(dict.is_empty());
     dict.insert(tracked(1), tracked(1));
-    dict.audit();
+    dict.audit(true);
     drop((dict, drain));
     assert_eq!(alive(), 0);
 }
@@ -162,7 +162,7 @@ fn a_hash_that_lies_loses_no_entry() {
             expected += usize::from(dict.insert(Liar(tracked(step % 50)), ()).is_none());
         }
     }
-    dict.audit();
+    dict.audit(false);
     assert!(expected > 50, "the lies made no duplicates");
     assert_eq!((dict.iter().count(), alive()), (expected, expected));
     dict.retain(|_, _| false);

@@ -4,7 +4,6 @@ mod buckets;
 mod filter;
 mod node;
 mod packed_link;
-pub mod scan_order;
 
 pub use buckets::{Buckets, Filters, INITIAL_SIZE, LARGEST_WITH_PLAIN_LINKS};
 pub use filter::{Filter, Mark};

@@ -1,12 +1,10 @@
 //! The place of one key, whether or not it is there.
 #![forbid(unsafe_code)]
 
-use super::or_panic;
-use super::raw::{Found, RawDict};
+use super::raw::{Found, Room};
 use core::fmt;
 
 /// What [`Dict::entry`](super::Dict::entry) returns.
-#[derive(Debug)]
 pub enum Entry<'a, K, V> {
     /// The key is there.
     Occupied(OccupiedEntry<'a, K, V>),
@@ -19,7 +17,7 @@ pub struct OccupiedEntry<'a, K, V>(pub(super) Found<'a, K, V>);
 
 /// A key that is not in its dict yet.
 pub struct VacantEntry<'a, K, V> {
-    pub(super) dict: &'a mut RawDict<K, V>,
+    pub(super) room: Room<'a, K, V>,
     pub(super) hash: u64,
     pub(super) key: K,
 }
@@ -90,17 +88,17 @@ impl<'a, K, V> Entry<'a, K, V> {
 impl<'a, K, V> OccupiedEntry<'a, K, V> {
     /// The stored key.
     pub fn key(&self) -> &K {
-        self.0.pair().0
+        &self.0.pair().0
     }
 
     /// The value.
     pub fn get(&self) -> &V {
-        self.0.pair().1
+        &self.0.pair().1
     }
 
     /// The value, for writing.
     pub fn get_mut(&mut self) -> &mut V {
-        self.0.pair_mut().1
+        &mut self.0.pair_mut().1
     }
 
     /// The value, for writing for as long as the dict is borrowed.
@@ -120,7 +118,7 @@ impl<'a, K, V> OccupiedEntry<'a, K, V> {
 
     /// Removes the key, and returns it with its value.
     pub fn remove_entry(self) -> (K, V) {
-        self.0.remove()
+        self.0.remove_and_defer()
     }
 }
 
@@ -144,18 +142,30 @@ impl<'a, K, V> VacantEntry<'a, K, V> {
     /// Adds the key with this value, and returns the entry.
     #[inline]
     pub fn insert_entry(self, value: V) -> OccupiedEntry<'a, K, V> {
-        OccupiedEntry(or_panic(self.dict.push(self.hash, self.key, value)))
+        OccupiedEntry(self.room.add(self.hash, self.key, value))
     }
 }
 
 impl<K: fmt::Debug, V: fmt::Debug> fmt::Debug for OccupiedEntry<'_, K, V> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_tuple("OccupiedEntry").field(self.key()).field(self.get()).finish()
+        out.debug_struct("OccupiedEntry")
+            .field("key", self.key())
+            .field("value", self.get())
+            .finish_non_exhaustive()
     }
 }
 
 impl<K: fmt::Debug, V> fmt::Debug for VacantEntry<'_, K, V> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_tuple("VacantEntry").field(self.key()).finish()
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug> fmt::Debug for Entry<'_, K, V> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Entry::Occupied(entry) => out.debug_tuple("Entry").field(entry).finish(),
+            Entry::Vacant(entry) => out.debug_tuple("Entry").field(entry).finish(),
+        }
     }
 }

@@ -1,25 +1,25 @@
 //! A hash map of any key and value, with its entries and iterators.
 
-mod chunks;
 mod entry;
 mod iterators;
-mod raw;
+pub(crate) mod raw;
 #[cfg(feature = "serde")]
 mod serde;
 mod traits;
 
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
-pub use iterators::{Drain, IntoIter, IntoKeys, IntoValues, Iter, IterMut, Keys, Values, ValuesMut};
+pub use iterators::{
+    Drain, ExtractIf, IntoIter, IntoKeys, IntoValues, Iter, IterMut, Keys, Values, ValuesMut,
+};
 
 use crate::error::Result;
 use crate::os::Deadline;
-use crate::random::Rng;
 use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
 use core::time::Duration;
-use raw::{Found, RawDict};
+use raw::{Found, RawDict, hash_of};
 #[cfg(feature = "std")]
-use std::hash::RandomState;
+pub(crate) use std::hash::RandomState;
 
 /// Without `std` there is no default hasher, so a `Dict` must be given one. This type has no values.
 #[cfg(not(feature = "std"))]
@@ -55,8 +55,8 @@ pub enum RandomState {}
 /// share(dictrs_core::Dict::<std::cell::Cell<u8>, u8, ()>::with_hasher(()));
 /// ```
 pub struct Dict<K, V, S = RandomState> {
-    raw: RawDict<K, V>,
-    hasher: S,
+    pub(crate) raw: RawDict<K, V>,
+    pub(crate) hasher: S,
 }
 
 /// For the calls that, like `HashMap`'s, have no way to report a failure.
@@ -79,16 +79,14 @@ impl<K, V> Dict<K, V> {
 }
 
 impl<K, V, S> Dict<K, V, S> {
-    /// An empty dict that hashes with `hasher`. The low bits of a hash choose its bucket.
+    /// An empty dict that hashes with `hasher`.
     pub const fn with_hasher(hasher: S) -> Self {
         Dict { raw: RawDict::new(), hasher }
     }
 
     /// An empty dict with room for `capacity` keys, which hashes with `hasher`.
     pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
-        let mut dict = Self::with_hasher(hasher);
-        dict.reserve(capacity);
-        dict
+        Dict { raw: or_panic(RawDict::with_capacity(capacity)), hasher }
     }
 
     /// The dict's hasher.
@@ -106,13 +104,25 @@ impl<K, V, S> Dict<K, V, S> {
         self.len() == 0
     }
 
-    /// How many keys the dict can hold before it allocates again.
+    /// How many keys the dict can hold before it has to grow.
     pub fn capacity(&self) -> usize {
         self.raw.capacity()
     }
 
-    /// Makes room for `additional` more keys. If the table has to grow, a rehash that is under way is
-    /// finished first, which takes time in proportion to the table.
+    /// Removes every key, and frees all memory.
+    pub fn clear(&mut self) {
+        self.drain();
+    }
+
+    /// An entry chosen evenly at random, in constant time. The choice is not fit for secrets.
+    pub fn random_entry(&self) -> Option<(&K, &V)> {
+        self.raw.random_pair().map(|(key, value)| (key, value))
+    }
+}
+
+impl<K: Hash, V, S: BuildHasher> Dict<K, V, S> {
+    /// Makes room for `additional` more keys, which removals do not take away before it has been used.
+    /// If the table has to grow, a rehash that is under way is finished first, which takes time in proportion to the table.
     ///
     /// # Panics
     /// If there is not enough memory.
@@ -122,29 +132,22 @@ impl<K, V, S> Dict<K, V, S> {
 
     /// As [`reserve`](Self::reserve), but it reports a lack of memory.
     pub fn try_reserve(&mut self, additional: usize) -> Result {
-        self.raw.reserve(additional)
+        self.raw.reserve(additional, &self.hasher)
     }
 
     /// Gives back all spare memory at once, in time proportional to the table.
     pub fn shrink_to_fit(&mut self) {
-        self.raw.shrink_to_fit();
+        self.shrink_to(0);
     }
 
-    /// Removes every key, and frees all memory.
-    pub fn clear(&mut self) {
-        self.drain();
+    /// Gives back spare memory at once, but keeps room for `capacity` keys if it has that much.
+    pub fn shrink_to(&mut self, capacity: usize) {
+        self.raw.shrink_to(capacity, &self.hasher);
     }
 
     /// Keeps only the keys for which `keep` returns true.
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
-        // A removal moves the last entry into the hole. Going backwards, that one has had its turn.
-        for index in (0..self.len()).rev() {
-            let mut entry = self.raw.found_at(index);
-            let (key, value) = entry.pair_mut();
-            if !keep(key, value) {
-                entry.remove();
-            }
-        }
+        self.extract_if(|key, value| !keep(key, value)).for_each(drop);
     }
 
     /// Visits about `count` entries, and returns the cursor for the next call. Start at 0 and stop at 0.
@@ -169,13 +172,8 @@ impl<K, V, S> Dict<K, V, S> {
     /// assert_eq!(ages.len(), 500);
     /// # }
     /// ```
-    pub fn scan<'a>(&'a self, cursor: u64, count: usize, visit: impl FnMut(&'a K, &'a V)) -> u64 {
-        self.raw.scan(cursor as usize, count, visit) as u64
-    }
-
-    /// An entry chosen evenly at random, in constant time. The choice is not fit for secrets.
-    pub fn random_entry(&self) -> Option<(&K, &V)> {
-        (!self.is_empty()).then(|| self.raw.at(Rng::<crate::platform::Standard>::take().below(self.len())))
+    pub fn scan<'a>(&'a self, cursor: u64, count: usize, mut visit: impl FnMut(&'a K, &'a V)) -> u64 {
+        self.raw.scan(cursor as usize, count, &self.hasher, |(key, value)| visit(key, value)) as u64
     }
 
     /// Shrinks and rehashes for about this long. Returns whether there is more to do.
@@ -184,7 +182,7 @@ impl<K, V, S> Dict<K, V, S> {
     /// gone quiet should give back the table that it was moving out of.
     pub fn maintain(&mut self, budget: Duration) -> bool {
         let deadline = Deadline::after(budget);
-        while self.raw.maintain_for_a_round() {
+        while self.raw.maintain_for_a_round(&self.hasher) {
             if deadline.has_passed() {
                 return true;
             }
@@ -192,9 +190,10 @@ impl<K, V, S> Dict<K, V, S> {
         false
     }
 
-    #[doc(hidden)]
-    pub fn audit(&self) {
-        self.raw.audit();
+    /// For tests. It panics at the first broken invariant.
+    #[cfg(feature = "internals")]
+    pub fn audit(&self, is_hash_honest: bool) {
+        self.raw.audit(is_hash_honest.then_some(&self.hasher));
     }
 }
 
@@ -202,11 +201,16 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// The place of a key, whether or not it is there, for reading and writing in one lookup.
     #[inline]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
-        let hash = self.hasher.hash_one(&key);
-        self.raw.prefetch(hash);
+        self.raw.catch_up(&self.hasher);
+        self.entry_with_no_upkeep(key)
+    }
+
+    #[inline(always)]
+    fn entry_with_no_upkeep(&mut self, key: K) -> Entry<'_, K, V> {
+        let hash = hash_of(&self.hasher, &key);
         match self.raw.find(hash, |other| key == *other) {
             Ok(found) => Entry::Occupied(OccupiedEntry(found)),
-            Err(dict) => Entry::Vacant(VacantEntry { dict, hash, key }),
+            Err(raw) => Entry::Vacant(VacantEntry { room: or_panic(raw.make_room(&self.hasher)), hash, key }),
         }
     }
 
@@ -216,7 +220,7 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// If there is not enough memory.
     #[inline]
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
-        match self.entry(key) {
+        match self.entry_with_no_upkeep(key) {
             Entry::Occupied(mut entry) => Some(entry.insert(value)),
             Entry::Vacant(entry) => {
                 entry.insert(value);
@@ -240,7 +244,9 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     where
         K: Borrow<Q>,
     {
-        self.raw.get(self.hasher.hash_one(key), |other| key == other.borrow())
+        self.raw
+            .get(hash_of(&self.hasher, key), move |other| key == other.borrow())
+            .map(|(key, value)| (key, value))
     }
 
     /// Whether the key is there.
@@ -261,6 +267,35 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
         self.find(key).map(Found::into_value)
     }
 
+    /// The values of several keys, for writing at the same time.
+    ///
+    /// # Panics
+    /// If a key that is there is given twice.
+    pub fn get_disjoint_mut<Q: Eq + Hash + ?Sized, const N: usize>(
+        &mut self,
+        keys: [&Q; N],
+    ) -> [Option<&mut V>; N]
+    where
+        K: Borrow<Q>,
+    {
+        let hashes = keys.map(|key| hash_of(&self.hasher, key));
+        self.raw.get_disjoint_mut(hashes, |index, other| keys[index] == other.borrow())
+    }
+
+    /// The same as [`get_disjoint_mut`](Self::get_disjoint_mut), for code that was written for `HashMap`.
+    ///
+    /// # Safety
+    /// No key is given twice.
+    pub unsafe fn get_disjoint_unchecked_mut<Q: Eq + Hash + ?Sized, const N: usize>(
+        &mut self,
+        keys: [&Q; N],
+    ) -> [Option<&mut V>; N]
+    where
+        K: Borrow<Q>,
+    {
+        self.get_disjoint_mut(keys)
+    }
+
     /// Removes a key, and returns its value.
     #[inline]
     pub fn remove<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<V>
@@ -276,14 +311,16 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     where
         K: Borrow<Q>,
     {
-        self.find(key).map(Found::remove)
+        let pair = self.find(key)?.remove();
+        self.raw.after_removing(&self.hasher);
+        Some(pair)
     }
 
-    #[inline]
-    fn find<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<Found<'_, K, V>>
+    #[inline(always)]
+    pub(crate) fn find<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<Found<'_, K, V>>
     where
         K: Borrow<Q>,
     {
-        self.raw.find(self.hasher.hash_one(key), |other| key == other.borrow()).ok()
+        self.raw.find(hash_of(&self.hasher, key), move |other| key == other.borrow()).ok()
     }
 }

@@ -1,347 +1,448 @@
-//! The unsafe part of `Dict`: a table over a dense array of entries.
-//!
-//! The entries have no gaps, because a removal moves the last one into the hole. So iteration reads
-//! memory in order, a random entry is a random index, and memory goes back from the end.
-//!
-//! An entry remembers its hash. So the only code of the user's that runs here is a comparison, which
-//! comes before any change, and the drop of the whole array. A panic therefore never finds the table
-//! half changed, and a hash that lies can make a key hard to find but cannot misplace an entry.
+//! The unsafe part of `Dict`: a flat table whose slots hold pairs, behind safe calls.
 
-use super::chunks::Chunks;
-use crate::chain::{Filters, Link, Node};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::flat::{Of, Place, SlotHasher, Table, Walk};
 use crate::platform::Standard;
-use crate::table::{Owned, OwnedNode, Table};
-use core::cell::Cell;
-use core::ffi::c_void;
+use crate::random::folded_product;
+use core::hash::{BuildHasher, Hash};
 use core::marker::PhantomData;
-use core::ptr::{self, NonNull};
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::ptr::NonNull;
 
-/// The part of an entry that the table sees. It is the same for all types of key and value.
-#[repr(C)]
-pub struct Header {
-    next: Cell<*mut Header>,
-    hash: u64,
+/// A key's hash as the table needs it. Some hashers leave the low or the high bits poor, so all are mixed.
+#[inline(always)]
+pub fn hash_of<Q: Hash + ?Sized>(hasher: &impl BuildHasher, key: &Q) -> u64 {
+    folded_product(hasher.hash_one(key), 0x9e37_79b9_7f4a_7c15)
 }
 
-#[repr(C)]
-struct Stored<K, V> {
-    header: Header,
-    key: K,
-    value: V,
-}
+struct PairHasher<'h, K, V, S>(&'h S, Of<(K, V)>);
 
-/// A handle to an entry. It is valid until the next removal.
-#[derive(Clone, Copy, PartialEq)]
-#[repr(transparent)]
-struct Handle(NonNull<Header>);
-
-struct Placeholder(Header);
-
-// SAFETY: nothing ever writes to it.
-unsafe impl Sync for Placeholder {}
-
-static PLACEHOLDER: Placeholder = Placeholder(Header { next: Cell::new(ptr::null_mut()), hash: 0 });
-
-// SAFETY: `Handle` is a transparent wrapper of `NonNull`, and headers are aligned. It is private to this
-// file, which takes an entry out of its chain before it moves or drops it.
-unsafe impl Node for Handle {
-    type Raw = Header;
-
-    /// The end of a key and a value of one word each.
-    const HOT_BYTES: usize = size_of::<Stored<usize, usize>>() - 1;
-    const FILTERS: Filters = Filters::OF_OWNED_TABLES;
-
-    #[inline]
-    fn placeholder() -> Self {
-        Handle(NonNull::from(&PLACEHOLDER.0))
-    }
-
-    #[inline]
-    fn raw(self) -> *mut Header {
-        self.0.as_ptr()
-    }
-
-    #[inline]
-    fn link<'n>(self) -> Option<Link<'n, Self>> {
-        // SAFETY: the entry is live, and its `next` holds null or another entry.
-        Some(unsafe { Link::in_cell(&self.0.as_ref().next) })
-    }
-
-    #[inline]
-    fn key(self) -> *mut c_void {
-        self.raw().wrapping_add(1).cast()
-    }
-
-    #[inline]
-    fn value(self) -> *mut c_void {
-        self.key()
+impl<K: Hash, V, S: BuildHasher> SlotHasher for PairHasher<'_, K, V, S> {
+    #[inline(always)]
+    unsafe fn hash(&self, slot: NonNull<u8>) -> u64 {
+        // SAFETY: the slot holds a pair.
+        hash_of(self.0, unsafe { &(*slot.cast::<(K, V)>().as_ptr()).0 })
     }
 }
 
-impl OwnedNode for Handle {
-    #[inline]
-    fn stored_hash(self) -> u64 {
-        // SAFETY: the entry is live.
-        unsafe { self.0.as_ref().hash }
+/// For a table that has no keys.
+struct NoHasher;
+
+impl SlotHasher for NoHasher {
+    unsafe fn hash(&self, _: NonNull<u8>) -> u64 {
+        unreachable!("the table is empty")
     }
 }
 
-pub struct RawDict<K, V> {
-    /// Each entry is in exactly one chain.
-    table: Table<Owned<Handle, Standard>>,
-    entries: Chunks<Stored<K, V>>,
+type Pairs<K, V> = Table<Of<(K, V)>, Standard>;
+
+#[inline(always)]
+fn pair_at<K, V>(place: Place) -> *mut (K, V) {
+    place.slot(Of::<(K, V)>::SHAPE).cast().as_ptr()
 }
 
-// SAFETY: it owns its keys and values as a `Vec` would, and nothing else points into it.
+pub struct RawDict<K, V>(Pairs<K, V>, PhantomData<(K, V)>);
+
+// SAFETY: it owns its pairs, as a `Vec` does.
 unsafe impl<K: Send, V: Send> Send for RawDict<K, V> {}
-// SAFETY: no method that takes `&self` writes to it.
+// SAFETY: through `&self` it only reads its pairs, and writes one atomic hint.
 unsafe impl<K: Sync, V: Sync> Sync for RawDict<K, V> {}
-
-// The cells in the headers are never written through `&self`, so a panic cannot expose them half changed.
-impl<K: core::panic::UnwindSafe, V: core::panic::UnwindSafe> core::panic::UnwindSafe for RawDict<K, V> {}
-impl<K: core::panic::RefUnwindSafe, V: core::panic::RefUnwindSafe> core::panic::RefUnwindSafe
-    for RawDict<K, V>
-{
-}
-
-/// # Safety
-/// The entry is a live `Stored<K, V>`, which is not changed for `'d`.
-#[inline]
-unsafe fn pair<'d, K, V>(entry: NonNull<Stored<K, V>>) -> (&'d K, &'d V) {
-    // SAFETY: the caller keeps the entry as it is.
-    unsafe { (&(*entry.as_ptr()).key, &(*entry.as_ptr()).value) }
-}
-
-/// # Safety
-/// The entry is a live `Stored<K, V>`, whose value nothing else uses for `'d`.
-#[inline]
-unsafe fn pair_mut<'d, K, V>(entry: NonNull<Stored<K, V>>) -> (&'d K, &'d mut V) {
-    // SAFETY: the caller is alone with the value.
-    unsafe { (&(*entry.as_ptr()).key, &mut (*entry.as_ptr()).value) }
-}
+impl<K: UnwindSafe, V: UnwindSafe> UnwindSafe for RawDict<K, V> {}
+impl<K: RefUnwindSafe, V: RefUnwindSafe> RefUnwindSafe for RawDict<K, V> {}
 
 impl<K, V> RawDict<K, V> {
     pub const fn new() -> Self {
-        RawDict { table: Table::empty(), entries: Chunks::new() }
+        RawDict(Table::new(Of::SHAPE), PhantomData)
+    }
+
+    pub fn with_capacity(keys: usize) -> Result<Self> {
+        let mut dict = Self::new();
+        // SAFETY: that hasher reads no slot.
+        unsafe { dict.0.reserve(keys, keys, &NoHasher) }?;
+        Ok(dict)
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.0.len()
     }
 
     pub fn capacity(&self) -> usize {
-        self.table.capacity().min(self.entries.capacity())
+        self.0.capacity()
     }
 
-    #[inline]
-    fn search(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<NonNull<Stored<K, V>>> {
-        // SAFETY: the chains hold only entries of this dict, which is borrowed.
-        let matches =
-            |entry: Handle| entry.stored_hash() == hash && is_key(unsafe { pair::<K, V>(entry.0.cast()) }.0);
-        Some(self.table.locate(hash, matches)?.node.0.cast())
+    pub fn expect(&mut self, keys: usize) {
+        self.0.expect(keys);
     }
 
-    #[inline]
-    pub fn get(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
-        // SAFETY: the entry is this dict's, which is borrowed.
-        self.search(hash, is_key).map(|entry| unsafe { pair(entry) })
+    #[inline(always)]
+    fn place_of(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<Place> {
+        // SAFETY: the table asks only about slots that hold pairs.
+        self.0.find(hash, move |slot| is_key(unsafe { &slot.cast::<(K, V)>().as_ref().0 }))
     }
 
-    /// The entry of a key, or else the dict back, for an insert.
-    #[inline]
+    #[inline(always)]
+    pub fn get(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<&(K, V)> {
+        // SAFETY: the place holds a pair for as long as the dict is borrowed.
+        self.place_of(hash, is_key).map(|place| unsafe { &*pair_at(place) })
+    }
+
+    /// A miss hands the dict back.
+    #[inline(always)]
     pub fn find(
         &mut self,
         hash: u64,
         is_key: impl Fn(&K) -> bool,
     ) -> core::result::Result<Found<'_, K, V>, &mut Self> {
-        match self.search(hash, is_key) {
-            Some(entry) => Ok(Found { dict: self, entry }),
+        match self.place_of(hash, is_key) {
+            Some(place) => Ok(Found { dict: self, place, hash }),
             None => Err(self),
         }
     }
 
-    /// An insert reads the buckets of both tables, and their cache misses may as well overlap.
+    /// The values of several keys. `is_key` gets the index of the one that is being looked for.
+    ///
+    /// # Panics
+    /// If two are the same.
+    pub fn get_disjoint_mut<const N: usize>(
+        &mut self,
+        hashes: [u64; N],
+        is_key: impl Fn(usize, &K) -> bool,
+    ) -> [Option<&mut V>; N] {
+        let pairs: [_; N] = core::array::from_fn(|index| {
+            self.place_of(hashes[index], |key| is_key(index, key)).map(pair_at::<K, V>)
+        });
+        for (index, pair) in pairs.iter().enumerate() {
+            assert!(pair.is_none() || !pairs[..index].contains(pair), "duplicate keys found");
+        }
+        // SAFETY: they are different pairs of this dict, which is borrowed exclusively.
+        pairs.map(|pair| pair.map(|pair| unsafe { &mut (*pair).1 }))
+    }
+
+    pub fn random_pair(&self) -> Option<&(K, V)> {
+        // SAFETY: the place holds a pair for as long as the dict is borrowed.
+        self.0.random_place().map(|place| unsafe { &*pair_at(place) })
+    }
+
     #[inline]
-    pub fn prefetch(&self, hash: u64) {
-        self.table.prefetch_buckets(hash);
-    }
-
-    /// Entries are numbered from 0 to `len`.
-    #[inline]
-    pub fn at(&self, index: usize) -> (&K, &V) {
-        // SAFETY: the entry is this dict's, which is borrowed.
-        unsafe { pair(self.entries.address(index)) }
+    pub fn pairs(&self) -> Borrowed<'_, K, V> {
+        // SAFETY: the walk borrows the dict.
+        Borrowed(unsafe { self.0.walk() }, PhantomData)
     }
 
     #[inline]
-    pub fn found_at(&mut self, index: usize) -> Found<'_, K, V> {
-        Found { entry: self.entries.address(index), dict: self }
+    pub fn pairs_mut(&mut self) -> BorrowedMut<'_, K, V> {
+        BorrowedMut(self.pairs().0, PhantomData)
     }
 
-    pub fn hash_at(&self, index: usize) -> u64 {
-        Handle(self.entries.address(index).cast()).stored_hash()
-    }
-
-    /// Adds an entry without looking for its key.
     #[inline]
-    pub fn push(&mut self, hash: u64, key: K, value: V) -> Result<Found<'_, K, V>> {
-        self.table.buckets_for_adds()?;
-        self.entries.reserve(self.len() + 1)?;
-        let entry = self.entries.push(Stored { header: Header { next: Cell::default(), hash }, key, value });
-        // SAFETY: the entry is new, and stays where it is until `Found::remove` unlinks it.
-        unsafe { self.table.add(Handle(entry.cast())) };
-        Ok(Found { dict: self, entry })
+    pub fn into_pairs(mut self) -> Owned<K, V> {
+        self.take_pairs()
     }
 
-    pub fn reserve(&mut self, additional: usize) -> Result {
-        let total = self.len().checked_add(additional).ok_or(Error::NoMemory)?;
-        // The buckets are one allocation, so an absurd size fails here at once.
-        self.table.reserve(total)?;
-        self.entries.reserve(total)
+    #[inline]
+    fn take_pairs(&mut self) -> Owned<K, V> {
+        let walk = self.pairs().0;
+        Owned { walk, _memory: core::mem::replace(&mut self.0, Table::new(Of::SHAPE)), pairs: PhantomData }
     }
 
-    pub fn shrink_to_fit(&mut self) {
-        self.table.shrink_to_fit();
-        self.entries.shrink_to_fit();
+    pub fn try_clone(&self) -> Result<Self>
+    where
+        (K, V): Clone,
+    {
+        let mut copy = Self::new();
+        // SAFETY: `from` holds a pair, and `to` is a free slot for one.
+        copy.0.copy_from(&self.0, |from, to| unsafe {
+            to.cast().write(from.cast::<(K, V)>().as_ref().clone())
+        })?;
+        Ok(copy)
+    }
+}
+
+/// The calls that may move keys, and so hash them.
+impl<K: Hash, V> RawDict<K, V> {
+    #[inline(always)]
+    fn hasher<S>(hasher: &S) -> PairHasher<'_, K, V, S> {
+        PairHasher(hasher, Of::SHAPE)
     }
 
-    /// Returns whether there is more to do.
-    pub fn maintain_for_a_round(&mut self) -> bool {
-        // Without memory for a smaller table, the large one serves.
-        self.table.maintain_for_a_round().is_ok() && self.table.needs_maintenance()
+    #[inline(always)]
+    pub fn make_room(&mut self, hasher: &impl BuildHasher) -> Result<Room<'_, K, V>> {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.make_room(&Self::hasher(hasher)) }?;
+        Ok(Room(self))
     }
 
-    pub fn scan<'d>(&'d self, cursor: usize, count: usize, mut visit: impl FnMut(&'d K, &'d V)) -> usize {
-        self.table.scan(cursor, count, |entry| {
-            // SAFETY: the chains hold only entries of this dict, which is borrowed.
-            let (key, value) = unsafe { pair(entry.0.cast()) };
-            visit(key, value);
-        })
+    #[inline(always)]
+    pub fn after_removing(&mut self, hasher: &impl BuildHasher) {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.after_removing(&Self::hasher(hasher)) }
     }
 
-    pub fn pairs_mut(&mut self) -> PairsMut<'_, K, V> {
-        PairsMut { dict: self, next: 0, values: PhantomData }
+    #[inline(always)]
+    pub fn catch_up(&mut self, hasher: &impl BuildHasher) {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.catch_up(&Self::hasher(hasher)) }
     }
 
-    pub fn into_pairs(self) -> IntoPairs<K, V> {
-        IntoPairs(self.entries)
+    pub fn reserve(&mut self, additional: usize, hasher: &impl BuildHasher) -> Result {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.reserve(self.len().saturating_add(additional), additional, &Self::hasher(hasher)) }
     }
 
-    /// For tests. It panics at the first broken invariant.
-    pub fn audit(&self) {
-        self.table.audit(Handle::stored_hash);
-        assert_eq!(self.table.len(), self.len());
-        for index in 0..self.len() {
-            let entry = Handle(self.entries.address(index).cast());
-            assert!(self.table.place_where(entry.stored_hash(), |other| other == entry).is_some());
+    pub fn shrink_to(&mut self, keys: usize, hasher: &impl BuildHasher) {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.shrink_to(keys, &Self::hasher(hasher)) }
+    }
+
+    pub fn settle(&mut self, hasher: &impl BuildHasher) {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.settle(&Self::hasher(hasher)) }
+    }
+
+    pub fn maintain_for_a_round(&mut self, hasher: &impl BuildHasher) -> bool {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.maintain_for_a_round(&Self::hasher(hasher)) == Ok(true) }
+    }
+
+    pub fn scan<'d>(
+        &'d self,
+        cursor: usize,
+        count: usize,
+        hasher: &impl BuildHasher,
+        mut visit: impl FnMut(&'d (K, V)),
+    ) -> usize {
+        // SAFETY: the slots hold pairs, for as long as the dict is borrowed.
+        unsafe { self.0.scan(cursor, count, &Self::hasher(hasher), |slot| visit(slot.cast().as_ref())) }
+    }
+
+    #[inline]
+    pub fn extraction(&mut self) -> Extraction<'_, K, V> {
+        Extraction { walk: self.pairs().0, dict: self }
+    }
+
+    #[cfg(feature = "internals")]
+    pub fn audit(&self, hasher: Option<&impl BuildHasher>) {
+        // SAFETY: the slots hold the pairs that this hasher reads.
+        unsafe { self.0.audit(hasher.map(Self::hasher).as_ref()) }
+    }
+}
+
+impl<K, V> Drop for RawDict<K, V> {
+    #[inline]
+    fn drop(&mut self) {
+        if core::mem::needs_drop::<(K, V)>() {
+            self.take_pairs();
         }
     }
 }
 
-/// One entry, with the exclusive borrow of its dict that keeps it in place.
+/// A dict that has room for one more key.
+pub struct Room<'d, K, V>(&'d mut RawDict<K, V>);
+
+impl<'d, K, V> Room<'d, K, V> {
+    #[inline(always)]
+    pub fn add(self, hash: u64, key: K, value: V) -> Found<'d, K, V> {
+        // SAFETY: there is room, and the slot is filled at once.
+        unsafe {
+            let place = self.0.0.add(hash);
+            pair_at::<K, V>(place).write((key, value));
+            Found { dict: self.0, place, hash }
+        }
+    }
+}
+
+/// One pair of a dict, which cannot change while this lasts.
 pub struct Found<'d, K, V> {
     dict: &'d mut RawDict<K, V>,
-    entry: NonNull<Stored<K, V>>,
+    place: Place,
+    hash: u64,
 }
-
-// SAFETY: it is no more than the `&mut` to its dict.
-unsafe impl<K: Send, V: Send> Send for Found<'_, K, V> {}
-// SAFETY: as above.
-unsafe impl<K: Sync, V: Sync> Sync for Found<'_, K, V> {}
 
 impl<'d, K, V> Found<'d, K, V> {
-    #[inline]
-    pub fn pair(&self) -> (&K, &V) {
-        // SAFETY: the entry is live, and this holds the only borrow of its dict.
-        unsafe { pair(self.entry) }
+    #[inline(always)]
+    pub fn pair(&self) -> &(K, V) {
+        // SAFETY: the place holds a pair.
+        unsafe { &*pair_at(self.place) }
     }
 
-    #[inline]
-    pub fn pair_mut(&mut self) -> (&K, &mut V) {
-        // SAFETY: the entry is live, and this holds the only borrow of its dict.
-        unsafe { pair_mut(self.entry) }
+    #[inline(always)]
+    pub fn pair_mut(&mut self) -> &mut (K, V) {
+        // SAFETY: the place holds a pair, and the dict is borrowed exclusively.
+        unsafe { &mut *pair_at(self.place) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn into_value(self) -> &'d mut V {
-        // SAFETY: the entry is live, and the result takes over the only borrow of its dict.
-        unsafe { pair_mut(self.entry) }.1
+        // SAFETY: the place holds a pair, and the dict stays borrowed exclusively.
+        unsafe { &mut (*pair_at::<K, V>(self.place)).1 }
     }
 
-    /// The last entry takes this one's index.
-    #[inline]
+    /// The caller owes the dict an `after_removing`.
+    #[inline(always)]
     pub fn remove(self) -> (K, V) {
-        let Found { dict: RawDict { table, entries }, entry } = self;
-        let last = entries.address(entries.len() - 1);
-        table.unlink_node(Handle(entry.cast()));
-        if entry != last {
-            // SAFETY: both are live and distinct, and are swapped but for their links. Then the chain of the
-            // last entry is given its new address, where it stays until it is removed in turn.
+        // SAFETY: the place holds a pair, which the table gives up.
+        unsafe {
+            self.dict.0.remove(self.place, self.hash);
+            pair_at::<K, V>(self.place).read()
+        }
+    }
+
+    /// For a caller that has no hasher. The next `catch_up` or add does the upkeep.
+    #[inline]
+    pub fn remove_and_defer(self) -> (K, V) {
+        let pair = Found { dict: &mut *self.dict, ..self }.remove();
+        self.dict.0.defer_upkeep();
+        pair
+    }
+}
+
+/// A walk that takes some pairs out.
+pub struct Extraction<'d, K, V> {
+    dict: &'d mut RawDict<K, V>,
+    walk: Walk,
+}
+
+impl<K: Hash, V> Extraction<'_, K, V> {
+    /// At the end of the walk, the table shrinks to suit what is left.
+    #[inline(always)]
+    pub fn next(
+        &mut self,
+        hasher: &impl BuildHasher,
+        mut is_wanted: impl FnMut(&K, &mut V) -> bool,
+    ) -> Option<(K, V)> {
+        for place in &mut self.walk {
+            let pair = pair_at::<K, V>(place);
+            // SAFETY: the place holds a pair, and a walk allows the removal of what it has given.
             unsafe {
-                let (hole, moving) = (entry.as_ptr(), last.as_ptr());
-                ptr::swap(&raw mut (*hole).key, &raw mut (*moving).key);
-                ptr::swap(&raw mut (*hole).value, &raw mut (*moving).value);
-                (*hole).header.hash = (*moving).header.hash;
-                table.replace_node(Handle(last.cast()), Handle(entry.cast()));
+                if is_wanted(&(*pair).0, &mut (*pair).1) {
+                    self.dict.0.remove_unhashed(place, &RawDict::<K, V>::hasher(hasher));
+                    self.dict.0.defer_upkeep();
+                    return Some(pair.read());
+                }
             }
         }
-        let Stored { key, value, .. } = entries.pop().expect("the dict has this entry");
-        entries.free_a_spare_chunk();
-        table.shrink_after_removing(1);
-        (key, value)
+        self.dict.settle(hasher);
+        None
+    }
+
+    pub fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.walk.size_hint().1)
     }
 }
 
-/// Each entry once, with its value for writing.
-pub struct PairsMut<'d, K, V> {
-    dict: &'d RawDict<K, V>,
-    next: usize,
-    /// It was made of a `&mut`, and must be invariant in `V` like one.
-    values: PhantomData<&'d mut V>,
+pub struct Borrowed<'d, K, V>(Walk, PhantomData<&'d (K, V)>);
+pub struct BorrowedMut<'d, K, V>(Walk, PhantomData<(&'d K, &'d mut V)>);
+
+pub struct Owned<K, V> {
+    walk: Walk,
+    _memory: Pairs<K, V>,
+    pairs: PhantomData<(K, V)>,
 }
 
-// SAFETY: it is no more than the `&mut` to its dict that it was made of.
-unsafe impl<K: Send, V: Send> Send for PairsMut<'_, K, V> {}
+// SAFETY: it stands for `&mut` of its dict.
+unsafe impl<K: Send, V: Send> Send for Found<'_, K, V> {}
+// SAFETY: it stands for `&mut` of its dict.
+unsafe impl<K: Sync, V: Sync> Sync for Found<'_, K, V> {}
+// SAFETY: it borrows its dict exclusively, so no other thread has the keys.
+unsafe impl<K: Send, V: Send> Send for BorrowedMut<'_, K, V> {}
+// SAFETY: it owns its pairs.
+unsafe impl<K: Send, V: Send> Send for Owned<K, V> {}
+// SAFETY: through `&self` it only reads its pairs.
+unsafe impl<K: Sync, V: Sync> Sync for Owned<K, V> {}
 
-impl<'d, K, V> Iterator for PairsMut<'d, K, V> {
+impl<'d, K, V> Iterator for Borrowed<'d, K, V> {
+    type Item = &'d (K, V);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        // SAFETY: the place holds a pair for as long as the dict is borrowed.
+        self.0.next().map(|place| unsafe { &*pair_at(place) })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<'d, K, V> Iterator for BorrowedMut<'d, K, V> {
     type Item = (&'d K, &'d mut V);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.next == self.dict.len() {
-            return None;
-        }
-        self.next += 1;
-        // SAFETY: the dict is borrowed exclusively, and no entry is yielded twice.
-        Some(unsafe { pair_mut(self.dict.entries.address(self.next - 1)) })
+        // SAFETY: the dict is borrowed exclusively, and the walk gives each pair once.
+        self.0.next().map(pair_at::<K, V>).map(|pair| unsafe { (&(*pair).0, &mut (*pair).1) })
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.dict.len() - self.next, Some(self.dict.len() - self.next))
+        self.0.size_hint()
     }
 }
 
-/// The entries without their table, whose links are never followed again.
-pub struct IntoPairs<K, V>(Chunks<Stored<K, V>>);
-
-// SAFETY: it owns its keys and values as a `Vec` would.
-unsafe impl<K: Send, V: Send> Send for IntoPairs<K, V> {}
-// SAFETY: no method that takes `&self` reads an entry.
-unsafe impl<K: Sync, V: Sync> Sync for IntoPairs<K, V> {}
-
-impl<K, V> Iterator for IntoPairs<K, V> {
+impl<K, V> Iterator for Owned<K, V> {
     type Item = (K, V);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<(K, V)> {
-        let Stored { key, value, .. } = self.0.pop()?;
-        self.0.free_a_spare_chunk();
-        Some((key, value))
+        // SAFETY: the walk gives each pair once, and the table will not drop it.
+        self.walk.next().map(|place| unsafe { pair_at::<K, V>(place).read() })
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.0.len(), Some(self.0.len()))
+        self.walk.size_hint()
+    }
+}
+
+impl<K, V> Drop for Owned<K, V> {
+    fn drop(&mut self) {
+        /// If one pair's drop panics, this drops the others.
+        struct Rest<'o, K, V>(&'o mut Owned<K, V>);
+
+        impl<K, V> Drop for Rest<'_, K, V> {
+            fn drop(&mut self) {
+                self.0.by_ref().for_each(drop);
+            }
+        }
+
+        if core::mem::needs_drop::<(K, V)>() {
+            Rest(self).0.by_ref().for_each(drop);
+        }
+    }
+}
+
+impl<K, V> Borrowed<'_, K, V> {
+    /// The pairs that are yet to come.
+    pub fn rest(&self) -> Self {
+        Borrowed(self.0.clone(), PhantomData)
+    }
+}
+
+impl<K, V> BorrowedMut<'_, K, V> {
+    pub fn rest(&self) -> Borrowed<'_, K, V> {
+        Borrowed(self.0.clone(), PhantomData)
+    }
+}
+
+impl<K, V> Owned<K, V> {
+    pub fn rest(&self) -> Borrowed<'_, K, V> {
+        Borrowed(self.walk.clone(), PhantomData)
+    }
+}
+
+impl<K, V> Default for Borrowed<'_, K, V> {
+    fn default() -> Self {
+        Borrowed(Walk::default(), PhantomData)
+    }
+}
+
+impl<K, V> Default for BorrowedMut<'_, K, V> {
+    fn default() -> Self {
+        BorrowedMut(Walk::default(), PhantomData)
+    }
+}
+
+impl<K, V> Default for Owned<K, V> {
+    fn default() -> Self {
+        RawDict::new().into_pairs()
     }
 }

@@ -15,11 +15,7 @@ impl<K, V, S: Default> Default for Dict<K, V, S> {
 
 impl<K: Clone, V: Clone, S: Clone> Clone for Dict<K, V, S> {
     fn clone(&self) -> Self {
-        let mut copy = Self::with_capacity_and_hasher(self.len(), self.hasher.clone());
-        for (index, (key, value)) in self.iter().enumerate() {
-            or_panic(copy.raw.push(self.raw.hash_at(index), key.clone(), value.clone()));
-        }
-        copy
+        Dict { raw: or_panic(self.raw.try_clone()), hasher: self.hasher.clone() }
     }
 }
 
@@ -49,9 +45,13 @@ impl<K: Eq + Hash + Borrow<Q>, Q: Eq + Hash + ?Sized, V, S: BuildHasher> Index<&
 
 impl<K: Eq + Hash, V, S: BuildHasher> Extend<(K, V)> for Dict<K, V, S> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
+        let pairs = pairs.into_iter();
+        self.raw.expect(pairs.size_hint().0);
         for (key, value) in pairs {
             self.insert(key, value);
         }
+        // Many of the keys may have been equal.
+        self.raw.settle(&self.hasher);
     }
 }
 

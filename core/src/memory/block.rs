@@ -37,7 +37,12 @@ fn layout_of(bytes: usize) -> Result<Layout> {
 
 impl<P: Platform> Block<P> {
     pub fn zeroed(bytes: usize) -> Result<Self> {
-        Self::allocate(layout_of(bytes)?, P::allocate_zeroed)
+        Self::zeroed_for_layout(layout_of(bytes)?)
+    }
+
+    /// As `zeroed`, with any alignment.
+    pub fn zeroed_for_layout(layout: Layout) -> Result<Self> {
+        Self::allocate(layout, P::allocate_zeroed)
     }
 
     /// As `zeroed`, but does not pay for zeros.

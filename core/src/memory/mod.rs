@@ -7,6 +7,7 @@ mod buffer;
 mod large_items;
 #[cfg_attr(not(any(target_os = "linux", target_os = "macos")), path = "no_pages.rs")]
 pub mod pages;
+mod prefetch;
 mod words;
 
 pub use arena::{Arena, Items};
@@ -14,6 +15,7 @@ pub use block::{Block, SLICE};
 pub use boxed::Boxed;
 pub use buffer::Buffer;
 pub use large_items::LargeItems;
+pub use prefetch::prefetch;
 pub use words::Words;
 
 pub const HUGE_PAGE: usize = 2 << 20;

@@ -17,6 +17,7 @@ pub mod lookups;
 mod reach;
 pub mod walks;
 
+pub use crate::memory::prefetch;
 pub use lookups::GROUP;
 pub use reach::{Contents, ContentsOf, Reach, Values, Work, prefetch_node};
 
@@ -38,22 +39,4 @@ pub fn prefetch_bucket<N: Node>(buckets: Buckets<N>, index: usize) {
         prefetch(filter);
     }
     prefetch(buckets.head(index).raw());
-}
-
-/// Hints that `address` will be read soon. Any address will do: nothing is dereferenced.
-#[inline]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: PRFM never faults and changes no register.
-    unsafe {
-        core::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
-    }
-    #[cfg(not(any(all(target_arch = "x86_64", target_feature = "sse"), target_arch = "aarch64")))]
-    let _ = address;
 }

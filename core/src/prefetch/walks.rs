@@ -12,7 +12,8 @@
 //! ```
 
 use super::{Reach, prefetch, prefetch_node};
-use crate::chain::{Buckets, Node, scan_order};
+use crate::chain::{Buckets, Node};
+use crate::scan_order;
 
 pub const BLOCK: usize = 16;
 const STAGES: usize = 5;

@@ -2,7 +2,7 @@
 
 use super::{Storage, Table};
 use crate::chain::Buckets;
-use crate::chain::scan_order::advance;
+use crate::scan_order::advance;
 
 impl<S: Storage> Table<S> {
     /// Calls `visit` with the table and the unmasked index of each bucket at `cursor`. Returns the next
