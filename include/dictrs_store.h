@@ -409,19 +409,18 @@ dictrsStatus dictrsMapLength(const dictrsMap *map, size_t *length);
 dictrsStatus dictrsMapClear(dictrsMap *map);
 
 /* Makes the table large enough for this many keys in all, whatever the resize mode. If it has
- * to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
- * holds that back. The table does not shrink until the map has held that many keys, or is cleared. */
+ * to grow, it first finishes a rehash that is under way. The room stays until the map has
+ * held that many keys, or is cleared. */
 dictrsStatus dictrsMapReserve(dictrsMap *map, size_t keys);
 
-/* Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
+/* Gets the next key and value in the order of their adds, or returns DICTRS_NOT_FOUND at the end. Values may be
  * overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
  * dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended. */
 dictrsStatus dictrsMapNext(const dictrsMap *map, dictrsMapIterator *iterator, dictrsBytes *key,
                            dictrsBytes *value);
 
 /* Deletes the key that dictrsMapNext last gave for this iterator, which goes on and meets every other
- * key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already. The memory
- * goes back with later writes, or with dictrsMapRehash once the iteration is over. */
+ * key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already. */
 dictrsStatus dictrsMapDeleteCurrent(dictrsMap *map, dictrsMapIterator *iterator);
 
 /* Lists some keys, each followed by its value if withValues is set, and advances *cursor. Start
@@ -441,7 +440,7 @@ dictrsStatus dictrsMapRehash(dictrsMap *map, uint64_t microseconds, bool *unfini
  * overhead. Takes constant time. */
 dictrsStatus dictrsMapMemoryUsage(const dictrsMap *map, size_t *usage);
 
-/* Writes the report of dictGetStats, cut to fit and terminated. */
+/* Describes the table and how full its groups of slots are. The text is cut to fit and terminated. */
 dictrsStatus dictrsMapStats(const dictrsMap *map, char *buffer, size_t size);
 
 /* Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys. */
@@ -465,8 +464,7 @@ dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, 
 dictrsStatus dictrsMapAddToCount(dictrsMap *map, const void *key, size_t keyLen, int64_t amount,
                                  int64_t *sum);
 
-/* As dictrsMapAddToCount for each key in order. NULL amounts add 1 to each. If one addition fails,
- * the earlier ones are undone, which may end an iteration. No key may point at a count of this map. */
+/* As dictrsMapAddToCount for each key in order. NULL amounts add 1 to each. */
 dictrsStatus dictrsMapAddToCounts(dictrsMap *map, const dictrsBytes *keys, const int64_t *amounts,
                                   size_t count);
 

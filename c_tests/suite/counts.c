@@ -64,3 +64,14 @@ TEST(countsMayChangeUnderAnIterationWithItsOwnKeys) {
     for (uint32_t n = 0; n < 100; n++) CHECK_EQ(countOf(map, RAW(n)), n + 5);
     dictrsMapRelease(map);
 }
+
+TEST(aKeyOfABatchMayPointAtACountThatTheBatchChanges) {
+    dictrsMap *map = filledMap(0);
+    dictrsBytes keys[] = {B("a"), B(""), B("a")};
+    CHECK_OK(dictrsMapAddToCount(map, S("a"), 7, NULL));
+    CHECK_OK(dictrsMapGet(map, S("a"), &keys[1]));
+    CHECK_OK(dictrsMapAddToCounts(map, keys, NULL, 3));
+    CHECK_EQ(countOf(map, S("a")), 9);
+    CHECK_EQ(countOf(map, S("\7\0\0\0\0\0\0\0")), 1);
+    dictrsMapRelease(map);
+}

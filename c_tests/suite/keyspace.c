@@ -70,11 +70,11 @@ HOST_TEST(thePeriodicCallShrinksWhatTheResizeModeHeldBack) {
     bool unfinished;
     for (int n = 0; n < 5000; n++) CHECK_OK(dictrsKeyspaceSet(db, RAW(n), S("")));
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, NULL));
-    dictSetResizeEnabled(DICT_RESIZE_AVOID);
+    dictSetResizeEnabled(DICT_RESIZE_FORBID);
     for (int n = 0; n < 5000; n++)
         CHECK_OK(dictrsKeyspaceDelete(db, &(dictrsBytes){(char *)&n, sizeof n}, 1, NULL));
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
-    CHECK(!unfinished && heap.bytes > 8192 * (long)sizeof(void *));
+    CHECK(!unfinished && heap.bytes > 512 * 15 * (long)sizeof(void *));
     dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsKeyspaceRehash(db, UINT64_MAX, &unfinished));
     CHECK(!unfinished && heap.bytes < 1200);

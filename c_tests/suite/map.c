@@ -119,16 +119,15 @@ TEST(aReservedMapNeedsNoRehash) {
     bool unfinished;
     dictrsMap *map = filledMap(1025);
     dictSetResizeEnabled(DICT_RESIZE_FORBID);
-    CHECK_EQ(dictrsMapReserve(map, 4000), DICTRS_BUSY);
-    dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsMapReserve(map, 4000));
+    dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsMapRehash(map, 0, &unfinished));
     CHECK(unfinished);
     CHECK_OK(dictrsMapRehash(map, UINT64_MAX, &unfinished));
     CHECK_EQ(dictrsMapReserve(map, SIZE_MAX), DICTRS_NO_MEMORY);
     CHECK_OK(dictrsMapReserve(map, 1));
     setRange(map, 0, 4000);
-    CHECK(!unfinished && mapStatistic(map, "table size: ") == 4096);
+    CHECK(!unfinished && mapStatistic(map, "table size: ") == 512 * 15);
     CHECK_EQ(mapStatistic(map, "number of elements: "), 4000);
     dictrsMapRelease(map);
 }
@@ -140,7 +139,7 @@ TEST(aShrinkDoesNotTrapNewKeysInATinyTable) {
     dictSetResizeEnabled(DICT_RESIZE_ENABLE);
     CHECK_OK(dictrsMapDelete(map, RAW((uint32_t){0})));
     setRange(map, 0, 2000);
-    CHECK(mapStatistic(map, "table size: ") <= 2048 && mapStatistic(map, "max chain length: ") < 20);
+    CHECK(mapStatistic(map, "table size: ") <= 256 * 15 && mapStatistic(map, "longest search, in groups: ") < 20);
     dictrsMapRelease(map);
 }
 
@@ -179,6 +178,6 @@ POOL_TEST(keysPreparedForTheGlobalSeedDoNotCollide) {
     for (uint32_t n = 0; mapLength(map) < 200; n++)
         if (dictGenHashFunction(RAW(n)) % 4096 == 0) setRange(map, n, n + 1);
     CHECK_OK(dictrsMapRehash(map, UINT64_MAX, NULL));
-    CHECK(mapStatistic(map, "max chain length: ") < 16);
+    CHECK(mapStatistic(map, "longest search, in groups: ") < 8);
     dictrsMapRelease(map);
 }

@@ -15,8 +15,10 @@ static void settle(dictrsMap *map) {
     for (bool unfinished = true; unfinished;) CHECK_OK(dictrsMapRehash(map, 0, &unfinished));
 }
 
+#define TABLE_BYTES(slots) ((slots) * sizeof(void *) + (slots) / 15 * 16)
+
 static size_t bytesBesideTheTable(const dictrsMap *map) {
-    return usageOf(map) - mapStatistic(map, "table size: ") * (sizeof(void *) == 8 ? 8 : 6);
+    return usageOf(map) - TABLE_BYTES(mapStatistic(map, "table size: "));
 }
 
 /* A 16-byte key. */
@@ -35,7 +37,7 @@ TEST(recordsArePackedAndComeBackAfterRandomDeletes) {
     for (unsigned long n = 0; n < count; n++) CHECK_OK(dictrsMapSet(map, WIDE(n), WIDE(n), NULL));
     settle(map);
     size_t full = usageOf(map);
-    CHECK(bytesBesideTheTable(map) <= 52 * count);
+    CHECK(bytesBesideTheTable(map) <= 44 * count);
     for (unsigned long n = 0; n < count; n++)
         if (scramble(n) % 100) CHECK_OK(dictrsMapDelete(map, WIDE(n)));
     settle(map);
@@ -96,7 +98,7 @@ TEST(aReservationHoldsUntilItIsFilledOrCleared) {
         setRange(map, 0, 10);
         CHECK_OK(dictrsMapDelete(map, RAW((uint32_t){0})));
         settle(map);
-        CHECK_EQ(mapStatistic(map, "table size: "), 4096);
+        CHECK_EQ(mapStatistic(map, "table size: "), 512 * 15);
         if (!isFilled) dictrsMapClear(map);
         uint32_t count = isFilled ? 4096 : 1000;
         setRange(map, 0, count);
@@ -119,9 +121,9 @@ TEST(aGarbledIteratorIsRefused) {
     dictrsMapRelease(map), dictrsMapRelease(other);
 }
 
-/* One field more than a power of two leaves a table mid-rehash. */
+/* One field more than 12 to a group leaves a table mid-rehash. */
 HOST_TEST(thePeriodicCallsReachEveryHash) {
-    enum { FIELDS = 4097, OLD_TABLE = 4096 * (sizeof(void *) == 8 ? 8 : 6) };
+    enum { FIELDS = 256 * 12 + 1, OLD_TABLE = TABLE_BYTES(256 * 15) };
     dictrsKeyspace *db;
     dictrsHash *hash;
     bool unfinished;

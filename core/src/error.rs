@@ -64,3 +64,21 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind;
+        let kind = match error {
+            Error::System(errno) => return Self::from_raw_os_error(errno),
+            Error::NoMemory => ErrorKind::OutOfMemory,
+            Error::TooLong => ErrorKind::InvalidInput,
+            Error::CutShort => ErrorKind::UnexpectedEof,
+            Error::NotAMapFile | Error::NewerVersion | Error::WrongChecksum | Error::Damaged => {
+                ErrorKind::InvalidData
+            }
+            _ => ErrorKind::Other,
+        };
+        Self::new(kind, error)
+    }
+}

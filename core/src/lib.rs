@@ -1,15 +1,19 @@
 //! Hash maps that grow and shrink a little at a time, so that no single insert has to move the whole table.
 //!
-//! - [`Dict`] holds any keys and values, and is used like `std::collections::HashMap`.
+//! - [`Dict`] holds any keys and values, and is used like `std::collections::HashMap`. [`Set`] is its `HashSet`.
 //! - [`ByteMap`] holds byte strings, which it copies into compact records. On Linux and macOS it can be
 //!   saved to a file, which `MapFile` then reads where it lies.
 //!
-//! Both add three things from Redis: a scan cursor that survives any change, a random entry, and upkeep
+//! All add three things from Redis: a scan cursor that survives any change, a random entry, and upkeep
 //! with a time limit. The design is that of Redis's `dict`; this project is not affiliated with Redis.
 //!
 //! The feature `std` is on by default. Without it the crate needs only `alloc`, and a `Dict` must be given
-//! a hasher. The feature `serde` lets a `Dict` be serialised.
+//! a hasher. The feature `serde` lets a `Dict` or a `Set` be serialised.
 #![no_std]
+#![cfg_attr(
+    not(feature = "internals"),
+    allow(dead_code, unused_imports, reason = "only the C library uses some parts")
+)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
@@ -27,28 +31,46 @@ pub use error::Error;
 pub use file::{MapFile, MapWriter};
 pub use set::Set;
 
-// The C library is built on these modules. They are not part of this crate's interface, and any
-// release may change them.
-#[doc(hidden)]
+// The C library is built on these modules, which only its feature makes public.
+#[cfg(feature = "internals")]
 pub mod chain;
-#[cfg(any(target_os = "linux", target_os = "macos"))]
-#[doc(hidden)]
+#[cfg(all(feature = "internals", any(target_os = "linux", target_os = "macos")))]
 pub mod file;
-#[doc(hidden)]
+#[cfg(all(not(feature = "internals"), any(target_os = "linux", target_os = "macos")))]
+mod file;
+#[cfg(feature = "internals")]
 pub mod flat;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod flat;
+#[cfg(feature = "internals")]
 pub mod hash;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod hash;
+#[cfg(feature = "internals")]
 pub mod memory;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod memory;
+#[cfg(feature = "internals")]
 pub mod os;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod os;
+#[cfg(feature = "internals")]
 pub mod platform;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod platform;
+#[cfg(feature = "internals")]
 pub mod prefetch;
-#[doc(hidden)]
+#[cfg(feature = "internals")]
 pub mod random;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod random;
+#[cfg(feature = "internals")]
+pub mod records;
+#[cfg(not(feature = "internals"))]
+mod records;
+#[cfg(feature = "internals")]
 pub mod scan_order;
-#[doc(hidden)]
+#[cfg(not(feature = "internals"))]
+mod scan_order;
+#[cfg(feature = "internals")]
 pub mod table;

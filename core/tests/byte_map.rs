@@ -20,7 +20,6 @@ fn random_calls_agree_with_hash_map() {
             _ => assert_eq!(map.get(&key), model.get(&key).map(Vec::as_slice)),
         }
         if step % 5000 == 0 {
-            map.audit();
             assert_eq!(map.iter().len(), model.len());
             assert_eq!(map.iter().map(|(k, v)| (k.to_vec(), v.to_vec())).collect::<HashMap<_, _>>(), model);
         }
@@ -55,10 +54,33 @@ fn refuses_what_it_cannot_hold() {
 }
 
 #[test]
-fn a_change_that_is_dropped_is_applied() {
-    let mut map = ByteMap::new().unwrap();
-    (0..20u8).for_each(|key| drop(map.prepare_set(&[key], b"value").unwrap()));
-    drop(map.prepare_remove(&mut [&[3u8][..]].into_iter()));
-    map.audit();
-    assert_eq!((map.len(), map.contains_key([3]), map.contains_key([4])), (19, false, true));
+fn keeps_the_order_of_its_adds_through_removals_overwrites_and_upkeep() {
+    let (mut map, mut order) = (ByteMap::new().unwrap(), Vec::new());
+    for step in 0..40_000u64 {
+        let key = (mix(step) % if step < 2000 { 7 } else { 2500 }).to_le_bytes();
+        if mix(!step) % 100 < if step / 10_000 % 2 == 0 { 70 } else { 15 } {
+            order.extend(map.insert(key, vec![0; step as usize % 5 * 70]).unwrap().then_some(key));
+        } else if map.remove(key) {
+            order.retain(|other| *other != key);
+        }
+        if step % 97 == 0 {
+            map.maintain(Duration::ZERO).unwrap();
+            assert!(map.iter().map(|(key, _)| key).eq(&order));
+        }
+    }
+    assert!(map.clone().iter().eq(&map));
+}
+
+#[test]
+fn has_the_usual_traits_and_a_batch_lookup() {
+    let mut map: ByteMap = (0..20_000).map(|number| (number.to_string(), "x")).collect();
+    assert_eq!(map, map.clone());
+    let before = map.clone();
+    map.extend([("7", "seven")]);
+    assert_ne!(map, before);
+    assert_eq!(map.get_many(["7", "none", "8"]), [Some(&b"seven"[..]), None, Some(b"x")]);
+
+    let kind = |error| std::io::Error::from(error).kind();
+    assert_eq!(kind(Error::System(libc::ENOENT)), std::io::ErrorKind::NotFound);
+    assert_eq!(kind(Error::WrongChecksum), std::io::ErrorKind::InvalidData);
 }

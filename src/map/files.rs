@@ -10,9 +10,9 @@ use crate::memory::{Buffer, Library};
 use core::ffi::CStr;
 use core::time::Duration;
 use dictrs_core::Error;
-use dictrs_core::byte_map::Position;
 use dictrs_core::file::{FileType, Loader, Writer};
 use dictrs_core::os::Deadline;
+use dictrs_core::records::Position;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 type Result<T = ()> = core::result::Result<T, Error>;
@@ -80,7 +80,7 @@ impl Save {
     /// A whole save, during which nothing can change the map.
     pub fn run(map: &AnyMap, path: &CStr, file_type: Option<FileType>) -> Result {
         let mut output = Self::writer_for(map, path, file_type)?;
-        map.records.iter().try_for_each(|(key, value)| output.put(key, value))?;
+        map.records.iter().try_for_each(|item| output.put(item.key, item.value))?;
         output.writer.commit()
     }
 

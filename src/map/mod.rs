@@ -27,7 +27,7 @@ pub struct AnyMap {
 
 impl AnyMap {
     pub fn new(map_type: MapType) -> Result<Self, dictrs_core::Error> {
-        Ok(AnyMap { records: Map::create()?, map_type, watch: watch::Watch::new() })
+        Ok(AnyMap { records: Map::new()?, map_type, watch: watch::Watch::new() })
     }
 
     pub fn is_typed(&self) -> bool {

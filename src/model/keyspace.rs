@@ -5,10 +5,10 @@ use crate::memory::Library;
 use crate::status::{DICTRS_NOT_INTEGER, DICTRS_OVERFLOW, DICTRS_WRONG_TYPE, Result};
 use crate::store::{Edit, Hash, Keyspace, Limits, List, Scan};
 use core::time::Duration;
-use dictrs_core::byte_map::Value;
 use dictrs_core::os::Deadline;
 use dictrs_core::platform::Platform;
 use dictrs_core::platform::ResizeMode;
+use dictrs_core::records::Value;
 use std::collections::BTreeMap;
 use std::string::{String, ToString};
 use std::vec::Vec;
@@ -189,7 +189,7 @@ impl Run {
                     assert_eq!(found.is_some(), self.map.contains_key(&keys[index]));
                     Ok::<(), ()>(())
                 };
-                self.db.keys.get_items(&mut slices, &mut check).unwrap();
+                self.db.keys.get_many(&mut slices, &mut check).unwrap();
             }
             5 => self.script.set_resize_mode(),
             6 => _ = self.db.maintain(Deadline::after(Duration::ZERO)).unwrap(),
@@ -225,7 +225,7 @@ impl Run {
         self.db.keys.audit();
         assert_eq!(self.db.keys.iter().count(), self.map.len());
         assert_eq!(
-            self.db.keys.random_entry().is_some_and(|(key, _)| self.map.contains_key(key)),
+            self.db.keys.random_item().is_some_and(|item| self.map.contains_key(item.key)),
             !self.map.is_empty()
         );
         for (key, held) in &self.map {

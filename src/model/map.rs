@@ -5,9 +5,10 @@ use crate::memory::Library;
 use crate::store::Map;
 use core::time::Duration;
 use dictrs_core::Error;
-use dictrs_core::byte_map::Position;
+use dictrs_core::os::Deadline;
 use dictrs_core::platform::Platform;
 use dictrs_core::platform::ResizeMode;
+use dictrs_core::records::Position;
 use std::collections::{BTreeMap, BTreeSet};
 use std::vec::Vec;
 
@@ -62,20 +63,20 @@ impl Run {
             *value = count.checked_add(amount).ok_or(Error::Overflow)?.to_le_bytes().into();
             Ok(())
         });
-        let outcome = match pairs[..] {
-            [(key, amount)] => self.map.add_to_count(key, amount).map(|(_, tally)| tally.finish()),
-            _ => self.map.add_to_counts(&mut pairs.into_iter()).map(|tally| tally.finish()),
-        };
+        let outcome =
+            self.map.prepare_additions(&mut pairs.into_iter()).and_then(|additions| additions.apply());
         assert_eq!(outcome, expected);
-        self.may_have_moved |= after.len() > self.model.len();
         if outcome.is_ok() {
+            self.may_have_moved |= after.len() > self.model.len();
             self.model = after;
         }
     }
 
     fn write_in_place(&mut self, key: &[u8]) {
         let (len, byte) = (self.script.pick(&[0, 8, 255, 256, 70_000]), self.script.byte());
-        let (value, is_new) = self.map.get_or_insert_zeroed(key, len).unwrap();
+        let (value, is_new) = self.map.find_or_add(key, len).unwrap().finish();
+        // SAFETY: the map does not change while this is in use.
+        let value = unsafe { &mut *value };
         assert_eq!(is_new, !self.model.contains_key(key));
         let modelled = self.model.entry(key.into()).or_insert_with(|| std::vec![0; len]);
         assert_eq!(value, modelled);
@@ -87,7 +88,7 @@ impl Run {
     fn remove(&mut self, keys: &[Bytes]) {
         let before = self.model.len();
         self.model.retain(|key, _| !keys.contains(key));
-        let removed = self.map.prepare_remove(&mut keys.iter().map(Vec::as_slice)).apply();
+        let removed = self.map.prepare_remove_many(&mut keys.iter().map(Vec::as_slice)).apply();
         assert_eq!(removed, before - self.model.len());
         self.may_have_moved |= removed > 0;
     }
@@ -95,7 +96,7 @@ impl Run {
     fn maintain(&mut self) {
         self.may_have_moved = true;
         let budget = self.script.pick(&[Duration::ZERO, Duration::MAX]);
-        let is_unfinished = self.map.maintain(budget).unwrap();
+        let is_unfinished = self.map.maintain_until(Deadline::after(budget)).unwrap();
         if Library::resize_mode() == ResizeMode::Enabled {
             assert_eq!(is_unfinished, self.map.needs_maintenance());
             assert!(budget.is_zero() || !is_unfinished);
@@ -145,8 +146,7 @@ impl Run {
                 self.may_have_moved = true;
             }
             12 if self.script.below(4) == 0 => {
-                _ = self.map.reserve(keys.len());
-                self.may_have_moved = true;
+                self.map.reserve(keys.len()).unwrap();
             }
             13 => self.add_to_counts(&keys),
             14 if self.script.below(2) == 0 => self.write_in_place(&keys[0]),
@@ -158,7 +158,7 @@ impl Run {
 pub fn check_map(bytes: &[u8]) {
     let mut script = Script::new(bytes);
     let _settings = script.configure();
-    let (map, position) = (Map::create().expect("memory"), Position::default());
+    let (map, position) = (Map::new().expect("memory"), Position::default());
     let mut run =
         Run { script, map, model: BTreeMap::new(), position, owed: BTreeSet::new(), may_have_moved: false };
     while !run.script.is_over() {

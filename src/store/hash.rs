@@ -46,7 +46,7 @@ pub enum Hash {
     Table(Boxed<Map>),
 }
 
-impl dictrs_core::byte_map::Weighed for Hash {
+impl dictrs_core::records::MemoryUsage for Hash {
     fn memory_usage(&self) -> usize {
         match self {
             Hash::Ziplist(list) => list.allocated_bytes(),
@@ -82,7 +82,7 @@ impl Default for Hash {
 }
 
 fn to_table(list: &Ziplist) -> Result<Boxed<Map>> {
-    let mut table = Boxed::new(Map::create()?)?;
+    let mut table = Boxed::new(Map::new()?)?;
     table.reserve(list.len())?;
     for (field, value) in list.pairs() {
         table.prepare_set(&field.text(), &value.text())?.apply();
@@ -110,7 +110,7 @@ impl Hash {
             Hash::Ziplist(list) => {
                 list.pairs().try_for_each(|(field, value)| visit(&field.text(), &value.text()))
             }
-            Hash::Table(table) => table.iter().try_for_each(|(field, value)| visit(field, value)),
+            Hash::Table(table) => table.iter().try_for_each(|item| visit(item.key, item.value)),
         }
     }
 
@@ -183,7 +183,7 @@ impl Hash {
     pub fn remove(&mut self, fields: &mut dyn Iterator<Item = &[u8]>) -> Result<Edit<'_>> {
         let original = match self {
             Hash::Ziplist(list) => &*list,
-            Hash::Table(table) => return Ok(Edit::InTable(table.prepare_remove(fields))),
+            Hash::Table(table) => return Ok(Edit::InTable(table.prepare_remove_many(fields))),
         };
         let mut draft: Option<Ziplist> = None;
         for field in fields {

@@ -3,8 +3,8 @@
 use super::ObjectMap;
 use super::{Edit, Hash, Limits};
 use crate::status::{DICTRS_WRONG_TYPE, Result};
-use dictrs_core::byte_map::{Attended, Value};
 use dictrs_core::os::Deadline;
+use dictrs_core::records::{Progress, Value};
 
 /// The first step of a hash command. It returns the second.
 pub type Prepare<'f> = &'f mut dyn for<'h> FnMut(&'h mut Hash, Limits) -> Result<Edit<'h>>;
@@ -67,9 +67,9 @@ impl Keyspace {
     pub fn maintain(&mut self, deadline: Deadline) -> Result<bool> {
         Ok(self.keys.maintain(deadline, |hash| {
             Ok(match (hash.maintain(deadline)?, hash.needs_maintenance()) {
-                (true, _) => Attended::Unfinished,
-                (false, true) => Attended::Waiting,
-                (false, false) => Attended::Done,
+                (true, _) => Progress::Unfinished,
+                (false, true) => Progress::Waiting,
+                (false, false) => Progress::Done,
             })
         })?)
     }

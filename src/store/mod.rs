@@ -18,9 +18,9 @@ pub use scan::Scan;
 use crate::memory::Library;
 
 /// The core's byte map, on the library's allocator and settings.
-pub type Map = dictrs_core::ByteMap<Library>;
-pub type Change<'m> = dictrs_core::byte_map::Change<'m, Library>;
-type ObjectMap<X> = dictrs_core::byte_map::ObjectMap<X, Library>;
+pub type Map = dictrs_core::records::RecordMap<Library>;
+pub type Change<'m> = dictrs_core::records::Change<'m, Library>;
+type ObjectMap<X> = dictrs_core::records::ObjectMap<X, Library>;
 
 /// A field or key, and its value.
 pub type Pair<'a> = (&'a [u8], &'a [u8]);

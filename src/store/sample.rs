@@ -5,6 +5,7 @@ use super::{Hash, List};
 use crate::memory::Buffer;
 use crate::memory::Rng;
 use crate::status::{DICTRS_INVALID_ARGUMENT, Result};
+use dictrs_core::records::Item;
 
 /// Picking distinct fields one by one is quick while at most one in this many is wanted.
 const SPARSE_SAMPLE: usize = 3;
@@ -41,7 +42,8 @@ impl Hash {
     fn with_repeats(&self, wanted: usize, visit: Visit) -> Result {
         match self {
             Hash::Table(table) => {
-                for (field, value) in core::iter::from_fn(|| table.random_entry()).take(wanted) {
+                for Item { key: field, value, .. } in core::iter::from_fn(|| table.random_item()).take(wanted)
+                {
                     visit(field, value)?;
                 }
             }
@@ -75,11 +77,11 @@ impl Hash {
 }
 
 fn distinct_by_picking(table: &Map, wanted: usize, visit: Visit) -> Result {
-    let mut picked = Map::create()?;
+    let mut picked = Map::new()?;
     while picked.len() < wanted
-        && let Some((field, value)) = table.random_entry()
+        && let Some(Item { key: field, value, .. }) = table.random_item()
     {
-        if picked.insert(field, [])? {
+        if picked.prepare_set(field, &[])?.apply() > 0 {
             visit(field, value)?;
         }
     }

@@ -23,9 +23,9 @@ impl Scan<'_> {
     /// Returns the next cursor.
     pub fn run(&self, map: &Map, with_values: bool, out: &mut List) -> Result<usize> {
         let mut outcome = Ok(());
-        let next = map.scan(self.cursor as u64, self.count, |key, value| {
-            outcome = outcome.and_then(|()| self.offer(key, with_values.then_some(value), out));
+        let next = map.scan(self.cursor, self.count, |item| {
+            outcome = outcome.and_then(|()| self.offer(item.key, with_values.then_some(item.value), out));
         });
-        outcome.map(|()| next as usize)
+        outcome.map(|()| next)
     }
 }

@@ -11,7 +11,8 @@ use std::hash::RandomState;
 use std::hint::black_box;
 use std::time::Instant;
 
-const NAMES: [&str; 6] = ["dictrs", "HashMap", "dictrs, foldhash", "HashMap, foldhash", "griddle", "BTreeMap"];
+const NAMES: [&str; 6] =
+    ["dictrs", "HashMap", "dictrs, foldhash", "HashMap, foldhash", "griddle", "BTreeMap"];
 const BLOCK: u64 = 100_000;
 const LEAST_CALLS: u64 = 3_000_000;
 
@@ -124,7 +125,8 @@ fn measure_speed(count: u64, names: &[&str]) {
                         "retain" => {
                             let mut copy = table.copy();
                             timed(time, || copy.keep_even());
-                            *sum += copy.sum() + in_order.iter().filter(|&number| number % 2 == 1).sum::<u64>();
+                            *sum +=
+                                copy.sum() + in_order.iter().filter(|&number| number % 2 == 1).sum::<u64>();
                         }
                         _ => *sum += timed(time, || table.remove_each(&present)),
                     }
@@ -192,7 +194,8 @@ fn measure_longest_call(name: &str, count: u64) {
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let count = arguments.first().and_then(|count| count.parse().ok()).expect("usage: dictrs-bench ENTRIES [TABLE]");
+    let count =
+        arguments.first().and_then(|count| count.parse().ok()).expect("usage: dictrs-bench ENTRIES [TABLE]");
     match arguments.get(1) {
         // The last two would take minutes on the largest tables.
         None => measure_speed(count, if count > 10_000_000 { &NAMES[..4] } else { &NAMES }),

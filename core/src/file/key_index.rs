@@ -9,9 +9,9 @@ use super::header::scaled;
 use super::line::USED_HASH_BITS;
 use super::record::UNIT;
 use crate::error::Result;
+use crate::memory::prefetch;
 use crate::memory::{Buffer, Words};
 use crate::platform::Platform;
-use crate::prefetch::prefetch;
 
 /// If the number of keys is known, a shard gets about this many, and takes 0.2 ms to make.
 const KEYS_PER_SHARD: usize = 1 << 14;

@@ -26,7 +26,7 @@ impl ByteMap {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (mut loader, mut map) = (Loader::<Standard>::start(&terminated(path)?, None)?, Self::new()?);
         map.reserve(loader.entries()?)?;
-        while loader.step(&mut |pairs| Ok(map.prepare_set_many(&mut pairs.iter().copied())?.apply()))? {}
+        while loader.step(&mut |pairs| Ok(map.0.prepare_set_many(&mut pairs.iter().copied())?.apply()))? {}
         Ok(map)
     }
 }

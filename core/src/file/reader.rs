@@ -10,7 +10,7 @@ use super::record::{Prefix, Record};
 use super::version_1::{Audit, OldFile};
 use super::{FileType, Pair};
 use crate::error::{Error, Result};
-use crate::prefetch::{GROUP, prefetch};
+use crate::memory::{BATCH, prefetch};
 use core::ops::Range;
 use xxhash_rust::xxh64::xxh64;
 
@@ -112,7 +112,7 @@ impl<B: Source> Reader<B> {
             for offset in line::candidates(line, hash) {
                 let (prefix, bytes) = self.prefix_at(offset)?;
                 let record = Record::read(&self.header, offset, prefix, bytes)?;
-                if record.is_live && crate::byte_map::are_equal(record.key, key) {
+                if record.is_live && crate::records::are_equal(record.key, key) {
                     return Ok(Some(record.value));
                 }
             }
@@ -138,8 +138,8 @@ impl<B: Source> Reader<B> {
         let home = |hash| &self.lines()[line::home(&self.header, hash) as usize];
         let mut done = 0;
         loop {
-            let (mut group, mut len) = ([(&[][..], 0); GROUP], 0);
-            for key in keys.take(GROUP) {
+            let (mut group, mut len) = ([(&[][..], 0); BATCH], 0);
+            for key in keys.take(BATCH) {
                 group[len] = (key, self.header.hash(key));
                 prefetch(home(group[len].1));
                 len += 1;
@@ -155,7 +155,7 @@ impl<B: Source> Reader<B> {
                 found(done, self.find(key, hash)?);
                 done += 1;
             }
-            if len < GROUP {
+            if len < BATCH {
                 return Ok(());
             }
         }

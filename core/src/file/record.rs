@@ -8,8 +8,8 @@
 #![forbid(unsafe_code)]
 
 use super::header::Header;
-use crate::byte_map::MAX_LENGTH;
 use crate::error::{Error, Result};
+use crate::records::MAX_LENGTH;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// Records start at multiples of this, and so do their values.

@@ -12,8 +12,8 @@
 use super::Pair;
 use super::header::{HEADER_BYTES, Header, scaled};
 use super::record::UNIT;
-use crate::byte_map::MAX_LENGTH;
 use crate::error::{Error, Result};
+use crate::records::MAX_LENGTH;
 
 pub const SLOT_BYTES: usize = 8;
 /// In a slot's byte for the key's length, this says that the record starts with both lengths.

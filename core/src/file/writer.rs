@@ -11,13 +11,13 @@ use super::line::{self, LINE_BYTES, Line, OFFSET_LIMIT};
 use super::output::{BUFFER_BYTES, Output};
 use super::record::{self, LONGEST_PREFIX, Prefix, UNIT, padding};
 use super::replacement::Replacement;
-use crate::byte_map::MAX_LENGTH;
 use crate::error::{Error, Result};
+use crate::memory::BATCH;
 use crate::memory::Buffer;
 use crate::os;
 use crate::platform::Platform;
-use crate::prefetch::GROUP;
 use crate::random::mix;
+use crate::records::MAX_LENGTH;
 use core::ffi::CStr;
 use rustix::io::Errno;
 
@@ -41,7 +41,7 @@ pub struct Writer<P: Platform> {
     keys: KeyIndex<P>,
     stage: Stage,
     /// Records wait here to be indexed together, so that their cache misses overlap.
-    waiting: [Entry; GROUP],
+    waiting: [Entry; BATCH],
     waiting_len: usize,
     /// A hash of all that was written, if the hash key is not random and so cannot tell files apart.
     digest: Option<u64>,
@@ -66,7 +66,7 @@ impl<P: Platform> Writer<P> {
             header: Header { version: VERSION, file_type, hash_key, ..Header::default() },
             keys: KeyIndex::new(expected_keys),
             stage: Stage::Records,
-            waiting: [Entry::EMPTY; GROUP],
+            waiting: [Entry::EMPTY; BATCH],
             waiting_len: 0,
             digest: seed,
             line: [0; LINE_BYTES],
@@ -112,7 +112,7 @@ impl<P: Platform> Writer<P> {
         self.waiting[self.waiting_len] = entry;
         self.waiting_len += 1;
         let mut outcome = self.append(key, value, true);
-        if self.waiting_len == GROUP {
+        if self.waiting_len == BATCH {
             outcome = outcome.and_then(|()| self.index_waiting());
         }
         self.or_give_up(outcome)

@@ -10,12 +10,12 @@ pub mod pages;
 mod prefetch;
 mod words;
 
-pub use arena::{Arena, Items};
+pub use arena::{Arena, ArenaItem, Usage};
 pub use block::{Block, SLICE};
 pub use boxed::Boxed;
 pub use buffer::Buffer;
 pub use large_items::LargeItems;
-pub use prefetch::prefetch;
+pub use prefetch::{BATCH, prefetch};
 pub use words::Words;
 
 pub const HUGE_PAGE: usize = 2 << 20;

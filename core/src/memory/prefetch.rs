@@ -1,5 +1,8 @@
 //! Asking for memory before it is needed.
 
+/// How many lookups of a batch wait for memory at the same time.
+pub const BATCH: usize = 32;
+
 /// Hints that `address` will be read soon. Any address will do: nothing is dereferenced.
 #[inline]
 pub fn prefetch<T>(address: *const T) {

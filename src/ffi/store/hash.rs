@@ -321,7 +321,8 @@ pub unsafe extern "C" fn dictrsHashMemoryUsage(hash: *mut dictrsHash, usage: *mu
     status(|| unsafe {
         put(
             usage,
-            size_of::<dictrsHash>() + dictrs_core::byte_map::Weighed::memory_usage(&(*not_null(hash)?).hash),
+            size_of::<dictrsHash>()
+                + dictrs_core::records::MemoryUsage::memory_usage(&(*not_null(hash)?).hash),
         );
         Ok(())
     })

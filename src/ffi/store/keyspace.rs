@@ -9,8 +9,8 @@ use crate::store::{Keyspace, Limits};
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::time::Duration;
-use dictrs_core::byte_map::Value;
 use dictrs_core::os::Deadline;
+use dictrs_core::records::Value;
 
 /// Keys that hold strings or hashes: one Redis database. To the dictrsKeyspaceHash calls a missing
 /// key is an empty hash and a string is DICTRS_WRONG_TYPE. A hash goes with its last field.
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn dictrsKeyspaceRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `db` is NULL or a live handle; `key` is NULL or writable.
     status(|| unsafe {
-        put_bytes(key, keyspace(db)?.keys.random_entry().ok_or(DICTRS_NOT_FOUND)?.0);
+        put_bytes(key, keyspace(db)?.keys.random_item().ok_or(DICTRS_NOT_FOUND)?.key);
         Ok(())
     })
 }

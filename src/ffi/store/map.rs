@@ -5,14 +5,13 @@ use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_byte
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::ffi::c_text::CText;
-use crate::layout::RULES;
 use crate::map::{AnyMap, MapType};
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
 use crate::store::Pair;
 use core::ffi::{c_char, c_void};
-use core::iter::once;
 use core::time::Duration;
-use dictrs_core::byte_map::Position;
+use dictrs_core::os::Deadline;
+use dictrs_core::records::Position;
 
 /// A map from byte strings to byte strings.
 pub struct dictrsMap(pub(super) AnyMap);
@@ -132,7 +131,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes.
-    status(|| match unsafe { map_mut(map)?.records.prepare_remove(&mut once(bytes(key, keyLen)?)).apply() } {
+    status(|| match unsafe { map_mut(map)?.records.prepare_remove(bytes(key, keyLen)?).apply() } {
         0 => Err(DICTRS_NOT_FOUND),
         _ => Ok(()),
     })
@@ -157,15 +156,15 @@ pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
 }
 
 /// Makes the table large enough for this many keys in all, whatever the resize mode. If it has
-/// to grow, it first finishes a rehash that is under way, and gives DICTRS_BUSY if the mode
-/// holds that back. The table does not shrink until the map has held that many keys, or is cleared.
+/// to grow, it first finishes a rehash that is under way. The room stays until the map has
+/// held that many keys, or is cleared.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| Ok(unsafe { map_mut(map) }?.records.reserve_in_all(keys)?))
+    status(|| Ok(unsafe { map_mut(map) }?.records.reserve_in_all(keys, keys)?))
 }
 
-/// Gets the next key and value, or returns DICTRS_NOT_FOUND at the end. Values may be
+/// Gets the next key and value in the order of their adds, or returns DICTRS_NOT_FOUND at the end. Values may be
 /// overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
 /// dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended.
 #[unsafe(no_mangle)]
@@ -190,8 +189,7 @@ pub unsafe extern "C" fn dictrsMapNext(
 }
 
 /// Deletes the key that dictrsMapNext last gave for this iterator, which goes on and meets every other
-/// key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already. The memory
-/// goes back with later writes, or with dictrsMapRehash once the iteration is over.
+/// key once. Returns DICTRS_NOT_FOUND if there is no such key, or it has been deleted already.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapDeleteCurrent(
     map: *mut dictrsMap,
@@ -236,7 +234,8 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
-        put_pair(map_ref(map)?.records.random_entry().ok_or(DICTRS_NOT_FOUND)?, key, value);
+        let item = map_ref(map)?.records.random_item().ok_or(DICTRS_NOT_FOUND)?;
+        put_pair((item.key, item.value), key, value);
         Ok(())
     })
 }
@@ -252,7 +251,10 @@ pub unsafe extern "C" fn dictrsMapRehash(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        put(unfinished, map_mut(map)?.records.maintain(Duration::from_micros(microseconds))?);
+        put(
+            unfinished,
+            map_mut(map)?.records.maintain_until(Deadline::after(Duration::from_micros(microseconds)))?,
+        );
         Ok(())
     })
 }
@@ -269,7 +271,7 @@ pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut
     })
 }
 
-/// Writes the report of dictGetStats, cut to fit and terminated.
+/// Describes the table and how full its groups of slots are. The text is cut to fit and terminated.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapStats(
     map: *const dictrsMap,
@@ -279,7 +281,7 @@ pub unsafe extern "C" fn dictrsMapStats(
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe {
         let table = &map_ref(map)?.records;
-        CText::fill(buffer, size, &|out| table.write_stats(RULES.quirks.titles_empty_table, out));
+        CText::fill(buffer, size, &|out| table.write_stats(out));
         Ok(())
     })
 }

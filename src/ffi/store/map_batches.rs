@@ -33,8 +33,8 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
     // `values` holds `count` items.
     status(|| unsafe {
-        map_ref(map)?.records.get_items(&mut strings(keys, count)?, &mut |index, item| {
-            not_null(values).map(|values| values.add(index).write(item.map(|item| item.value).into()))
+        map_ref(map)?.records.get_many(&mut strings(keys, count)?, &mut |index, value| {
+            not_null(values).map(|values| values.add(index).write(value.into()))
         })
     })
 }
@@ -70,8 +70,6 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     // or writable.
     status(|| unsafe {
         let (table, mut keys) = (&map_ref(map)?.records, unpack(keys)?);
-        reply(values, &mut |list| {
-            table.get_items(&mut keys, &mut |_, item| list.push(item.map(|item| item.value)))
-        })
+        reply(values, &mut |list| table.get_many(&mut keys, &mut |_, value| list.push(value)))
     })
 }

@@ -5,6 +5,7 @@ use super::strings::{bytes, dictrsBytes, strings};
 use crate::ffi::arguments::{array, put, status};
 use crate::status::{DICTRS_NOT_FOUND, dictrsStatus};
 use core::ffi::c_void;
+use dictrs_core::records::{add_to_count, read_count};
 
 /// Adds to a key's count in one lookup, and gives the sum. A missing key starts at 0. A count is a
 /// value of eight bytes: an int64_t, little-endian. Any other length gives DICTRS_WRONG_TYPE, and a
@@ -20,15 +21,13 @@ pub unsafe extern "C" fn dictrsMapAddToCount(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `sum` is NULL or writable.
     status(|| unsafe {
-        let (count, tally) = map_mut(map)?.records.add_to_count(bytes(key, keyLen)?, amount)?;
-        tally.finish();
-        put(sum, count);
+        let (count, _) = map_mut(map)?.records.find_or_add(bytes(key, keyLen)?, size_of::<i64>())?.finish();
+        put(sum, add_to_count(&mut *count, amount)?);
         Ok(())
     })
 }
 
-/// As dictrsMapAddToCount for each key in order. NULL amounts add 1 to each. If one addition fails,
-/// the earlier ones are undone, which may end an iteration. No key may point at a count of this map.
+/// As dictrsMapAddToCount for each key in order. NULL amounts add 1 to each.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapAddToCounts(
     map: *mut dictrsMap,
@@ -42,7 +41,7 @@ pub unsafe extern "C" fn dictrsMapAddToCounts(
         let amounts = if amounts.is_null() { &[] } else { array(amounts, count)? };
         let amount = |index: usize| amounts.get(index).copied().unwrap_or(1);
         let mut pairs = strings(keys, count)?.enumerate().map(|(index, key)| (key, amount(index)));
-        map_mut(map)?.records.add_to_counts(&mut pairs)?.finish();
+        map_mut(map)?.records.prepare_additions(&mut pairs)?.apply()?;
         Ok(())
     })
 }
@@ -58,7 +57,7 @@ pub unsafe extern "C" fn dictrsMapGetCount(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `count` is NULL or
     // writable.
     status(|| unsafe {
-        put(count, map_ref(map)?.records.get_item(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.count()?);
+        put(count, read_count(map_ref(map)?.records.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?)?);
         Ok(())
     })
 }

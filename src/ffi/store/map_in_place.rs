@@ -31,7 +31,10 @@ pub unsafe extern "C" fn dictrsMapGetMutable(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or writable.
     status(|| unsafe {
         map_ref(map)?.watch.note_loan();
-        put(value, map_ref(map)?.records.value_address(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.into());
+        put(
+            value,
+            map_ref(map)?.records.value_address(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.as_ptr().into(),
+        );
         Ok(())
     })
 }

@@ -1,7 +1,8 @@
 //! A map whose values are strings or objects, with a list of the objects that need attention.
 
+use super::change::Change;
 use super::record::Record;
-use super::{ByteMap, Change, Item};
+use super::{Item, RecordMap};
 use crate::error::Result;
 use crate::memory::Boxed;
 use crate::os::Deadline;
@@ -23,7 +24,7 @@ pub(super) trait ObjectOwner {
 }
 
 /// What a map can hold in place of a string.
-pub trait Weighed {
+pub trait MemoryUsage {
     /// The bytes that it has allocated.
     fn memory_usage(&self) -> usize;
 }
@@ -57,8 +58,8 @@ struct List<X, P> {
     platform: PhantomData<P>,
 }
 
-impl<X: Weighed, P: Platform> List<X, P> {
-    /// Every change to an object ends in this call, so it also weighs the object again.
+impl<X: MemoryUsage, P: Platform> List<X, P> {
+    /// Every change to an object ends in this call, so it also measures the object again.
     ///
     /// # Safety
     /// The object is live, belongs to this list's map, and is not borrowed.
@@ -91,7 +92,7 @@ impl<X: Weighed, P: Platform> List<X, P> {
     }
 }
 
-impl<X: Weighed, P: Platform> ObjectOwner for List<X, P> {
+impl<X: MemoryUsage, P: Platform> ObjectOwner for List<X, P> {
     unsafe fn release(&mut self, item: Item) {
         if let Some(object) = object_in::<X>(item) {
             // SAFETY: `set_object` boxed it, and the caller is done with it.
@@ -105,15 +106,15 @@ impl<X: Weighed, P: Platform> ObjectOwner for List<X, P> {
 }
 
 /// A map in which a key holds a string or an `X`. Reads go through `Deref`.
-pub struct ObjectMap<X: Weighed, P: Platform> {
-    map: ByteMap<P>,
+pub struct ObjectMap<X: MemoryUsage, P: Platform> {
+    map: RecordMap<P>,
     listed: List<X, P>,
 }
 
-impl<X: Weighed, P: Platform> Deref for ObjectMap<X, P> {
-    type Target = ByteMap<P>;
+impl<X: MemoryUsage, P: Platform> Deref for ObjectMap<X, P> {
+    type Target = RecordMap<P>;
 
-    fn deref(&self) -> &ByteMap<P> {
+    fn deref(&self) -> &RecordMap<P> {
         &self.map
     }
 }
@@ -124,10 +125,10 @@ pub enum Value<'a, X> {
     Object(X),
 }
 
-impl<X: Weighed, P: Platform> ObjectMap<X, P> {
+impl<X: MemoryUsage, P: Platform> ObjectMap<X, P> {
     pub fn new() -> Result<Self> {
         Ok(ObjectMap {
-            map: ByteMap::create()?,
+            map: RecordMap::new()?,
             listed: List {
                 first: None,
                 resume_at: None,
@@ -139,7 +140,7 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
     }
 
     pub fn value(&self, key: &[u8]) -> Option<Value<'_, &X>> {
-        let item = self.map.get_item(key)?;
+        let item = self.map.item(self.map.find(self.map.probe(key))?);
         Some(match object_in::<X>(item) {
             // SAFETY: the record owns the object, and the map is borrowed.
             Some(object) => Value::Object(unsafe { &(*object.as_ptr()).value }),
@@ -167,7 +168,7 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
         let address = &object.as_ptr().expose_provenance().to_ne_bytes();
         // SAFETY: the object is new. It is freed if no record takes it, and is this map's otherwise.
         unsafe {
-            match self.map.set_item(Item { is_object: true, ..Item::new(key, address) }) {
+            match self.map.prepare_set_item(key, address, true) {
                 Ok(change) => {
                     self.listed.set_listed(object, is_listed);
                     Ok(change.with_owner(&mut self.listed))
@@ -181,23 +182,23 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
     }
 
     pub fn remove(&mut self, keys: &mut dyn Iterator<Item = &[u8]>) -> Change<'_, P> {
-        self.map.prepare_remove(keys).with_owner(&mut self.listed)
+        self.map.prepare_remove_many(keys).with_owner(&mut self.listed)
     }
 
     pub fn clear(&mut self) {
-        for item in self.map.items() {
+        for item in self.map.iter() {
             // SAFETY: each item comes once, and the records go next.
             unsafe { self.listed.release(item) }
         }
         self.map.clear();
     }
 
-    /// Maintains the map, then calls `attend` on listed objects until about the deadline. The next call goes
+    /// Maintains the map, then calls `advance` on listed objects until about the deadline. The next call goes
     /// on from there. Returns whether work is still under way.
     pub fn maintain(
         &mut self,
         deadline: Deadline,
-        attend: impl Fn(&mut X) -> Result<Attended>,
+        advance: impl Fn(&mut X) -> Result<Progress>,
     ) -> Result<bool> {
         let is_map_unfinished = self.map.maintain_until(deadline)?;
         let list = &mut self.listed;
@@ -209,14 +210,14 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
         let mut waiting = 0;
         while let Some(object) = list.resume_at {
             // SAFETY: a listed object is live, and the map is borrowed exclusively.
-            let attended = unsafe {
+            let progress = unsafe {
                 list.resume_at = (*object.as_ptr()).next;
-                let attended = attend(&mut (*object.as_ptr()).value);
-                list.set_listed(object, attended != Ok(Attended::Done));
-                attended?
+                let progress = advance(&mut (*object.as_ptr()).value);
+                list.set_listed(object, progress != Ok(Progress::Done));
+                progress?
             };
-            list.has_met_unfinished |= attended == Attended::Unfinished;
-            waiting = if attended == Attended::Waiting { waiting + 1 } else { 0 };
+            list.has_met_unfinished |= progress == Progress::Unfinished;
+            waiting = if progress == Progress::Waiting { waiting + 1 } else { 0 };
             if waiting % WAITING_PER_CLOCK_READ == 0 && deadline.has_passed() {
                 break;
             }
@@ -227,27 +228,27 @@ impl<X: Weighed, P: Platform> ObjectMap<X, P> {
 
 /// How far `maintain` got with one object.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Attended {
+pub enum Progress {
     Done,
     Unfinished,
     /// It has work that cannot start yet.
     Waiting,
 }
 
-impl<X: Weighed, P: Platform> Drop for ObjectMap<X, P> {
+impl<X: MemoryUsage, P: Platform> Drop for ObjectMap<X, P> {
     fn drop(&mut self) {
         self.clear();
     }
 }
 
 /// An object that is being edited.
-pub struct ObjectMut<'m, X: Weighed, P: Platform> {
+pub struct ObjectMut<'m, X: MemoryUsage, P: Platform> {
     home: &'m mut ObjectMap<X, P>,
     record: Record,
     object: NonNull<Object<X>>,
 }
 
-impl<X: Weighed, P: Platform> ObjectMut<'_, X, P> {
+impl<X: MemoryUsage, P: Platform> ObjectMut<'_, X, P> {
     pub fn set_listed(self, is_listed: bool) {
         // SAFETY: the object is its map's, and this ends the borrow of it.
         unsafe { self.home.listed.set_listed(self.object, is_listed) }
@@ -259,7 +260,7 @@ impl<X: Weighed, P: Platform> ObjectMut<'_, X, P> {
     }
 }
 
-impl<X: Weighed, P: Platform> Deref for ObjectMut<'_, X, P> {
+impl<X: MemoryUsage, P: Platform> Deref for ObjectMut<'_, X, P> {
     type Target = X;
 
     fn deref(&self) -> &X {
@@ -268,7 +269,7 @@ impl<X: Weighed, P: Platform> Deref for ObjectMut<'_, X, P> {
     }
 }
 
-impl<X: Weighed, P: Platform> DerefMut for ObjectMut<'_, X, P> {
+impl<X: MemoryUsage, P: Platform> DerefMut for ObjectMut<'_, X, P> {
     fn deref_mut(&mut self) -> &mut X {
         // SAFETY: the record owns the object, and the map is borrowed exclusively.
         unsafe { &mut (*self.object.as_ptr()).value }

@@ -1,19 +1,17 @@
 //! How the map stores a key and its value.
 //!
 //! ```text
-//! inline record    | next | hash | size, kind, lengths | key | padding | value |
-//! indirect record  | next | hash | size, kind          | body |
+//! inline record    | hash | size, kind, lengths | key | padding | value |
+//! indirect record  | hash | size, kind          | body |
 //! body             | hash | kind | key length | value length | key | padding | value |
 //! ```
 //! The padding aligns the value to 8, so that a caller can use it in place as a struct.
 //!
-//! A record is a node of the chains. It is indirect if its key or value is long, or if a new value
-//! did not fit: an overwrite must leave the record where it is, because iteration goes by address.
+//! A record is indirect if its key or value is long, or if a new value did not fit: an overwrite must
+//! leave the record where it is, because an iteration holds its address.
 
-use crate::chain::{Filters, Link, Node};
-use crate::table::OwnedNode;
+use crate::memory::{ArenaItem, Usage};
 use core::cell::Cell;
-use core::ffi::c_void;
 use core::ptr::{self, NonNull};
 use core::slice::from_raw_parts;
 
@@ -27,6 +25,24 @@ fn value_offset(key_len: usize) -> usize {
     (key_len + UNIT - 1) & !(UNIT - 1)
 }
 
+/// Copies 8 to 16 bytes as two words that may overlap, which saves a call.
+///
+/// # Safety
+/// `to` has room for the bytes, and does not overlap them.
+#[inline(always)]
+pub unsafe fn copy_bytes(bytes: &[u8], to: *mut u8) {
+    let (from, len) = (bytes.as_ptr(), bytes.len());
+    // SAFETY: each copy stays within `len` bytes.
+    unsafe {
+        if (8..=16).contains(&len) {
+            to.copy_from_nonoverlapping(from, 8);
+            to.add(len - 8).copy_from_nonoverlapping(from.add(len - 8), 8);
+        } else {
+            to.copy_from_nonoverlapping(from, len);
+        }
+    }
+}
+
 /// A key and its value, borrowed from the map or from the caller.
 #[derive(Clone, Copy)]
 pub struct Item<'a> {
@@ -36,17 +52,19 @@ pub struct Item<'a> {
     pub(super) is_object: bool,
     /// How many zero bytes follow the value once it is stored. A stored item has none.
     pub(super) zeros: usize,
+    /// Whether a zero byte follows the key once it is stored. That is then part of the stored key.
+    pub(super) needs_terminator: bool,
 }
 
 impl<'a> Item<'a> {
-    pub(super) fn new(key: &'a [u8], value: &'a [u8]) -> Self {
-        Item { key, value, is_object: false, zeros: 0 }
+    pub fn new(key: &'a [u8], value: &'a [u8]) -> Self {
+        Item { key, value, is_object: false, zeros: 0, needs_terminator: false }
     }
 
     /// The size of an inline record for it. `None` if it needs a body.
     #[inline]
     pub(super) fn inline_bytes(&self) -> Option<usize> {
-        let is_short = self.key.len() <= LONGEST_INLINE && self.value_len() <= LONGEST_INLINE;
+        let is_short = self.key_len() <= LONGEST_INLINE && self.value_len() <= LONGEST_INLINE;
         is_short
             .then(|| (size_of::<Header>() + self.len()).next_multiple_of(UNIT).max(Record::INDIRECT_BYTES))
     }
@@ -56,13 +74,18 @@ impl<'a> Item<'a> {
     }
 
     #[inline]
-    fn value_len(&self) -> usize {
-        self.value.len() + self.zeros
+    pub(super) fn key_len(&self) -> usize {
+        self.key.len() + usize::from(self.needs_terminator)
+    }
+
+    #[inline]
+    pub(super) fn value_len(&self) -> usize {
+        self.value.len().saturating_add(self.zeros)
     }
 
     #[inline]
     fn len(&self) -> usize {
-        value_offset(self.key.len()) + self.value_len()
+        value_offset(self.key_len()) + self.value_len()
     }
 
     fn kind(&self) -> Kind {
@@ -78,7 +101,7 @@ impl<'a> Item<'a> {
             let value = text.add(value_offset(key_len));
             (from_raw_parts(text.as_ptr(), key_len), from_raw_parts(value.as_ptr(), value_len))
         };
-        Item { key, value, is_object: kind == Kind::Object, zeros: 0 }
+        Item { key, value, is_object: kind == Kind::Object, zeros: 0, needs_terminator: false }
     }
 
     /// # Safety
@@ -87,9 +110,12 @@ impl<'a> Item<'a> {
     unsafe fn copy_to(&self, text: NonNull<u8>) {
         // SAFETY: the caller's promise.
         unsafe {
-            ptr::copy_nonoverlapping(self.key.as_ptr(), text.as_ptr(), self.key.len());
-            let value = text.as_ptr().add(value_offset(self.key.len()));
-            ptr::copy_nonoverlapping(self.value.as_ptr(), value, self.value.len());
+            copy_bytes(self.key, text.as_ptr());
+            if self.needs_terminator {
+                text.add(self.key.len()).write(0);
+            }
+            let value = text.as_ptr().add(value_offset(self.key_len()));
+            copy_bytes(self.value, value);
             if self.zeros > 0 {
                 value.add(self.value.len()).write_bytes(0, self.zeros);
             }
@@ -106,15 +132,19 @@ enum Kind {
 }
 
 #[repr(C, align(8))]
-pub struct Header {
-    next: Cell<*mut Header>,
+struct Header {
     hash: u32,
     /// The space that the record takes up, which may be more than it needs.
     units: u8,
-    kind: Cell<Kind>,
+    /// The `Kind`, the bit `IS_DOOMED`, and above those the rank.
+    flags: Cell<u8>,
     key_len: Cell<u8>,
     value_len: Cell<u8>,
 }
+
+const KIND: u8 = 3;
+const IS_DOOMED: u8 = 4;
+const ONE_RANK: u8 = 8;
 
 /// A handle to a record, live or dead. It is used only while its memory is allocated.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,18 +160,10 @@ impl Record {
     /// `memory` is new, and `bytes` long as `inline_bytes` or `INDIRECT_BYTES` gave.
     #[inline]
     pub unsafe fn new(memory: NonNull<u8>, bytes: usize, hash: u32) -> Self {
-        let (units, kind) = ((bytes / UNIT) as u8, Cell::new(Kind::Dead));
-        let header =
-            Header { next: Cell::default(), hash, units, kind, key_len: 0.into(), value_len: 0.into() };
+        let (flags, key_len, value_len) = Default::default();
+        let header = Header { hash, units: (bytes / UNIT) as u8, flags, key_len, value_len };
         // SAFETY: the caller's promise.
         unsafe { memory.cast().write(header) };
-        Record(memory.cast())
-    }
-
-    /// # Safety
-    /// `new` made a record at this address, and its memory is still allocated.
-    #[inline]
-    pub unsafe fn at(memory: NonNull<u8>) -> Self {
         Record(memory.cast())
     }
 
@@ -157,60 +179,73 @@ impl Record {
         unsafe { self.0.add(1) }.cast()
     }
 
-    pub fn memory(self) -> NonNull<u8> {
-        self.0.cast()
-    }
-
     #[inline]
     pub fn hash(self) -> u32 {
         self.header().hash
     }
 
     #[inline]
-    pub fn bytes(self) -> usize {
-        usize::from(self.header().units) * UNIT
+    fn kind(self) -> Kind {
+        [Kind::Dead, Kind::String, Kind::Object, Kind::Indirect]
+            [usize::from(self.header().flags.get() & KIND)]
     }
 
-    /// How much of the record its arena should count as in use. The rest is waste, which a move would save.
-    ///
+    #[inline]
+    fn set_kind(self, kind: Kind) {
+        self.header().flags.update(|flags| flags & !KIND | kind as u8);
+    }
+
+    pub fn mark_dead(self) {
+        self.set_kind(Kind::Dead);
+    }
+
+    /// Whether a removal of many keys has chosen it.
+    pub fn is_doomed(self) -> bool {
+        self.header().flags.get() & IS_DOOMED != 0
+    }
+
+    pub fn mark_doomed(self) {
+        self.header().flags.update(|flags| flags | IS_DOOMED);
+    }
+
+    /// Its place in the order of a map that has no arena to keep that.
+    pub fn rank(self) -> usize {
+        (self.header().flags.get() / ONE_RANK).into()
+    }
+
+    pub fn set_rank(self, rank: usize) {
+        self.header().flags.update(|flags| flags % ONE_RANK + rank as u8 * ONE_RANK);
+    }
+
     /// A record whose value outgrew it has a separate body, and costs every lookup a second cache miss.
     /// Moving it would make it one piece again. So it is counted as almost all waste, which makes
     /// compaction choose its slab sooner.
     #[inline]
-    pub fn live_bytes(self) -> usize {
+    pub fn usage(self) -> Usage {
         // SAFETY: only the lengths are read, at once.
         match (self.body(), unsafe { self.item() }.inline_bytes()) {
-            (None, Some(needed)) => needed,
-            (Some(_), Some(_)) => UNIT,
-            (_, None) => Self::INDIRECT_BYTES,
+            (None, Some(needed)) => Usage::whole(needed),
+            (Some(_), Some(needed)) => Usage { live: UNIT as u32, needed: needed as u32 },
+            (_, None) => Usage::whole(Self::INDIRECT_BYTES),
         }
-    }
-
-    #[inline]
-    pub fn is_dead(self) -> bool {
-        self.header().kind.get() == Kind::Dead
-    }
-
-    pub fn mark_dead(self) {
-        self.header().kind.set(Kind::Dead);
     }
 
     #[inline]
     pub fn body(self) -> Option<Body> {
         // SAFETY: `set_body` wrote the handle there.
-        (self.header().kind.get() == Kind::Indirect).then(|| unsafe { self.payload().cast().read() })
+        (self.kind() == Kind::Indirect).then(|| unsafe { self.payload().cast().read() })
     }
 
     /// # Safety
     /// The record is not dead, and is neither changed nor freed for `'a`.
     #[inline]
     pub unsafe fn item<'a>(self) -> Item<'a> {
-        let Header { kind, key_len, value_len, .. } = self.header();
+        let Header { key_len, value_len, .. } = self.header();
         // SAFETY: a live record owns its body, or else `set_inline` wrote that much text.
         unsafe {
             match self.body() {
                 Some(body) => body.item(),
-                None => Item::at(self.payload(), key_len.get().into(), value_len.get().into(), kind.get()),
+                None => Item::at(self.payload(), key_len.get().into(), value_len.get().into(), self.kind()),
             }
         }
     }
@@ -224,8 +259,8 @@ impl Record {
     /// The record has room for the item, and nothing borrowed from the record is in use.
     #[inline]
     pub unsafe fn set_inline(self, item: Item) {
-        self.header().kind.set(item.kind());
-        self.header().key_len.set(item.key.len() as u8);
+        self.set_kind(item.kind());
+        self.header().key_len.set(item.key_len() as u8);
         self.header().value_len.set(item.value_len() as u8);
         // SAFETY: the caller's promise.
         unsafe { item.copy_to(self.payload()) }
@@ -236,7 +271,7 @@ impl Record {
     /// it is in use.
     #[inline]
     pub unsafe fn set_string(self, value: &[u8]) {
-        self.header().kind.set(Kind::String);
+        self.set_kind(Kind::String);
         self.header().value_len.set(value.len() as u8);
         // SAFETY: the record has room, and now has a string of this length.
         unsafe { self.overwrite_value(value) }
@@ -247,7 +282,7 @@ impl Record {
     #[inline]
     pub unsafe fn overwrite_value(self, value: &[u8]) {
         // SAFETY: the record is live, and the caller is alone with its value.
-        unsafe { self.value_bytes().cast::<u8>().copy_from_nonoverlapping(value.as_ptr(), value.len()) }
+        unsafe { copy_bytes(value, self.value_bytes().cast()) }
     }
 
     /// The value, for writing.
@@ -259,82 +294,39 @@ impl Record {
         // SAFETY: the value follows the key, in the record or in its body. Only the lengths are read.
         unsafe {
             let Item { key, value, .. } = self.item();
-            ptr::slice_from_raw_parts_mut(self.key().cast::<u8>().add(value_offset(key.len())), value.len())
+            let text = self.body().map_or(self.payload(), Body::text);
+            ptr::slice_from_raw_parts_mut(text.as_ptr().add(value_offset(key.len())), value.len())
         }
     }
 
     /// # Safety
     /// The body is live, and nothing borrowed from the record is in use.
     pub unsafe fn set_body(self, body: Body) {
-        self.header().kind.set(Kind::Indirect);
+        self.set_kind(Kind::Indirect);
         // SAFETY: every record has room for a handle.
         unsafe { self.payload().cast().write(body) }
     }
-
-    /// # Safety
-    /// The record is in no chain of the table, and `next` outlives this link to it.
-    pub unsafe fn set_next(self, next: Option<Record>) {
-        if let Some(link) = self.link() {
-            // SAFETY: no other thread can reach a record that is in no chain.
-            unsafe { link.set(next) };
-        }
-    }
 }
 
-impl OwnedNode for Record {
+impl ArenaItem for Record {
     #[inline]
-    fn stored_hash(self) -> u64 {
-        self.hash().into()
-    }
-}
-
-#[repr(C, align(64))]
-struct Placeholder(Header);
-
-// SAFETY: nothing ever writes to it.
-unsafe impl Sync for Placeholder {}
-
-static PLACEHOLDER: Placeholder = Placeholder(Header {
-    next: Cell::new(ptr::null_mut()),
-    hash: 0,
-    units: 0,
-    kind: Cell::new(Kind::Dead),
-    key_len: Cell::new(0),
-    value_len: Cell::new(0),
-});
-
-// SAFETY: `Record` is a transparent wrapper of `NonNull`, and records are aligned to 8.
-unsafe impl Node for Record {
-    type Raw = Header;
-
-    /// The end of a 16-byte key and value.
-    const HOT_BYTES: usize = 47;
-    const FILTERS: Filters = Filters::OF_OWNED_TABLES;
-
-    #[inline]
-    fn placeholder() -> Self {
-        Record(NonNull::from(&PLACEHOLDER).cast())
+    unsafe fn at(memory: NonNull<u8>) -> Self {
+        Record(memory.cast())
     }
 
     #[inline]
-    fn raw(self) -> *mut Header {
-        self.0.as_ptr()
+    fn memory(self) -> NonNull<u8> {
+        self.0.cast()
     }
 
     #[inline]
-    fn link<'n>(self) -> Option<Link<'n, Self>> {
-        // SAFETY: `next` holds null or a record, and lives as long as this one.
-        Some(unsafe { Link::in_cell(&self.header().next) })
+    fn bytes(self) -> usize {
+        usize::from(self.header().units) * UNIT
     }
 
     #[inline]
-    fn key(self) -> *mut c_void {
-        self.body().map_or(self.payload(), Body::text).as_ptr().cast()
-    }
-
-    #[inline]
-    fn value(self) -> *mut c_void {
-        self.key()
+    fn is_dead(self) -> bool {
+        self.kind() == Kind::Dead
     }
 }
 
@@ -354,7 +346,7 @@ impl Body {
     /// # Safety
     /// `memory` is new, and as long as the item's `body_bytes`.
     pub unsafe fn new(memory: NonNull<u8>, hash: u32, item: Item) -> Self {
-        let (key_len, value_len) = (item.key.len() as u32, item.value_len() as u32);
+        let (key_len, value_len) = (item.key_len() as u32, item.value_len() as u32);
         let body = Body(memory.cast());
         // SAFETY: the caller's promise.
         unsafe {
@@ -362,12 +354,6 @@ impl Body {
             item.copy_to(body.text());
         }
         body
-    }
-
-    /// # Safety
-    /// `new` made a body at this address, and its memory is still allocated.
-    pub unsafe fn at(memory: NonNull<u8>) -> Self {
-        Body(memory.cast())
     }
 
     fn header(&self) -> &BodyHeader {
@@ -380,21 +366,8 @@ impl Body {
         unsafe { self.0.add(1) }.cast()
     }
 
-    pub fn memory(self) -> NonNull<u8> {
-        self.0.cast()
-    }
-
     pub fn hash(self) -> u32 {
         self.header().hash
-    }
-
-    pub fn bytes(self) -> usize {
-        // SAFETY: only the lengths are read, at once.
-        unsafe { self.item() }.body_bytes()
-    }
-
-    pub fn is_dead(self) -> bool {
-        self.header().kind.get() == Kind::Dead
     }
 
     pub fn mark_dead(self) {
@@ -408,5 +381,24 @@ impl Body {
         let BodyHeader { kind, key_len, value_len, .. } = self.header();
         // SAFETY: `new` wrote that much text, and the caller keeps it as it is.
         unsafe { Item::at(self.text(), *key_len as usize, *value_len as usize, kind.get()) }
+    }
+}
+
+impl ArenaItem for Body {
+    unsafe fn at(memory: NonNull<u8>) -> Self {
+        Body(memory.cast())
+    }
+
+    fn memory(self) -> NonNull<u8> {
+        self.0.cast()
+    }
+
+    fn bytes(self) -> usize {
+        // SAFETY: only the lengths are read, at once.
+        unsafe { self.item() }.body_bytes()
+    }
+
+    fn is_dead(self) -> bool {
+        self.header().kind.get() == Kind::Dead
     }
 }
