@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "map_peers.h"
+#include "series.h"
 #include "random.h"
 
 enum { BLOCK = 20000, LEAST_CALLS = 2000000 };
@@ -107,21 +108,14 @@ template <typename Table> static void measureFootprint(const char *name, const K
     IN_FRESH_PROCESS(measureTinyTables<Table>(name, keys));
 }
 
-/* The least time of each call over several runs leaves out the machine's own stalls. */
 template <typename Table> static void measureLongestCall(const char *name, const Keys &keys, const Keys &shuffled) {
-    std::vector<float> least(2 * keys.count, 1e18f);
+    Series series = newSeries(2 * keys.count);
     for (int run = 0; run < 3; run++) {
         Table table;
-        double before = nanoseconds();
-        for (size_t call = 0; call < least.size(); call++) {
-            if (call < keys.count) table.set(keys[call]);
-            else table.remove(shuffled[call - keys.count]);
-            double after = nanoseconds();
-            least[call] = std::min(least[call], (float)(after - before));
-            before = after;
-        }
+        for (size_t call = 0; call < keys.count; call++) TIME_CALL(series, call, table.set(keys[call]));
+        for (size_t call = 0; call < keys.count; call++) TIME_CALL(series, keys.count + call, table.remove(shuffled[call]));
     }
-    report(name, "longest insert or delete, ms", *std::max_element(least.begin(), least.end()) / 1e6);
+    report(name, "longest insert or delete, ms", longestOf(series));
 }
 
 /* Overwrites every key in each round, with values of the sizes that `size` gives. */

@@ -8,58 +8,8 @@
 #ifndef DICTRS_H
 #define DICTRS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "dict.h"
-
-/* The release that these headers belong to. dictrsVersion() gives that of the library. Releases before
- * 1.1.0 do not define these. To ask for one: #if DICTRS_VERSION_NUMBER >= 10100 */
-#define DICTRS_VERSION "1.1.0"
-#define DICTRS_VERSION_MAJOR 1
-#define DICTRS_VERSION_MINOR 1
-#define DICTRS_VERSION_PATCH 0
-#define DICTRS_VERSION_NUMBER (DICTRS_VERSION_MAJOR * 10000 + DICTRS_VERSION_MINOR * 100 + DICTRS_VERSION_PATCH)
-
-/* The outcome of a call. Any status but DICTRS_OK means that the call changed nothing. */
-typedef enum dictrsStatus {
-    DICTRS_OK = 0,
-    /* No such key or field, or an iteration has ended. */
-    DICTRS_NOT_FOUND = 1,
-    /* The key is already there. */
-    DICTRS_EXISTS = 2,
-    DICTRS_NO_MEMORY = 3,
-    /* A handle or another required pointer is NULL. */
-    DICTRS_NULL_ARGUMENT = 4,
-    DICTRS_INVALID_ARGUMENT = 5,
-    /* A dict, an iterator or a handle is still alive, or the resize mode holds a rehash back. */
-    DICTRS_BUSY = 6,
-    /* The operating system gave no random bytes. */
-    DICTRS_NO_ENTROPY = 7,
-    DICTRS_WRONG_TYPE = 8,
-    DICTRS_NOT_INTEGER = 9,
-    DICTRS_NOT_FLOAT = 10,
-    DICTRS_OVERFLOW = 11,
-    /* The increment or the result is NaN or infinite. */
-    DICTRS_NOT_FINITE = 12,
-    /* A key, field or value is longer than 512 MB. */
-    DICTRS_TOO_LONG = 13,
-    /* The map or dict changed under an iteration. */
-    DICTRS_CHANGED = 14,
-    /* A system call on a file failed, and errno says why. */
-    DICTRS_SYSTEM_ERROR = 15,
-    DICTRS_NOT_A_MAP_FILE = 16,
-    /* The file was written in a later version of the format. */
-    DICTRS_NEWER_VERSION = 17,
-    /* The file is shorter than its header says. */
-    DICTRS_CUT_SHORT = 18,
-    DICTRS_WRONG_CHECKSUM = 19,
-    /* The file contradicts itself. */
-    DICTRS_DAMAGED = 20,
-    /* The file was made for other keys or values, or the map's do not fit the type that was given. */
-    DICTRS_OTHER_FILE_TYPE = 21,
-} dictrsStatus;
+#include "dictrs_base.h"
 
 /* A random secret to hash with. It may be copied, and is good only in this process and its forks. */
 typedef struct dictrsHasher {
@@ -107,50 +57,6 @@ dictrsStatus dictrsHasherInit(dictrsHasher *hasher);
  * SipHash-1-2. Any number of threads may share a hasher. */
 uint64_t dictrsHasherHash(const dictrsHasher *hasher, const void *key, size_t len);
 
-/* Returns the library's version, such as "1.1.0". */
-const char *dictrsVersion(void);
-
-/* Returns a static text that describes a dictrsStatus. */
-const char *dictrsStatusMessage(int status);
-
-/* Takes every byte from the host's allocator, one allocation an entry. The first three take
- * one size, as Redis's zmalloc, zcalloc and ztrycalloc do. tryAllocateZeroed may be NULL; it is
- * used wherever a failure can be reported. Four NULLs restore libc and the entry pool.
- * Returns DICTRS_BUSY while any dict, iterator, handle or list is alive. */
-dictrsStatus dictrsSetAllocator(void *(*allocate)(size_t size), void *(*allocateZeroed)(size_t size),
-                                void *(*tryAllocateZeroed)(size_t size), void (*release)(void *memory));
-
-/* Vouches that the host allocator's large allocations are ordinary private memory, as those of
- * malloc and jemalloc are. A rehash then gives the old table's pages back to the kernel as it
- * drains them, so that freeing it is quick. dictrsSetAllocator takes this back. The shim calls it. */
-void dictrsAllowPageAdvice(bool isAllowed);
-
-/* Says what the values of a type are, and of every other type with the same valDestructor. In a
- * set this goes for the keys and keyDestructor. contentsOf returns the address of what such a value
- * points to, or NULL, and walks and the look-ahead then fetch 256 bytes there. It may get any value
- * but NULL that is in a dict, on any thread that reads that dict, and must not call the library.
- * A NULL contentsOf takes the description back. Returns DICTRS_INVALID_ARGUMENT for a type without
- * that destructor, and DICTRS_BUSY for a ninth destructor. */
-dictrsStatus dictrsDescribeValues(const dictType *type, const void *(*contentsOf)(const void *value));
-
-/* Sets what runs when a dict.h call cannot allocate an entry, a dict or an iterator. If the
- * handler returns, the allocation is tried once more. If that fails too, or the handler is
- * NULL, the library prints the size and aborts. */
-void dictrsSetOutOfMemoryHandler(void (*handler)(size_t size));
-
-/* Asks Linux for transparent huge pages for large tables and pools made from now on. Off at
- * start, because one write after a fork then copies 2 MB. No effect under a host allocator. */
-void dictrsSetHugePages(bool enabled);
-
-/* Makes the global hash seed a secret from the operating system, as it is anyway unless the program
- * or the shim has set one. Keys that were hashed with such a seed would be lost. So once anything
- * has been hashed, replacing it gives DICTRS_BUSY while any dict or handle is alive. */
-dictrsStatus dictrsSeedHashFromOs(void);
-
-/* Makes this thread's random calls repeatable. Otherwise each thread, and each forked child, is
- * seeded from the operating system. */
-void dictrsSeedSampler(uint64_t seed);
-
 /* As dictAdd, but returns DICTRS_EXISTS or DICTRS_NO_MEMORY, and the key and value then stay
  * the caller's. A dup callback that turns a pointer into NULL counts as out of memory. */
 dictrsStatus dictrsTryAdd(dict *d, void *key, void *val);
@@ -169,6 +75,14 @@ size_t dictrsMemoryUsage(dict *d);
  * this is several times faster than an iterator. visit may look keys up and write values. After
  * any other change to the dict, the call stops and returns DICTRS_CHANGED. */
 dictrsStatus dictrsForEach(dict *d, bool (*visit)(void *privdata, dictEntry *entry), void *privdata);
+
+/* Says what the values of a type are, and of every other type with the same valDestructor. In a
+ * set this goes for the keys and keyDestructor. contentsOf returns the address of what such a value
+ * points to, or NULL, and walks and the look-ahead then fetch 256 bytes there. It may get any value
+ * but NULL that is in a dict, on any thread that reads that dict, and must not call the library.
+ * A NULL contentsOf takes the description back. Returns DICTRS_INVALID_ARGUMENT for a type without
+ * that destructor, and DICTRS_BUSY for a ninth destructor. */
+dictrsStatus dictrsDescribeValues(const dictType *type, const void *(*contentsOf)(const void *value));
 
 #ifdef __cplusplus
 }  // extern "C"

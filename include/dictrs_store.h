@@ -8,13 +8,13 @@
  * may be NULL when its length is 0. An output may be NULL unless it is a handle, a list, an array,
  * a cursor or an iterator. A dictrsBytes that a call returns points into the handle. It lives until
  * the next call that changes the handle (a HashGet's, also until the next HashGet), and may be an
- * argument of that call. A map's values are aligned to 8, unless they are empty.
+ * argument of that call. A map's values are aligned to 8, unless they are empty or of a fixed size.
  * A dictrsList is a copy, and lives until dictrsListRelease. */
 
 #ifndef DICTRS_STORE_H
 #define DICTRS_STORE_H
 
-#include "dictrs.h"
+#include "dictrs_base.h"
 
 /* The keys, and any values that are not counts, stand for text in UTF-8. Python then gives them as str. */
 #define DICTRS_FILE_TEXT 1
@@ -36,6 +36,10 @@
 #define DICTRS_FILE_VALUE_KIND 256
 
 #define DICTRS_FLOAT_TEXT_SIZE 5120
+
+/* In the calls on arrays, keys holds count keys of keySize bytes each, back to back. With this in the place of the
+ * size, it holds count pointers to terminated strings. */
+#define DICTRS_STRING_KEYS 0
 
 /* The longest key, field or value: 512 MB. */
 #define DICTRS_MAX_LENGTH 536870912
@@ -122,6 +126,10 @@ typedef struct dictrsScanOptions {
 /* What dictrs_typed.h says of a map's keys and values. It is copied. */
 typedef struct dictrsMapType {
     dictrsFileType file;
+    /* 1, 2, 4 or 8. */
+    unsigned int valueAlignment;
+    /* Makes equal keys equal in their bytes, in the copy that a call on an array takes. It may be NULL. */
+    void (*tidyKey)(void *key);
     /* Clears the padding of a value on its way into a file. It may be NULL. */
     void (*tidyValue)(void *value);
 } dictrsMapType;
@@ -134,7 +142,7 @@ typedef struct dictrsPacked {
     size_t count;
 } dictrsPacked;
 
-/* A value of a map that may be written in place. It is aligned to 8, and lives as a dictrsBytes does. */
+/* A value of a map that may be written in place. It lives as a dictrsBytes does. */
 typedef struct dictrsMutableBytes {
     void *data;
     size_t len;
@@ -386,6 +394,11 @@ dictrsStatus dictrsKeyspaceHashRandomFields(dictrsKeyspace *db, const void *key,
 /* Creates an empty map. */
 dictrsStatus dictrsMapCreate(dictrsMap **map);
 
+/* Creates an empty map whose keys all have one size, and whose values have another, which may be 0. A key or value of
+ * any other size gives DICTRS_WRONG_TYPE. Pairs of up to 256 bytes lie in the table itself, in no particular order. That is
+ * faster and smaller. A value is aligned to the largest of 1, 2, 4 and 8 that divides its size. */
+dictrsStatus dictrsMapCreateFixed(size_t keySize, size_t valueSize, dictrsMap **map);
+
 /* Creates an empty map for dictrs_typed.h. */
 dictrsStatus dictrsMapCreateTyped(const dictrsMapType *type, dictrsMap **map);
 
@@ -413,9 +426,9 @@ dictrsStatus dictrsMapClear(dictrsMap *map);
  * held that many keys, or is cleared. */
 dictrsStatus dictrsMapReserve(dictrsMap *map, size_t keys);
 
-/* Gets the next key and value in the order of their adds, or returns DICTRS_NOT_FOUND at the end. Values may be
+/* Gets the next key and value, in the order of their adds unless they have fixed sizes, or returns DICTRS_NOT_FOUND at the end. Values may be
  * overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
- * dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended. */
+ * dictrsMapRehash or dictrsMapReserve that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended. */
 dictrsStatus dictrsMapNext(const dictrsMap *map, dictrsMapIterator *iterator, dictrsBytes *key,
                            dictrsBytes *value);
 
@@ -458,6 +471,32 @@ dictrsStatus dictrsMapSetPacked(dictrsMap *map, const dictrsPacked *keys, const 
 /* As dictrsMapGetMany, for packed keys. The values are copied into a list. */
 dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, dictrsList **values);
 
+/* Copies each key's value into values, or zeros if the key is missing. found may be NULL, or an array that tells which
+ * keys are there. A value of another size gives DICTRS_WRONG_TYPE, and some outputs may have been written by then. */
+dictrsStatus dictrsMapGetArray(const dictrsMap *map, const void *keys, size_t keySize, void *values,
+                               size_t valueSize, size_t count, bool *found);
+
+/* As dictrsMapGetArray, but it gives the address of each value for writing, or NULL. */
+dictrsStatus dictrsMapGetMutableArray(dictrsMap *map, const void *keys, size_t keySize, void **values,
+                                      size_t valueSize, size_t count);
+
+/* As dictrsMapGetOrAdd for each key. All the addresses are good once it returns DICTRS_OK, and mean nothing otherwise.
+ * added may be NULL, or an array that tells which keys are new. Of equal keys, only the first can be. */
+dictrsStatus dictrsMapGetOrAddArray(dictrsMap *map, const void *keys, size_t keySize, void **values,
+                                    size_t valueSize, size_t count, bool *added);
+
+/* As dictrsMapSetMany. */
+dictrsStatus dictrsMapSetArray(dictrsMap *map, const void *keys, size_t keySize, const void *values,
+                               size_t valueSize, size_t count, size_t *added);
+
+/* Deletes the keys that are there. *deleted counts them. */
+dictrsStatus dictrsMapDeleteArray(dictrsMap *map, const void *keys, size_t keySize, size_t count,
+                                  size_t *deleted);
+
+/* As dictrsMapAddToCounts. */
+dictrsStatus dictrsMapAddToCountArray(dictrsMap *map, const void *keys, size_t keySize,
+                                      const int64_t *amounts, size_t count);
+
 /* Adds to a key's count in one lookup, and gives the sum. A missing key starts at 0. A count is a
  * value of eight bytes: an int64_t, little-endian. Any other length gives DICTRS_WRONG_TYPE, and a
  * sum that does not fit gives DICTRS_OVERFLOW. */
@@ -472,7 +511,7 @@ dictrsStatus dictrsMapAddToCounts(dictrsMap *map, const dictrsBytes *keys, const
 dictrsStatus dictrsMapGetCount(const dictrsMap *map, const void *key, size_t keyLen, int64_t *count);
 
 /* Gets a key's value for writing, or returns DICTRS_NOT_FOUND. Neither this call nor the writing
- * ends an iteration, or the life of an earlier result. */
+ * ends an iteration, or the life of an earlier result. Threads that share a map may all make this call. */
 dictrsStatus dictrsMapGetMutable(dictrsMap *map, const void *key, size_t keyLen, dictrsMutableBytes *value);
 
 /* Gets a key's value for writing, in one lookup. A missing key is first added with valueLen zero bytes,

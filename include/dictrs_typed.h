@@ -12,6 +12,8 @@
  *   dictrsStatus NameCreate(Name *table)
  *   void         NameRelease(Name table)
  *   size_t       NameLength(Name table)
+ *   dictrsStatus NameReserve(Name table, size_t keys)  room for so many keys in all
+ *   void         NameClear(Name table)
  *   bool         NameContains(Name table, key)
  *   bool         NameRemove(Name table, key)           whether the key was there
  *   dictrsStatus NameAdd(Name table, key, bool *added) sets only
@@ -19,8 +21,21 @@
  *   ValueType   *NameGet(Name table, key)              NULL if the key is not there
  *   ValueType   *NameGetOrAdd(Name table, key, bool *added)    a new value is all zeros; NULL without memory
  *
+ * In a large table these are faster, because the keys wait for memory together. Each array has `count` items:
+ *
+ *   dictrsStatus NameContainsMany(Name table, keys, size_t count, bool *found)            sets only, as is the next
+ *   dictrsStatus NameAddMany(Name table, keys, size_t count, size_t *added)
+ *   dictrsStatus NameGetMany(Name table, keys, size_t count, ValueType **values)          maps only, as are the next two
+ *   dictrsStatus NameGetOrAddMany(Name table, keys, size_t count, ValueType **values, bool *added)
+ *   dictrsStatus NamePutMany(Name table, keys, const ValueType *values, size_t count)
+ *   dictrsStatus NameRemoveMany(Name table, keys, size_t count, size_t *removed)
+ *
+ * The string forms also take keys that are not terminated, as `const char *text, size_t len`: NameContainsSlice,
+ * NameRemoveSlice, NameAddSlice, NamePutSlice, NameGetSlice and NameGetOrAddSlice. A zero at the end of a slice is
+ * taken for its terminator.
+ *
  *   DICTRS_FOREACH(Name, table, it) {
- *       ... it.key, and in a map *it.value ...
+ *       ... it.key, a string's it.keyLen, and in a map *it.value ...
  *       NameRemoveCurrent(&it);
  *   }
  *
@@ -38,8 +53,10 @@
  *   dictrsStatus NameWriterCommit(NameWriter writer)
  *   void         NameWriterRelease(NameWriter writer)
  *
- * `added` may be NULL. A call that fails for lack of memory changes nothing. A pointer to a value, or a
- * string key, lives until the next add, put or removal. `table.map` is the dictrsMap, `file.file` the
+ * `added` and `removed` may be NULL. A call that fails for lack of memory changes nothing. A pointer to a value, or a
+ * string key, lives until the next add, put, removal or reservation. Threads may share a table for the calls that
+ * change no key: Length, Contains, Get, their Many and Slice forms, and a loop that removes nothing.
+ * `table.map` is the dictrsMap, `file.file` the
  * dictrsFile and `writer.writer` the dictrsWriter, for their other calls. */
 
 #ifndef DICTRS_TYPED_H
@@ -56,10 +73,13 @@
     DICTRS_PLAIN_KEYS_(Name, DICTRS_FIRST_(KeyType, 0, ~), DICTRS_SECOND_(KeyType, 0, ~))                             \
     DICTRS_MAP_(Name, DICTRS_FIRST_(ValueType, 0, ~), DICTRS_SECOND_(ValueType, 0, ~))
 #define DICTRS_STRING_MAP(Name, ValueType)                                                                            \
-    DICTRS_STRING_KEYS_(Name) DICTRS_MAP_(Name, DICTRS_FIRST_(ValueType, 0, ~), DICTRS_SECOND_(ValueType, 0, ~))
+    DICTRS_STRING_KEYS_(Name) DICTRS_MAP_(Name, DICTRS_FIRST_(ValueType, 0, ~), DICTRS_SECOND_(ValueType, 0, ~));     \
+    DICTRS_SLICES_(Name) DICTRS_MAP_CALLS_(Name, Slice, DICTRS_SLICE_, DICTRS_TAKE_SLICE_) struct Name
 #define DICTRS_SET(Name, KeyType)                                                                                     \
     DICTRS_PLAIN_KEYS_(Name, DICTRS_FIRST_(KeyType, 0, ~), DICTRS_SECOND_(KeyType, 0, ~)) DICTRS_SET_(Name)
-#define DICTRS_STRING_SET(Name) DICTRS_STRING_KEYS_(Name) DICTRS_SET_(Name)
+#define DICTRS_STRING_SET(Name)                                                                                       \
+    DICTRS_STRING_KEYS_(Name) DICTRS_SET_(Name);                                                                      \
+    DICTRS_SLICES_(Name) DICTRS_SET_CALLS_(Name, Slice, DICTRS_SLICE_, DICTRS_TAKE_SLICE_) struct Name
 
 /* Stands in the place of a type, and says that each of its bytes always has a defined value. */
 #define DICTRS_NO_PADDING(Type) Type, 1
@@ -90,6 +110,8 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
 
 /* What a file records of a type. */
 #define DICTRS_FILE_KIND_(kind) ((int)(kind) <= (int)dictrsOther_ ? (int)(kind) : 0)
+#define DICTRS_IS_WHOLE_NUMBER_(kind)                                                                                 \
+    ((int)(kind) == dictrsSigned_ || (int)(kind) == dictrsUnsigned_ || (int)(kind) == dictrsInteger_)
 #define DICTRS_IS_POINTER_(Type, kind)                                                                                \
     ((int)(kind) == dictrsAddress_ || ((int)(kind) == dictrsText_ && !DICTRS_IS_ARRAY_(Type)))
 
@@ -99,7 +121,8 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
         Name##KeyKind_ = DICTRS_KIND_(Name##Key),                                                                     \
         Name##KeySize_ = sizeof(Name##Key),                                                                           \
         Name##KeyFlags_ = DICTRS_FILE_KIND_(Name##KeyKind_) * DICTRS_FILE_KEY_KIND,                                   \
-        Name##KeyIsPointer_ = DICTRS_IS_POINTER_(Name##Key, Name##KeyKind_)                                           \
+        Name##KeyIsPointer_ = DICTRS_IS_POINTER_(Name##Key, Name##KeyKind_),                                          \
+        Name##KeyIsTidy_ = DICTRS_IS_WHOLE_NUMBER_(Name##KeyKind_) || (int)Name##KeyKind_ == dictrsAddress_           \
     };                                                                                                                \
     DICTRS_ASSERT_((int)Name##KeyKind_ != dictrsText_,                                                                \
                    "for strings use DICTRS_STRING_MAP or DICTRS_STRING_SET; for bytes, an array of unsigned char; "   \
@@ -108,23 +131,30 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     DICTRS_ASSERT_(DICTRS_IS_TIDY_(Name##Key, Name##KeyKind_, isVouchedFor),                                          \
                    "this key may have padding: declare each gap as a member, and write DICTRS_NO_PADDING(Type) in "   \
                    "the place of its type");                                                                          \
+    DICTRS_FUNCTION_ void Name##CopyKey_(void *room, const void *key) {                                               \
+        memcpy(room, key, sizeof(Name##Key));                                                                         \
+        DICTRS_CLEAR_PADDING_((Name##Key *)room);                                                                     \
+        dictrsEachReal_(room, sizeof(Name##Key), DICTRS_REAL_SIZE_(Name##Key), dictrsUnifyReal_);                     \
+    }                                                                                                                 \
     DICTRS_FUNCTION_ void Name##TidyKey_(void *key) {                                                                 \
-        DICTRS_CLEAR_PADDING_((Name##Key *)key);                                                                      \
-        dictrsEachReal_(key, sizeof(Name##Key), DICTRS_REAL_SIZE_(Name##Key), dictrsUnifyReal_);                      \
+        DICTRS_KEY_ROOM_(Name);                                                                                       \
+        Name##CopyKey_(room, key);                                                                                    \
+        memcpy(key, room, sizeof room);                                                                               \
     }                                                                                                                 \
     DICTRS_FUNCTION_ size_t Name##KeyBytes_(const Name##Key key, void *room, const void **bytes) {                    \
-        *bytes = memcpy(room, dictrsArgument_(&key, DICTRS_IS_ARRAY_(Name##Key)), sizeof(Name##Key));                 \
-        Name##TidyKey_(room);                                                                                         \
+        Name##CopyKey_(room, dictrsArgument_(&key, DICTRS_IS_ARRAY_(Name##Key)));                                     \
+        *bytes = room;                                                                                                \
         return sizeof(Name##Key);                                                                                     \
     }                                                                                                                 \
     DICTRS_FUNCTION_ bool Name##ReadKey_(dictrsBytes stored, Name##Key *key) {                                        \
         return stored.len == sizeof *key && (memcpy((void *)key, stored.data, sizeof *key), true);                    \
     }
 
-/* A string is stored with its terminator, so that an iteration can hand it out as it is. */
+/* The map stores a string with its terminator, so that an iteration can hand it out as it is. */
 #define DICTRS_STRING_KEYS_(Name)                                                                                     \
     typedef const char *Name##Key;                                                                                    \
-    enum { Name##KeySize_ = 0, Name##KeyFlags_ = DICTRS_FILE_TERMINATED_KEYS, Name##KeyIsPointer_ = 0 };              \
+    enum { Name##KeySize_ = 0, Name##KeyFlags_ = DICTRS_FILE_TERMINATED_KEYS, Name##KeyIsPointer_ = 0, Name##KeyIsTidy_ = 1 }; \
+    DICTRS_FUNCTION_ void Name##TidyKey_(void *key) { (void)key; }                                                    \
     DICTRS_FUNCTION_ size_t Name##KeyBytes_(const char *key, void *room, const void **bytes) {                        \
         *bytes = key, (void)room;                                                                                     \
         return key ? strlen(key) + 1 : 1;                                                                             \
@@ -134,11 +164,56 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
         return stored.len > 0 && stored.data[stored.len - 1] == '\0';                                                 \
     }
 
-/* Declares `bytes` and `len`, which stand for the parameter `key` as the map holds it. */
+#define DICTRS_KEY_ROOM_(Name) unsigned char room[sizeof(Name##Key)] __attribute__((aligned(DICTRS_ALIGNMENT_(Name##Key))))
+
+/* The two ways to give a key: its parameters, and how they become `bytes` and `len` as the map takes them. */
+#define DICTRS_KEY_(Name) const Name##Key key
 #define DICTRS_TAKE_KEY_(Name)                                                                                        \
-    unsigned char room[sizeof(Name##Key)] __attribute__((aligned(DICTRS_ALIGNMENT_(Name##Key))));                     \
+    DICTRS_KEY_ROOM_(Name);                                                                                           \
     const void *bytes;                                                                                                \
     size_t len = Name##KeyBytes_(key, room, &bytes)
+#define DICTRS_SLICE_(Name) const char *text, size_t len
+#define DICTRS_TAKE_SLICE_(Name) const void *bytes = text
+
+#define DICTRS_KEY_CALLS_(Name, Form, KEY, TAKE)                                                                      \
+    DICTRS_FUNCTION_ bool Name##Contains##Form(Name table, KEY(Name)) {                                               \
+        TAKE(Name);                                                                                                   \
+        return dictrsTypedFound_(dictrsMapGet(table.map, bytes, len, NULL), #Name "Contains");                        \
+    }                                                                                                                 \
+    DICTRS_FUNCTION_ bool Name##Remove##Form(Name table, KEY(Name)) {                                                 \
+        TAKE(Name);                                                                                                   \
+        return dictrsTypedFound_(dictrsMapDelete(table.map, bytes, len), #Name "Remove");                             \
+    }
+#define DICTRS_SLICES_(Name) DICTRS_KEY_CALLS_(Name, Slice, DICTRS_SLICE_, DICTRS_TAKE_SLICE_)
+
+#define DICTRS_SET_CALLS_(Name, Form, KEY, TAKE)                                                                      \
+    DICTRS_FUNCTION_ dictrsStatus Name##Add##Form(Name table, KEY(Name), bool *added) {                               \
+        TAKE(Name);                                                                                                   \
+        return dictrsMapGetOrAdd(table.map, bytes, len, 0, NULL, added);                                              \
+    }
+
+#define DICTRS_MAP_CALLS_(Name, Form, KEY, TAKE)                                                                      \
+    DICTRS_FUNCTION_ dictrsStatus Name##Put##Form(Name table, KEY(Name), const Name##Value value) {                   \
+        TAKE(Name);                                                                                                   \
+        return dictrsMapSet(table.map, bytes, len, DICTRS_VALUE_(Name), NULL);                                        \
+    }                                                                                                                 \
+    DICTRS_FUNCTION_ Name##Value *Name##Get##Form(Name table, KEY(Name)) {                                            \
+        TAKE(Name);                                                                                                   \
+        dictrsMutableBytes value;                                                                                     \
+        if (!dictrsTypedFound_(dictrsMapGetMutable(table.map, bytes, len, &value), #Name "Get")) return NULL;         \
+        dictrsTypedCheck_(value.len == sizeof(Name##Value), #Name "Get");                                             \
+        return (Name##Value *)value.data;                                                                             \
+    }                                                                                                                 \
+    DICTRS_FUNCTION_ Name##Value *Name##GetOrAdd##Form(Name table, KEY(Name), bool *added) {                          \
+        TAKE(Name);                                                                                                   \
+        dictrsMutableBytes value;                                                                                     \
+        dictrsStatus status = dictrsMapGetOrAdd(table.map, bytes, len, sizeof(Name##Value), &value, added);           \
+        if (status == DICTRS_NO_MEMORY || !dictrsTypedFound_(status, #Name "GetOrAdd")) return NULL;                  \
+        return (Name##Value *)value.data;                                                                             \
+    }
+
+/* The parameter `keys` as two arguments. */
+#define DICTRS_KEYS_(Name) (const void *)keys, Name##KeySize_
 
 /* These two end in a declaration, which takes the semicolon that follows the user's line. */
 #define DICTRS_MAP_(Name, ValueType, isVouchedFor)                                                                    \
@@ -146,6 +221,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     enum {                                                                                                            \
         Name##ValueKind_ = DICTRS_KIND_(Name##Value),                                                                 \
         Name##ValueSize_ = sizeof(Name##Value),                                                                       \
+        Name##ValueAlignment_ = DICTRS_ALIGNMENT_(Name##Value),                                                       \
         Name##ValueFlags_ = DICTRS_FILE_KIND_(Name##ValueKind_) * DICTRS_FILE_VALUE_KIND,                             \
         Name##ValueIsPointer_ = DICTRS_IS_POINTER_(Name##Value, Name##ValueKind_),                                    \
         Name##ValueIsTidy_ = DICTRS_IS_TIDY_(Name##Value, Name##ValueKind_, isVouchedFor)                             \
@@ -156,23 +232,17 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     }                                                                                                                 \
     DICTRS_TABLE_(Name, Name##TidyValue_)                                                                             \
     DICTRS_FILES_(Name)                                                                                               \
-    DICTRS_FUNCTION_ dictrsStatus Name##Put(Name table, const Name##Key key, const Name##Value value) {               \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        return dictrsMapSet(table.map, bytes, len, DICTRS_VALUE_(Name), NULL);                                        \
+    DICTRS_MAP_CALLS_(Name, , DICTRS_KEY_, DICTRS_TAKE_KEY_)                                                          \
+    DICTRS_FUNCTION_ dictrsStatus Name##GetMany(Name table, const Name##Key *keys, size_t count, Name##Value **values) { \
+        return dictrsMapGetMutableArray(table.map, DICTRS_KEYS_(Name), (void **)values, sizeof(Name##Value), count);  \
     }                                                                                                                 \
-    DICTRS_FUNCTION_ Name##Value *Name##Get(Name table, const Name##Key key) {                                        \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        dictrsMutableBytes value;                                                                                     \
-        if (!dictrsTypedFound_(dictrsMapGetMutable(table.map, bytes, len, &value), #Name "Get")) return NULL;         \
-        dictrsTypedCheck_(value.len == sizeof(Name##Value), #Name "Get");                                             \
-        return (Name##Value *)value.data;                                                                             \
+    DICTRS_FUNCTION_ dictrsStatus Name##GetOrAddMany(Name table, const Name##Key *keys, size_t count,                 \
+                                                     Name##Value **values, bool *added) {                             \
+        return dictrsMapGetOrAddArray(table.map, DICTRS_KEYS_(Name), (void **)values, sizeof(Name##Value), count, added); \
     }                                                                                                                 \
-    DICTRS_FUNCTION_ Name##Value *Name##GetOrAdd(Name table, const Name##Key key, bool *added) {                      \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        dictrsMutableBytes value;                                                                                     \
-        dictrsStatus status = dictrsMapGetOrAdd(table.map, bytes, len, sizeof(Name##Value), &value, added);           \
-        if (status == DICTRS_NO_MEMORY || !dictrsTypedFound_(status, #Name "GetOrAdd")) return NULL;                  \
-        return (Name##Value *)value.data;                                                                             \
+    DICTRS_FUNCTION_ dictrsStatus Name##PutMany(Name table, const Name##Key *keys, const Name##Value *values,         \
+                                                size_t count) {                                                       \
+        return dictrsMapSetArray(table.map, DICTRS_KEYS_(Name), values, sizeof(Name##Value), count, NULL);            \
     }                                                                                                                 \
     DICTRS_FUNCTION_ dictrsStatus Name##WriterPut(Name##Writer writer, const Name##Key key, const Name##Value value) { \
         DICTRS_TAKE_KEY_(Name);                                                                                       \
@@ -186,12 +256,16 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
 
 #define DICTRS_SET_(Name)                                                                                             \
     typedef void Name##Value;                                                                                         \
-    enum { Name##ValueSize_ = 0, Name##ValueFlags_ = DICTRS_FILE_SET, Name##ValueIsPointer_ = 0, Name##ValueIsTidy_ = 1 }; \
+    enum { Name##ValueSize_ = 0, Name##ValueAlignment_ = 1, Name##ValueFlags_ = DICTRS_FILE_SET };                    \
+    enum { Name##ValueIsPointer_ = 0, Name##ValueIsTidy_ = 1 };                                                       \
     DICTRS_TABLE_(Name, NULL)                                                                                         \
     DICTRS_FILES_(Name)                                                                                               \
-    DICTRS_FUNCTION_ dictrsStatus Name##Add(Name table, const Name##Key key, bool *added) {                           \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        return dictrsMapSet(table.map, bytes, len, NULL, 0, added);                                                   \
+    DICTRS_SET_CALLS_(Name, , DICTRS_KEY_, DICTRS_TAKE_KEY_)                                                          \
+    DICTRS_FUNCTION_ dictrsStatus Name##ContainsMany(Name table, const Name##Key *keys, size_t count, bool *found) {  \
+        return dictrsMapGetArray(table.map, DICTRS_KEYS_(Name), NULL, 0, count, found);                               \
+    }                                                                                                                 \
+    DICTRS_FUNCTION_ dictrsStatus Name##AddMany(Name table, const Name##Key *keys, size_t count, size_t *added) {     \
+        return dictrsMapSetArray(table.map, DICTRS_KEYS_(Name), NULL, 0, count, added);                               \
     }                                                                                                                 \
     DICTRS_FUNCTION_ dictrsStatus Name##WriterAdd(Name##Writer writer, const Name##Key key) {                         \
         DICTRS_TAKE_KEY_(Name);                                                                                       \
@@ -205,13 +279,15 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     } Name;                                                                                                           \
     typedef struct Name##Iterator {                                                                                   \
         Name##Key key;                                                                                                \
+        size_t keyLen;                                                                                                \
         Name##Value *value;                                                                                           \
         dictrsMap *map_;                                                                                              \
         dictrsMapIterator place_;                                                                                     \
     } Name##Iterator;                                                                                                 \
     DICTRS_FUNCTION_ const dictrsMapType *Name##Type_(void) {                                                         \
         static const dictrsMapType type = {                                                                           \
-            {(unsigned)Name##KeyFlags_ | (unsigned)Name##ValueFlags_, Name##KeySize_, Name##ValueSize_}, tidyValue};  \
+            {(unsigned)Name##KeyFlags_ | (unsigned)Name##ValueFlags_, Name##KeySize_, Name##ValueSize_},              \
+            Name##ValueAlignment_, (int)Name##KeyIsTidy_ != 0 ? NULL : Name##TidyKey_, tidyValue};                    \
         return &type;                                                                                                 \
     }                                                                                                                 \
     DICTRS_FUNCTION_ dictrsStatus Name##Create(Name *table) {                                                         \
@@ -223,13 +299,11 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
         dictrsTypedFound_(dictrsMapLength(table.map, &length), #Name "Length");                                       \
         return length;                                                                                                \
     }                                                                                                                 \
-    DICTRS_FUNCTION_ bool Name##Contains(Name table, const Name##Key key) {                                           \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        return dictrsTypedFound_(dictrsMapGet(table.map, bytes, len, NULL), #Name "Contains");                        \
-    }                                                                                                                 \
-    DICTRS_FUNCTION_ bool Name##Remove(Name table, const Name##Key key) {                                             \
-        DICTRS_TAKE_KEY_(Name);                                                                                       \
-        return dictrsTypedFound_(dictrsMapDelete(table.map, bytes, len), #Name "Remove");                             \
+    DICTRS_FUNCTION_ dictrsStatus Name##Reserve(Name table, size_t keys) { return dictrsMapReserve(table.map, keys); } \
+    DICTRS_FUNCTION_ void Name##Clear(Name table) { dictrsTypedFound_(dictrsMapClear(table.map), #Name "Clear"); }    \
+    DICTRS_KEY_CALLS_(Name, , DICTRS_KEY_, DICTRS_TAKE_KEY_)                                                          \
+    DICTRS_FUNCTION_ dictrsStatus Name##RemoveMany(Name table, const Name##Key *keys, size_t count, size_t *removed) { \
+        return dictrsMapDeleteArray(table.map, DICTRS_KEYS_(Name), count, removed);                                   \
     }                                                                                                                 \
     DICTRS_FUNCTION_ Name##Iterator Name##Iterate(Name table) {                                                       \
         Name##Iterator it;                                                                                            \
@@ -244,6 +318,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
             dictrsTypedFail_(#Name "Next", "keys came or went during the loop; use " #Name "RemoveCurrent");          \
         if (!dictrsTypedFound_(status, #Name "Next")) return false;                                                   \
         dictrsTypedCheck_(Name##ReadKey_(key, &it->key) && value.len == (size_t)Name##ValueSize_, #Name "Next");      \
+        it->keyLen = key.len - ((int)Name##KeySize_ == 0);                                                            \
         it->value = (Name##Value *)(uintptr_t)value.data;                                                             \
         return true;                                                                                                  \
     }                                                                                                                 \

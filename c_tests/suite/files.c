@@ -96,8 +96,6 @@ TEST(typedMapsAreSavedWithTheirSizes) {
 
     CHECK(PlacesCreate(&places) == DICTRS_OK && PlacesPut(places, "home", (Point){3, 4}) == DICTRS_OK);
     CHECK_OK(PlacesSave(places, path));
-    CHECK_OK(dictrsMapSet(places.map, S("no terminator"), RAW(*PlacesGet(places, "home")), NULL));
-    CHECK_EQ(PlacesSave(places, path), DICTRS_OTHER_FILE_TYPE);
     CHECK_EQ(NamesOpen(path, &(NamesFile){0}), DICTRS_OTHER_FILE_TYPE);
     CHECK_OK(PlacesOpen(path, &file));
     CHECK(PlacesFileGet(file, "home", &point) == DICTRS_OK && point->x == 3);

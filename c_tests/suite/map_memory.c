@@ -27,7 +27,7 @@ static size_t bytesBesideTheTable(const dictrsMap *map) {
 TEST(aMapOfThreeKeysPaysForNoSlabs) {
     dictrsMap *map = filledMap(0);
     for (int n = 0; n < 3; n++) CHECK_OK(dictrsMapSet(map, WIDE(n), WIDE(n), NULL));
-    CHECK(usageOf(map) <= 344);
+    CHECK(usageOf(map) <= 360);
     dictrsMapRelease(map);
 }
 

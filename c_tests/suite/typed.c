@@ -145,8 +145,7 @@ TEST(aTypedMapCopiesItsStrings) {
     CHECK_EQ(AgesPut(ages, NULL, 1), DICTRS_NULL_ARGUMENT);
     CHECK_ABORTS("AgesGet", AgesGet(ages, NULL));
     CHECK_ABORTS("use AgesRemoveCurrent", DICTRS_FOREACH(Ages, ages, it) AgesRemove(ages, it.key));
-    CHECK_OK(dictrsMapSet(ages.map, "Bob", 4, S("x"), NULL));
-    CHECK_ABORTS("another type", AgesGet(ages, "Bob"));
+    CHECK_EQ(dictrsMapSet(ages.map, "Bob", 4, S("x"), NULL), DICTRS_WRONG_TYPE);
     AgesRelease(ages);
 }
 

@@ -2,6 +2,7 @@
 #ifndef STORE_FIXTURES_H
 #define STORE_FIXTURES_H
 
+#include "dictrs.h"
 #include "dictrs_store.h"
 #include "fixtures.h"
 

@@ -70,7 +70,8 @@ impl ByteMap {
         let mut keys = keys.into_iter().map(K::as_ref);
         let mut values = Vec::with_capacity(keys.size_hint().0);
         let Ok(()) = self.0.get_many::<Infallible>(&mut keys, &mut |_, value| {
-            values.push(value);
+            // SAFETY: the value is this map's, which is borrowed.
+            values.push(value.map(|value| unsafe { value.as_ref() }));
             Ok(())
         });
         values

@@ -41,8 +41,9 @@ pub fn write_all(out_dir: &Path) {
         write(&format!("dict_{generation}.h"), &tidy(&spell_out_types(&header), parts));
     }
     write("dict.h", &dispatcher());
-    let extras = tidy(&fill("dictrs.h", &["src/status.rs", "src/ffi/extras/mod.rs"]), &[]);
-    write("dictrs.h", &extras.replace("@VERSION@", VERSION_MACROS));
+    let base = tidy(&fill("dictrs_base.h", &["src/status.rs", "src/ffi/setup.rs"]), &[]);
+    write("dictrs_base.h", &base.replace("@VERSION@", VERSION_MACROS));
+    write("dictrs.h", &tidy(&fill("dictrs.h", &["src/ffi/extras/mod.rs"]), &[]));
     write("dictrs_store.h", &tidy(&fill("dictrs_store.h", &["src/ffi/store/mod.rs"]), &[]));
     // This one stands without dict.h, so it has only the struct's tag.
     let look_ahead = tidy(&fill("dictrs_look_ahead.h", &["src/ffi/look_ahead.rs"]), &[]);

@@ -11,4 +11,5 @@ pub mod dict;
 pub mod extras;
 pub mod look_ahead;
 mod ready_made;
+pub mod setup;
 pub mod store;

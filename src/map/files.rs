@@ -22,20 +22,34 @@ const STEP: Duration = Duration::from_micros(500);
 /// The bytes of a round. Each key counts as 64 more than it has.
 const ROUND: usize = 16 << 10;
 
-/// A writer that keeps the padding of values out of its file.
+/// A key of this type as a file holds it. A string may be given with its terminator or without.
+#[inline]
+pub fn terminated<'k>(key: &'k [u8], file_type: FileType, copy: &'k mut Buffer<u8>) -> Result<&'k [u8]> {
+    if !file_type.has(FileType::TERMINATED_KEYS) || key.last() == Some(&0) {
+        return Ok(key);
+    }
+    copy.clear();
+    copy.extend(key)?;
+    copy.push(0)?;
+    Ok(copy)
+}
+
+/// A writer that terminates string keys, and keeps the padding of values out of its file.
 pub struct TypedWriter {
     pub writer: Writer<Library>,
     map_type: MapType,
+    key_copy: Buffer<u8>,
     copy: Buffer<u8>,
 }
 
 impl TypedWriter {
     pub fn new(writer: Writer<Library>, map_type: MapType) -> Self {
-        TypedWriter { writer, map_type, copy: Buffer::new() }
+        TypedWriter { writer, map_type, key_copy: Buffer::new(), copy: Buffer::new() }
     }
 
     #[inline]
     pub fn put(&mut self, key: &[u8], value: &[u8]) -> Result {
+        let key = terminated(key, self.map_type.file, &mut self.key_copy)?;
         let Some(tidy) = self.map_type.tidy_value else { return self.writer.put(key, value) };
         self.copy.clear();
         self.copy.extend(value)?;
@@ -72,15 +86,18 @@ pub struct Save {
 impl Save {
     /// Without a type, the file gets the map's own.
     fn writer_for(map: &AnyMap, path: &CStr, file_type: Option<FileType>) -> Result<TypedWriter> {
-        let writer =
-            Writer::start(path, file_type.unwrap_or(map.map_type.file), None, Some(map.records.len()))?;
+        let writer = Writer::start(path, file_type.unwrap_or(map.map_type.file), None, Some(map.len()))?;
         Ok(TypedWriter::new(writer, map.map_type))
     }
 
     /// A whole save, during which nothing can change the map.
     pub fn run(map: &AnyMap, path: &CStr, file_type: Option<FileType>) -> Result {
         let mut output = Self::writer_for(map, path, file_type)?;
-        map.records.iter().try_for_each(|item| output.put(item.key, item.value))?;
+        let mut position = Position::default();
+        // SAFETY: only this map moves the position.
+        while let Some(item) = unsafe { map.next_item(&mut position) }? {
+            output.put(item.key, item.value)?;
+        }
         output.writer.commit()
     }
 
@@ -88,7 +105,7 @@ impl Save {
         Ok(Save {
             output: Self::writer_for(map, path, file_type)?,
             stage: Stage::Writing,
-            stamp: map.records.stamp(),
+            stamp: map.stamp(),
             watch: map.watch.start(),
             position: Position::default(),
             digest: 0,
@@ -113,7 +130,7 @@ impl Save {
     fn round(&mut self, map: &AnyMap) -> Result<Stage> {
         let (stage, is_disturbed) = (self.stage, map.watch.is_disturbed_since(self.watch));
         Ok(match stage {
-            Stage::Writing | Stage::Comparing if map.records.stamp() != self.stamp => {
+            Stage::Writing | Stage::Comparing if map.stamp() != self.stamp => {
                 return Err(Error::Changed);
             }
             Stage::Writing if self.output.writer.prepare_step()? || self.read_some(map)? => Stage::Writing,
@@ -150,7 +167,7 @@ impl Save {
         let mut bytes = 0;
         while bytes < ROUND {
             // SAFETY: the position is zero, or a map made it.
-            let Some(item) = (unsafe { map.records.next_item(&mut self.position) })? else {
+            let Some(item) = (unsafe { map.next_item(&mut self.position) })? else {
                 return Ok(false);
             };
             if self.stage == Stage::Writing {
@@ -182,7 +199,7 @@ pub struct Load {
 impl Load {
     pub fn start(path: &CStr, expected: Option<FileType>, map_type: MapType) -> Result<Self> {
         let (loader, mut map) = (Loader::start(path, expected)?, AnyMap::new(map_type)?);
-        map.records.reserve(loader.entries()?)?;
+        map.reserve(loader.entries()?)?;
         Ok(Load { loader, map: Some(map), outcome: Ok(true) })
     }
 
@@ -194,9 +211,7 @@ impl Load {
     pub fn step(&mut self) -> Result<bool> {
         let map = self.map.as_mut().ok_or(Error::Busy)?;
         if self.outcome == Ok(true) {
-            self.outcome = self
-                .loader
-                .step(&mut |pairs| Ok(map.records.prepare_set_many(&mut pairs.iter().copied())?.apply()));
+            self.outcome = self.loader.step(&mut |pairs| map.load_pairs(pairs));
         }
         self.outcome
     }

@@ -213,7 +213,9 @@ impl Run {
             Scan { cursor: self.scan.cursor, pattern: None, count: 1 + self.script.below(60) },
             List::default(),
         );
-        self.scan.cursor = scan.run(&self.db.keys, false, &mut keys).unwrap();
+        self.scan.cursor = scan
+            .run(|cursor, count, visit| self.db.keys.scan(cursor, count, visit), false, &mut keys)
+            .unwrap();
         for key in keys.iter().flatten() {
             assert!(self.map.contains_key(key));
             self.scan.owed.remove(key);

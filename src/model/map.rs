@@ -64,7 +64,7 @@ impl Run {
             Ok(())
         });
         let outcome =
-            self.map.prepare_additions(&mut pairs.into_iter()).and_then(|additions| additions.apply());
+            self.map.find_or_add_many(&mut pairs.into_iter(), 8).and_then(|found| found.add_amounts());
         assert_eq!(outcome, expected);
         if outcome.is_ok() {
             self.may_have_moved |= after.len() > self.model.len();

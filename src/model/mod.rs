@@ -2,6 +2,7 @@
 //! `cargo test` feeds it seeded bytes, and the targets in `fuzz/` feed it the fuzzer's.
 
 mod callbacks;
+mod fixed_map;
 mod keyspace;
 #[cfg(links)]
 mod links;
@@ -12,13 +13,14 @@ mod opaque;
 mod parsers;
 mod raw_dict;
 
+pub use fixed_map::check_fixed_map;
 pub use keyspace::check_keyspace;
 pub use look_ahead::check_look_ahead;
 pub use map::check_map;
 pub use parsers::check_parsers;
 pub use raw_dict::check_raw_dict;
 
-use crate::ffi::extras::setup::dictrsSeedSampler;
+use crate::ffi::setup::dictrsSeedSampler;
 use crate::memory::heap::{HostAllocator, set_host};
 use crate::memory::set_resize_mode;
 use dictrs_core::platform::ResizeMode;
@@ -105,6 +107,11 @@ mod tests {
     #[test]
     fn map_follows_its_model() {
         run_seeded(100, 2000, super::check_map);
+    }
+
+    #[test]
+    fn fixed_map_follows_its_model() {
+        run_seeded(60, 1000, super::check_fixed_map);
     }
 
     #[test]

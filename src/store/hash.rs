@@ -117,7 +117,7 @@ impl Hash {
     /// A ziplist is listed whole, whatever the cursor.
     pub fn scan(&self, scan: &Scan, with_values: bool, out: &mut List) -> Result<usize> {
         if let Hash::Table(table) = self {
-            return scan.run(table, with_values, out);
+            return scan.run(|cursor, count, visit| table.scan(cursor, count, visit), with_values, out);
         }
         self.for_each(&mut |field, value| scan.offer(field, with_values.then_some(value), out))?;
         Ok(0)

@@ -1,8 +1,8 @@
 //! One call of SCAN or HSCAN.
 
-use super::Map;
 use super::{List, glob};
 use crate::status::Result;
+use dictrs_core::records::Item;
 
 pub struct Scan<'a> {
     pub cursor: usize,
@@ -20,10 +20,15 @@ impl Scan<'_> {
         out.push_pair(key, value)
     }
 
-    /// Returns the next cursor.
-    pub fn run(&self, map: &Map, with_values: bool, out: &mut List) -> Result<usize> {
+    /// `scan(cursor, count, visit)` is a map's. Both return the next cursor.
+    pub fn run(
+        &self,
+        scan: impl FnOnce(usize, usize, &mut dyn FnMut(Item)) -> usize,
+        with_values: bool,
+        out: &mut List,
+    ) -> Result<usize> {
         let mut outcome = Ok(());
-        let next = map.scan(self.cursor, self.count, |item| {
+        let next = scan(self.cursor, self.count, &mut |item| {
             outcome = outcome.and_then(|()| self.offer(item.key, with_values.then_some(item.value), out));
         });
         outcome.map(|()| next)

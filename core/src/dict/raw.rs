@@ -1,7 +1,7 @@
 //! The unsafe part of `Dict`: a flat table whose slots hold pairs, behind safe calls.
 
 use crate::error::Result;
-use crate::flat::{Of, Place, SlotHasher, Table, Walk};
+use crate::flat::{Of, Slot, SlotHasher, Table, Walk};
 use crate::platform::Standard;
 use crate::random::folded_product;
 use core::hash::{BuildHasher, Hash};
@@ -37,8 +37,8 @@ impl SlotHasher for NoHasher {
 type Pairs<K, V> = Table<Of<(K, V)>, Standard>;
 
 #[inline(always)]
-fn pair_at<K, V>(place: Place) -> *mut (K, V) {
-    place.slot(Of::<(K, V)>::SHAPE).cast().as_ptr()
+fn pair_at<K, V>(place: Slot) -> *mut (K, V) {
+    place.address(Of::<(K, V)>::SHAPE).cast().as_ptr()
 }
 
 pub struct RawDict<K, V>(Pairs<K, V>, PhantomData<(K, V)>);
@@ -76,7 +76,7 @@ impl<K, V> RawDict<K, V> {
     }
 
     #[inline(always)]
-    fn place_of(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<Place> {
+    fn place_of(&self, hash: u64, is_key: impl Fn(&K) -> bool) -> Option<Slot> {
         // SAFETY: the table asks only about slots that hold pairs.
         self.0.find(hash, move |slot| is_key(unsafe { &slot.cast::<(K, V)>().as_ref().0 }))
     }
@@ -255,7 +255,7 @@ impl<'d, K, V> Room<'d, K, V> {
 /// One pair of a dict, which cannot change while this lasts.
 pub struct Found<'d, K, V> {
     dict: &'d mut RawDict<K, V>,
-    place: Place,
+    place: Slot,
     hash: u64,
 }
 

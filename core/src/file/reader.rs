@@ -112,7 +112,7 @@ impl<B: Source> Reader<B> {
             for offset in line::candidates(line, hash) {
                 let (prefix, bytes) = self.prefix_at(offset)?;
                 let record = Record::read(&self.header, offset, prefix, bytes)?;
-                if record.is_live && crate::records::are_equal(record.key, key) {
+                if record.is_live && crate::memory::are_equal(record.key, key) {
                     return Ok(Some(record.value));
                 }
             }

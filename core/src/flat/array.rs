@@ -33,15 +33,15 @@ pub struct Array {
 
 /// One slot of an array. It is good until its table next adds a key or takes a step.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Slot {
     pub(super) array: Array,
     pub(super) group: usize,
     pub(super) lane: usize,
 }
 
-impl Place {
+impl Slot {
     #[inline(always)]
-    pub fn slot(self, shape: impl Shape) -> NonNull<u8> {
+    pub fn address(self, shape: impl Shape) -> NonNull<u8> {
         // SAFETY: a place is made only for a slot that its array has, and that array lies in one block.
         unsafe { NonNull::new_unchecked(self.array.slot(shape, self.group, self.lane)) }
     }
@@ -60,8 +60,8 @@ pub fn preferred_lane(hash: u64) -> usize {
 
 impl Array {
     /// It has no slots, so it can be searched but takes no key.
-    // SAFETY: this is the end of the static.
     pub const NONE: Array = Array {
+        // SAFETY: this is the end of the static.
         middle: unsafe { NonNull::new_unchecked((&raw const NO_KEYS).cast_mut().add(1)) },
         mask: 0,
         lanes: 0,
@@ -196,7 +196,7 @@ impl Array {
     /// Only the low bits of `index` count, so any index is inside the array.
     #[inline(always)]
     pub fn group_address(self, index: usize) -> *mut Group {
-        self.middle.as_ptr().wrapping_offset((index | !self.mask()) as isize)
+        self.middle.as_ptr().wrapping_sub(self.groups()).wrapping_add(index & self.mask())
     }
 
     #[inline(always)]
@@ -221,8 +221,8 @@ impl Array {
 
     /// The slots of one group that hold keys.
     #[inline]
-    pub fn places(self, group: usize) -> impl Iterator<Item = Place> {
-        self.group(group).used().map(move |lane| Place { array: self, group, lane })
+    pub fn places(self, group: usize) -> impl Iterator<Item = Slot> {
+        self.group(group).used().map(move |lane| Slot { array: self, group, lane })
     }
 
     /// Gives a key its preferred slot of this group, or else the next free one. A full group counts it.
@@ -230,7 +230,7 @@ impl Array {
     /// # Safety
     /// As for `group_mut`. The caller fills the slot.
     #[inline(always)]
-    pub unsafe fn claim_in(mut self, group: usize, hash: u64) -> Option<Place> {
+    pub unsafe fn claim_in(mut self, group: usize, hash: u64) -> Option<Slot> {
         let free = self.group(group).with_tag(FREE).0 & u32::from(self.lanes);
         let later = free & (u32::MAX << preferred_lane(hash));
         // SAFETY: the caller's promise, and a lane is below `SLOTS`.
@@ -241,14 +241,14 @@ impl Array {
                 return None;
             };
             *tags.tags.get_unchecked_mut(lane) = tag_of(hash);
-            Some(Place { array: self, group, lane })
+            Some(Slot { array: self, group, lane })
         }
     }
 
     /// # Safety
     /// As for `claim_in`. The array has a free slot.
     #[inline(always)]
-    pub unsafe fn claim(self, hash: u64) -> Place {
+    pub unsafe fn claim(self, hash: u64) -> Slot {
         let mut group = self.home(hash);
         loop {
             // SAFETY: the caller's promise.

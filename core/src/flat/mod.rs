@@ -26,7 +26,7 @@ mod sizing;
 mod stats;
 mod walk;
 
-pub use array::Place;
+pub use array::Slot;
 pub use walk::Walk;
 
 use crate::error::Result;
@@ -182,18 +182,18 @@ impl<S: Shape, P: Platform> Table<S, P> {
     pub fn likely_slot(&self, hash: u64) -> Option<NonNull<u8>> {
         let array = self.array_for(hash);
         let lane = array.group(hash as usize).with_tag(tag_of(hash)).next()?;
-        Some(Place { array, group: array.home(hash), lane }.slot(self.shape))
+        Some(Slot { array, group: array.home(hash), lane }.address(self.shape))
     }
 
     /// `is_wanted` is asked only about slots that hold keys.
     #[inline(always)]
-    pub fn find(&self, hash: u64, mut is_wanted: impl FnMut(NonNull<u8>) -> bool) -> Option<Place> {
+    pub fn find(&self, hash: u64, mut is_wanted: impl FnMut(NonNull<u8>) -> bool) -> Option<Slot> {
         let array = self.array_for(hash);
         let (group, tag) = (array.home(hash), tag_of(hash));
         prefetch(array.slot(self.shape, group, preferred_lane(hash)));
         for lane in array.group(group).with_tag(tag) {
-            let place = Place { array, group, lane };
-            if is_wanted(place.slot(self.shape)) {
+            let place = Slot { array, group, lane };
+            if is_wanted(place.address(self.shape)) {
                 return Some(place);
             }
         }
@@ -204,17 +204,13 @@ impl<S: Shape, P: Platform> Table<S, P> {
     }
 
     #[inline(never)]
-    fn find_away_from_home(
-        &self,
-        hash: u64,
-        mut is_wanted: impl FnMut(NonNull<u8>) -> bool,
-    ) -> Option<Place> {
+    fn find_away_from_home(&self, hash: u64, mut is_wanted: impl FnMut(NonNull<u8>) -> bool) -> Option<Slot> {
         let mut search = |which: usize, skipped: usize| {
             let array = self.arrays[which];
             self.run(which, array.home(hash)).skip(skipped).find_map(|group| {
                 let mut places =
-                    array.group(group).with_tag(tag_of(hash)).map(|lane| Place { array, group, lane });
-                places.find(|place| is_wanted(place.slot(self.shape)))
+                    array.group(group).with_tag(tag_of(hash)).map(|lane| Slot { array, group, lane });
+                places.find(|place| is_wanted(place.address(self.shape)))
             })
         };
         let (old, home) = (self.arrays[OLD], self.arrays[OLD].home(hash));
@@ -243,7 +239,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
     /// # Safety
     /// `make_room` has succeeded since the last add. The caller fills the slot before the table is used again.
     #[inline(always)]
-    pub unsafe fn add(&mut self, hash: u64) -> Place {
+    pub unsafe fn add(&mut self, hash: u64) -> Slot {
         let array = self.array_for(hash);
         self.len += 1;
         *self.known_empty.get_mut() = 0;
@@ -254,7 +250,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
     /// # Safety
     /// As for `add`, which has found the key's home full.
     #[inline(never)]
-    unsafe fn add_away_from_home(&mut self, hash: u64) -> Place {
+    unsafe fn add_away_from_home(&mut self, hash: u64) -> Slot {
         let array = self.array_for(hash);
         let mut passed = 0;
         loop {
@@ -282,8 +278,8 @@ impl<S: Shape, P: Platform> Table<S, P> {
     /// # Safety
     /// The place is good, and holds a key.
     #[inline(always)]
-    pub unsafe fn remove(&mut self, place: Place, hash: u64) {
-        let Place { mut array, group, lane } = place;
+    pub unsafe fn remove(&mut self, place: Slot, hash: u64) {
+        let Slot { mut array, group, lane } = place;
         self.len -= 1;
         // SAFETY: the array holds a key, so it exists, and a lane is below `SLOTS`.
         unsafe {
@@ -302,11 +298,11 @@ impl<S: Shape, P: Platform> Table<S, P> {
     /// # Safety
     /// As for `remove`. The hasher is for this table.
     #[inline]
-    pub unsafe fn remove_unhashed(&mut self, place: Place, hasher: &impl SlotHasher) {
+    pub unsafe fn remove_unhashed(&mut self, place: Slot, hasher: &impl SlotHasher) {
         let is_at_home = place.array.group(place.group.wrapping_sub(1)).overflow == 0;
         // SAFETY: the caller's promise. Of a hash, `remove` needs only the home.
         unsafe {
-            let hash = if is_at_home { place.group as u64 } else { hasher.hash(place.slot(self.shape)) };
+            let hash = if is_at_home { place.group as u64 } else { hasher.hash(place.address(self.shape)) };
             self.remove(place, hash);
         }
     }
@@ -332,7 +328,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
                 // SAFETY: the array is new, and as large as the source's, which has keys in it.
                 *unsafe { to.group_mut(group) } = *from.group(group);
                 for place in from.places(group) {
-                    copy(place.slot(self.shape), Place { array: to, ..place }.slot(self.shape));
+                    copy(place.address(self.shape), Slot { array: to, ..place }.address(self.shape));
                     self.len += 1;
                 }
             }

@@ -85,13 +85,13 @@ impl<S: Shape, P: Platform> Table<S, P> {
         // SAFETY: these slots hold keys, and the new array has a slot for every key of the table.
         unsafe {
             old.places((group + LOOK_AHEAD) & old.mask())
-                .for_each(|place| hasher.prefetch(place.slot(shape)));
+                .for_each(|place| hasher.prefetch(place.address(shape)));
             // Hashing may panic, so it is all done before anything moves.
             for place in old.places(group) {
-                hashes[place.lane % hashes.len()] = hasher.hash(place.slot(shape));
+                hashes[place.lane % hashes.len()] = hasher.hash(place.address(shape));
             }
             for place in old.places(group) {
-                shape.copy(place.slot(shape), new.claim(hashes[place.lane % hashes.len()]).slot(shape));
+                shape.copy(place.address(shape), new.claim(hashes[place.lane % hashes.len()]).address(shape));
                 keys += 1;
             }
             // A page that was never written need not be now.

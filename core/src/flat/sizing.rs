@@ -55,6 +55,12 @@ impl<S: Shape, P: Platform> Table<S, P> {
         };
     }
 
+    /// Whether `make_room` would do nothing, and so move no key.
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.len < self.grow_at
+    }
+
     /// Does what must come before an add. If it fails, no key has changed.
     ///
     /// # Safety
@@ -62,7 +68,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
     #[inline(always)]
     pub unsafe fn make_room(&mut self, hasher: &impl SlotHasher) -> Result {
         // SAFETY: the caller's promise.
-        if self.len < self.grow_at { Ok(()) } else { unsafe { self.grow(hasher) } }
+        if self.has_room() { Ok(()) } else { unsafe { self.grow(hasher) } }
     }
 
     #[inline(never)]

@@ -47,7 +47,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
                 counted += usize::from(array.group(group).overflow);
                 for place in array.places(group) {
                     keys += 1;
-                    let (slot, Some(hasher)) = (place.slot(self.shape), hasher) else { continue };
+                    let (slot, Some(hasher)) = (place.address(self.shape), hasher) else { continue };
                     // SAFETY: the slot holds a key.
                     let hash = unsafe { hasher.hash(slot) };
                     assert!(self.find(hash, |other| other == slot).is_some());

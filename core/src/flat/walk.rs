@@ -1,6 +1,6 @@
 //! Visiting the keys: all in one order, by Redis's cursor, or one at random.
 
-use super::array::{Array, Place};
+use super::array::{Array, Slot};
 use super::group::{FREE, Lanes, SLOTS};
 use super::{NEW, OLD, Shape, SlotHasher, Table};
 use crate::platform::Platform;
@@ -38,14 +38,14 @@ impl Default for Walk {
 }
 
 impl Iterator for Walk {
-    type Item = Place;
+    type Item = Slot;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Place> {
+    fn next(&mut self) -> Option<Slot> {
         self.left = self.left.checked_sub(1)?;
         loop {
             if let Some(lane) = self.lanes.next() {
-                return Some(Place { array: self.array, group: self.group, lane });
+                return Some(Slot { array: self.array, group: self.group, lane });
             }
             self.group += 1;
             if self.group > self.array.mask() {
@@ -89,13 +89,13 @@ impl<S: Shape, P: Platform> Table<S, P> {
 
     /// For walks whose state is one number: that of a slot. This gives the first key at or after it, and its number.
     #[inline]
-    pub fn next_from(&self, number: usize) -> Option<(Place, usize)> {
+    pub fn next_from(&self, number: usize) -> Option<(Slot, usize)> {
         let number = if number == 0 { self.first_group() * (SLOTS + 1) } else { number };
         let (mut index, mut lanes) = (number / (SLOTS + 1), u32::MAX << (number % (SLOTS + 1)));
         loop {
             let (array, group) = self.group_with_index(index)?;
             if let Some(lane) = Lanes(array.group(group).used().0 & lanes).next() {
-                return Some((Place { array, group, lane }, index * (SLOTS + 1) + lane));
+                return Some((Slot { array, group, lane }, index * (SLOTS + 1) + lane));
             }
             (index, lanes) = (index + 1, u32::MAX);
         }
@@ -112,7 +112,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
     }
 
     /// A key, chosen evenly at random.
-    pub fn random_place(&self) -> Option<Place> {
+    pub fn random_place(&self) -> Option<Slot> {
         let mut random = Rng::<P>::take();
         let first = self.drained as usize;
         if self.len <= FEW_KEYS {
@@ -124,7 +124,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
             let number = random.below(groups * SLOTS);
             let ((array, group), lane) = (self.group_with_index(first + number / SLOTS)?, number % SLOTS);
             if array.group(group).tags[lane] != FREE {
-                return Some(Place { array, group, lane });
+                return Some(Slot { array, group, lane });
             }
         }
     }
@@ -182,7 +182,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
         let has_guests = self.has_strays || array.group(home.wrapping_sub(1)).overflow > 0;
         let mut visited = 0;
         for group in self.run(which, home) {
-            let slots = || array.places(group).map(|place| place.slot(self.shape));
+            let slots = || array.places(group).map(|place| place.address(self.shape));
             // SAFETY: these slots hold keys.
             unsafe {
                 slots().for_each(|slot| hasher.prefetch(slot));

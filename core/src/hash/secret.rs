@@ -106,6 +106,18 @@ impl Secret {
         }
     }
 
+    /// The same as `hash`, compiled for one length.
+    #[inline(always)]
+    pub fn hash_sized<const LEN: usize>(&self, bytes: [u8; LEN]) -> u64 {
+        const { assert!(LEN > 0 && LEN <= LONGEST_FOR_AES) };
+        if AES_LIMIT.load(Ordering::Relaxed) != 0 {
+            // SAFETY: as in `hash`.
+            unsafe { self.by_aes(bytes) }
+        } else {
+            self.by_siphash(&bytes)
+        }
+    }
+
     /// # Safety
     /// `decide` has set `CMAC`.
     #[cfg_attr(
@@ -115,10 +127,10 @@ impl Secret {
         ),
         target_feature(enable = "aes")
     )]
-    unsafe fn by_aes(&self, bytes: &[u8]) -> u64 {
+    unsafe fn by_aes(&self, bytes: impl AsRef<[u8]>) -> u64 {
         // SAFETY: the caller's promise.
         let cmac = unsafe { (*CMAC.0.get()).assume_init_ref() };
-        cmac.finish(u128::from_le_bytes(self.0), bytes) as u64
+        cmac.finish(u128::from_le_bytes(self.0), bytes.as_ref()) as u64
     }
 
     #[inline(never)]
@@ -141,5 +153,6 @@ mod tests {
             assert_eq!(is_siphash, !(uses_aes && (1..=LONGEST_FOR_AES).contains(&len)));
             assert_ne!(secret.hash(key), other.hash(key));
         }
+        assert_eq!(secret.hash_sized([7; 4]), secret.hash(&[7; 4]));
     }
 }

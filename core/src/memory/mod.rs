@@ -4,6 +4,7 @@ mod arena;
 mod block;
 mod boxed;
 mod buffer;
+mod bytes;
 mod large_items;
 #[cfg_attr(not(any(target_os = "linux", target_os = "macos")), path = "no_pages.rs")]
 pub mod pages;
@@ -14,6 +15,7 @@ pub use arena::{Arena, ArenaItem, Usage};
 pub use block::{Block, SLICE};
 pub use boxed::Boxed;
 pub use buffer::Buffer;
+pub use bytes::{are_equal, copy_bytes};
 pub use large_items::LargeItems;
 pub use prefetch::{BATCH, prefetch};
 pub use words::Words;

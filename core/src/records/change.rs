@@ -5,10 +5,10 @@
 //! string may point into the map: its borrow has ended before its memory goes.
 
 use super::objects::ObjectOwner;
-use super::record::{Body, Item, Record, copy_bytes};
+use super::record::{Body, Item, Record};
 use super::{Probe, RecordMap};
 use crate::error::Result;
-use crate::memory::{ArenaItem, Buffer};
+use crate::memory::{ArenaItem, Buffer, copy_bytes};
 use crate::platform::Platform;
 
 /// A value up to this long waits on the stack to be written over the old one.

@@ -2,7 +2,7 @@
 
 use super::record::Record;
 use crate::error::Result;
-use crate::flat::{Of, Place, SlotHasher, Table};
+use crate::flat::{Of, Slot, SlotHasher, Table};
 use crate::memory::{ArenaItem, prefetch};
 use crate::platform::Platform;
 use core::fmt;
@@ -71,13 +71,13 @@ impl<P: Platform> Index<P> {
     }
 
     #[inline(always)]
-    fn record_at(place: Place) -> Record {
+    fn record_at(place: Slot) -> Record {
         // SAFETY: callers pass only places that the table has just given.
-        unsafe { record_in(place.slot(Of::<Record>::SHAPE)) }
+        unsafe { record_in(place.address(Of::<Record>::SHAPE)) }
     }
 
     #[inline(always)]
-    fn place_of(&self, hash: u32, is_wanted: impl Fn(Record) -> bool) -> Option<Place> {
+    fn place_of(&self, hash: u32, is_wanted: impl Fn(Record) -> bool) -> Option<Slot> {
         // SAFETY: the table asks only about slots that hold keys.
         self.0.find(widened(hash), move |slot| is_wanted(unsafe { record_in(slot) }))
     }
@@ -102,7 +102,7 @@ impl<P: Platform> Index<P> {
         let place =
             self.place_of(new.hash(), move |record| record == old).expect("the record is in the index");
         // SAFETY: the slot is this table's, which is borrowed exclusively.
-        unsafe { place.slot(Of::<Record>::SHAPE).cast().write(new) }
+        unsafe { place.address(Of::<Record>::SHAPE).cast().write(new) }
     }
 
     #[inline(always)]
@@ -116,7 +116,7 @@ impl<P: Platform> Index<P> {
     #[inline(always)]
     pub unsafe fn add(&mut self, record: Record) {
         // SAFETY: there is room, and the slot is filled at once.
-        unsafe { self.0.add(widened(record.hash())).slot(Of::<Record>::SHAPE).cast().write(record) }
+        unsafe { self.0.add(widened(record.hash())).address(Of::<Record>::SHAPE).cast().write(record) }
     }
 
     #[inline(always)]

@@ -26,12 +26,11 @@ pub use {
     change::Change,
     counts::{add_to_count, read_count, undo_add_to_count},
     objects::{MemoryUsage, ObjectMap, Progress, Value},
-    record::copy_bytes,
 };
 
 use crate::error::Result;
 use crate::hash::Secret;
-use crate::memory::{ArenaItem, BATCH, Boxed, Usage};
+use crate::memory::{ArenaItem, BATCH, Boxed, Usage, are_equal};
 use crate::platform::Platform;
 use core::fmt;
 use core::ptr::NonNull;
@@ -78,15 +77,6 @@ impl<'k> Probe<'k> {
     fn with_value(self, value: &'k [u8]) -> Item<'k> {
         Item { needs_terminator: self.needs_terminator, ..Item::new(self.key, value) }
     }
-}
-
-/// Compares keys of 8 to 16 bytes as two words that may overlap, which saves a call.
-#[inline(always)]
-pub fn are_equal(a: &[u8], b: &[u8]) -> bool {
-    if a.len() == b.len() && (8..=16).contains(&a.len()) {
-        return a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk();
-    }
-    a == b
 }
 
 impl<P: Platform> RecordMap<P> {
@@ -157,8 +147,13 @@ impl<P: Platform> RecordMap<P> {
     /// function, so that the processor can overlap successive lookups.
     #[inline(never)]
     pub fn value_address(&self, key: &[u8]) -> Option<NonNull<[u8]>> {
+        self.value_of(self.probe(key))
+    }
+
+    #[inline(always)]
+    fn value_of(&self, probe: Probe) -> Option<NonNull<[u8]>> {
         // SAFETY: a record in the index is live, and no value lies at address zero.
-        self.find(self.probe(key)).map(|record| unsafe { NonNull::new_unchecked(record.value_bytes()) })
+        self.find(probe).map(|record| unsafe { NonNull::new_unchecked(record.value_bytes()) })
     }
 
     #[inline]
@@ -169,15 +164,15 @@ impl<P: Platform> RecordMap<P> {
 
     /// Calls `found(position, value)` for each key until it fails, with the cache misses overlapped.
     #[inline(never)]
-    pub fn get_many<'a, E>(
-        &'a self,
+    pub fn get_many<E>(
+        &self,
         keys: &mut dyn Iterator<Item = &[u8]>,
-        found: &mut dyn FnMut(usize, Option<&'a [u8]>) -> core::result::Result<(), E>,
+        found: &mut dyn FnMut(usize, Option<NonNull<[u8]>>) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
         let (mut keys, mut room) = (keys.zip(0..), Default::default());
         while let Some(probes) = self.next_probes(&mut keys, &mut room) {
             for &(probe, position) in probes {
-                found(position, self.find(probe).map(|record| self.item(record).value))?;
+                found(position, self.value_of(probe))?;
             }
         }
         Ok(())

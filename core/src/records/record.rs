@@ -10,7 +10,7 @@
 //! A record is indirect if its key or value is long, or if a new value did not fit: an overwrite must
 //! leave the record where it is, because an iteration holds its address.
 
-use crate::memory::{ArenaItem, Usage};
+use crate::memory::{ArenaItem, Usage, copy_bytes};
 use core::cell::Cell;
 use core::ptr::{self, NonNull};
 use core::slice::from_raw_parts;
@@ -23,24 +23,6 @@ const LONGEST_INLINE: usize = u8::MAX as usize;
 #[inline]
 fn value_offset(key_len: usize) -> usize {
     (key_len + UNIT - 1) & !(UNIT - 1)
-}
-
-/// Copies 8 to 16 bytes as two words that may overlap, which saves a call.
-///
-/// # Safety
-/// `to` has room for the bytes, and does not overlap them.
-#[inline(always)]
-pub unsafe fn copy_bytes(bytes: &[u8], to: *mut u8) {
-    let (from, len) = (bytes.as_ptr(), bytes.len());
-    // SAFETY: each copy stays within `len` bytes.
-    unsafe {
-        if (8..=16).contains(&len) {
-            to.copy_from_nonoverlapping(from, 8);
-            to.add(len - 8).copy_from_nonoverlapping(from.add(len - 8), 8);
-        } else {
-            to.copy_from_nonoverlapping(from, len);
-        }
-    }
 }
 
 /// A key and its value, borrowed from the map or from the caller.

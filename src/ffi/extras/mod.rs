@@ -2,6 +2,6 @@
 
 pub mod batches;
 pub mod hasher;
-pub mod setup;
 pub mod single;
 pub mod types;
+pub mod values;

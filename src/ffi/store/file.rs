@@ -5,19 +5,25 @@ use super::map::dictrsMapIterator;
 use super::strings::{bytes, dictrsBytes, put_bytes, strings};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
+use crate::map::terminated;
+use crate::memory::Buffer;
 use crate::status::{DICTRS_NOT_FOUND, DICTRS_NULL_ARGUMENT, Result, dictrsStatus};
 use core::ffi::{c_char, c_void};
-use dictrs_core::file::{Mapping, Reader};
+use dictrs_core::file::{FileType, Mapping, Reader};
 
 /// A saved map that is read where it lies. Any number of threads may read one at once. What a call
 /// returns points into the file, and lives until dictrsFileClose.
-pub struct dictrsFile(Reader<Mapping>);
+pub struct dictrsFile {
+    reader: Reader<Mapping>,
+    /// What it was opened as.
+    expected: FileType,
+}
 
 /// # Safety
 /// `file` is NULL or open.
 unsafe fn reader<'a>(file: *const dictrsFile) -> Result<&'a Reader<Mapping>> {
     // SAFETY: the pointer is NULL or live.
-    unsafe { file.as_ref() }.map(|file| &file.0).ok_or(DICTRS_NULL_ARGUMENT)
+    unsafe { file.as_ref() }.map(|file| &file.reader).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
 /// Maps a file into memory, in constant time. If expected is not NULL, the file must have that type. Each later
@@ -32,7 +38,10 @@ pub unsafe extern "C" fn dictrsFileOpen(
     // SAFETY: `path` is NULL or terminated; `expected` is NULL or live; `file` is NULL or writable. The
     // caller keeps the file as it is.
     unsafe {
-        create(file, || Ok(dictrsFile(Reader::new(Mapping::open(path_of(path)?)?, file_type(expected)?)?)))
+        create(file, || {
+            let (mapping, expected) = (Mapping::open(path_of(path)?)?, file_type(expected)?);
+            Ok(dictrsFile { reader: Reader::new(mapping, expected)?, expected: expected.unwrap_or_default() })
+        })
     }
 }
 
@@ -77,7 +86,9 @@ pub unsafe extern "C" fn dictrsFileGet(
 ) -> dictrsStatus {
     // SAFETY: `file` is NULL or open; `key` holds its length in bytes; `value` is NULL or writable.
     status(|| unsafe {
-        put_bytes(value, reader(file)?.get(bytes(key, keyLen)?)?.ok_or(DICTRS_NOT_FOUND)?);
+        let (reader, mut copy) = (reader(file)?, Buffer::new());
+        let key = terminated(bytes(key, keyLen)?, (*file).expected, &mut copy)?;
+        put_bytes(value, reader.get(key)?.ok_or(DICTRS_NOT_FOUND)?);
         Ok(())
     })
 }
@@ -95,9 +106,15 @@ pub unsafe extern "C" fn dictrsFileGetMany(
         if count > 0 {
             not_null(values)?;
         }
-        Ok(reader(file)?.get_many(&mut strings(keys, count)?, &mut |index, value| {
-            values.add(index).write(value.into())
-        })?)
+        let (reader, mut keys) = (reader(file)?, strings(keys, count)?);
+        if (*file).expected.has(FileType::TERMINATED_KEYS) && keys.clone().any(|key| key.last() != Some(&0)) {
+            let mut copy = Buffer::new();
+            return keys.enumerate().try_for_each(|(index, key)| {
+                values.add(index).write(reader.get(terminated(key, (*file).expected, &mut copy)?)?.into());
+                Ok(())
+            });
+        }
+        Ok(reader.get_many(&mut keys, &mut |index, value| values.add(index).write(value.into()))?)
     })
 }
 

@@ -1,7 +1,8 @@
 //! What the calls on map files share.
 
+use super::strings::DICTRS_MAX_LENGTH;
 use crate::map::MapType;
-use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, Result};
+use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NULL_ARGUMENT, DICTRS_TOO_LONG, Result};
 use core::ffi::{CStr, c_char, c_uint, c_void};
 use dictrs_core::file::FileType;
 
@@ -42,6 +43,10 @@ pub struct dictrsFileType {
 #[repr(C)]
 pub struct dictrsMapType {
     pub file: dictrsFileType,
+    /// 1, 2, 4 or 8.
+    pub valueAlignment: c_uint,
+    /// Makes equal keys equal in their bytes, in the copy that a call on an array takes. It may be NULL.
+    pub tidyKey: Option<unsafe extern "C" fn(key: *mut c_void)>,
     /// Clears the padding of a value on its way into a file. It may be NULL.
     pub tidyValue: Option<unsafe extern "C" fn(value: *mut c_void)>,
 }
@@ -75,7 +80,28 @@ pub(super) unsafe fn map_type(given: *const dictrsMapType) -> Result<MapType> {
     let given = unsafe { given.as_ref() }.ok_or(DICTRS_NULL_ARGUMENT)?;
     // SAFETY: it is a reference.
     let file = unsafe { file_type(&given.file) }?.unwrap_or_default();
-    Ok(MapType { file, tidy_value: given.tidyValue })
+    if ![1, 2, 4, 8].contains(&given.valueAlignment) {
+        return Err(DICTRS_INVALID_ARGUMENT);
+    }
+    Ok(MapType {
+        file,
+        value_alignment: given.valueAlignment,
+        tidy_key: given.tidyKey,
+        tidy_value: given.tidyValue,
+    })
+}
+
+pub(super) fn fixed_type(key_size: usize, value_size: usize) -> Result<MapType> {
+    if key_size.max(value_size) > DICTRS_MAX_LENGTH {
+        return Err(DICTRS_TOO_LONG);
+    }
+    if key_size == 0 {
+        return Err(DICTRS_INVALID_ARGUMENT);
+    }
+    let (flags, alignment) =
+        if value_size == 0 { (FileType::SET, 1) } else { (0, 1 << (value_size | 8).trailing_zeros()) };
+    let file = FileType { flags, key_size: key_size as u32, value_size: value_size as u32 };
+    Ok(MapType { file, value_alignment: alignment, ..MapType::default() })
 }
 
 /// Runs system calls, some of which may fail on the way to a success. Only the outcome reaches `errno`.

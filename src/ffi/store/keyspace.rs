@@ -193,7 +193,9 @@ pub unsafe extern "C" fn dictrsKeyspaceScan(
     // `keys` are NULL or writable.
     status(|| unsafe {
         let db = keyspace(db)?;
-        reply_to_scan(cursor, options, keys, &|scan, out| scan.run(&db.keys, false, out))
+        reply_to_scan(cursor, options, keys, &|scan, out| {
+            scan.run(|cursor, count, visit| db.keys.scan(cursor, count, visit), false, out)
+        })
     })
 }
 

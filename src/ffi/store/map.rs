@@ -1,6 +1,6 @@
 //! The byte-string map.
 
-use super::file_types::{dictrsMapType, map_type};
+use super::file_types::{dictrsMapType, fixed_type, map_type};
 use super::strings::{bytes, dictrsBytes, dictrsList, dictrsScanOptions, put_bytes, reply_to_scan};
 use super::{create, release};
 use crate::ffi::arguments::{not_null, put, status};
@@ -68,6 +68,19 @@ pub unsafe extern "C" fn dictrsMapCreate(map: *mut *mut dictrsMap) -> dictrsStat
     unsafe { create(map, || Ok(dictrsMap(AnyMap::new(MapType::default())?))) }
 }
 
+/// Creates an empty map whose keys all have one size, and whose values have another, which may be 0. A key or value of
+/// any other size gives DICTRS_WRONG_TYPE. Pairs of up to 256 bytes lie in the table itself, in no particular order. That is
+/// faster and smaller. A value is aligned to the largest of 1, 2, 4 and 8 that divides its size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictrsMapCreateFixed(
+    keySize: usize,
+    valueSize: usize,
+    map: *mut *mut dictrsMap,
+) -> dictrsStatus {
+    // SAFETY: `map` is NULL or writable.
+    unsafe { create(map, || Ok(dictrsMap(AnyMap::new(fixed_type(keySize, valueSize)?)?))) }
+}
+
 /// Creates an empty map for dictrs_typed.h.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapCreateTyped(
@@ -98,10 +111,7 @@ pub unsafe extern "C" fn dictrsMapSet(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` and `value` hold their
     // lengths in bytes; `added` is NULL or writable.
     status(|| unsafe {
-        put(
-            added,
-            map_mut(map)?.records.prepare_set(bytes(key, keyLen)?, bytes(value, valueLen)?)?.apply() > 0,
-        );
+        put(added, map_mut(map)?.set(bytes(key, keyLen)?, bytes(value, valueLen)?)?);
         Ok(())
     })
 }
@@ -117,7 +127,7 @@ pub unsafe extern "C" fn dictrsMapGet(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or
     // writable.
     status(|| unsafe {
-        put_bytes(value, map_ref(map)?.records.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?);
+        put_bytes(value, &*map_ref(map)?.get(bytes(key, keyLen)?)?.ok_or(DICTRS_NOT_FOUND)?);
         Ok(())
     })
 }
@@ -131,10 +141,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes.
-    status(|| match unsafe { map_mut(map)?.records.prepare_remove(bytes(key, keyLen)?).apply() } {
-        0 => Err(DICTRS_NOT_FOUND),
-        _ => Ok(()),
-    })
+    status(|| unsafe { map_mut(map)?.remove(bytes(key, keyLen)?) }?.then_some(()).ok_or(DICTRS_NOT_FOUND))
 }
 
 /// Gets the number of keys.
@@ -142,7 +149,7 @@ pub unsafe extern "C" fn dictrsMapDelete(
 pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `length` is NULL or writable.
     status(|| unsafe {
-        let table = &map_ref(map)?.records;
+        let table = map_ref(map)?;
         put(length, table.len());
         Ok(())
     })
@@ -152,7 +159,7 @@ pub unsafe extern "C" fn dictrsMapLength(map: *const dictrsMap, length: *mut usi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| unsafe { map_mut(map) }.map(|map| map.records.clear()))
+    status(|| unsafe { map_mut(map) }.map(|map| map.clear()))
 }
 
 /// Makes the table large enough for this many keys in all, whatever the resize mode. If it has
@@ -161,12 +168,12 @@ pub unsafe extern "C" fn dictrsMapClear(map: *mut dictrsMap) -> dictrsStatus {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapReserve(map: *mut dictrsMap, keys: usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle that no other call is using.
-    status(|| Ok(unsafe { map_mut(map) }?.records.reserve_in_all(keys, keys)?))
+    status(|| Ok(unsafe { map_mut(map) }?.reserve(keys)?))
 }
 
-/// Gets the next key and value in the order of their adds, or returns DICTRS_NOT_FOUND at the end. Values may be
+/// Gets the next key and value, in the order of their adds unless they have fixed sizes, or returns DICTRS_NOT_FOUND at the end. Values may be
 /// overwritten meanwhile, and dictrsMapDeleteCurrent may delete keys. After any other add or delete, or a
-/// dictrsMapRehash that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended.
+/// dictrsMapRehash or dictrsMapReserve that moved keys, it returns DICTRS_CHANGED: so check why a loop has ended.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapNext(
     map: *const dictrsMap,
@@ -177,7 +184,7 @@ pub unsafe extern "C" fn dictrsMapNext(
     // SAFETY: `map` is NULL or a live handle; `iterator`, `key` and `value` are NULL or writable.
     status(|| unsafe {
         let mut position = (*not_null(iterator)?).position();
-        let item = map_ref(map)?.records.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
+        let item = map_ref(map)?.next_item(&mut position)?.ok_or(DICTRS_NOT_FOUND)?;
         if map_ref(map)?.is_typed() {
             // Its loops write to values.
             map_ref(map)?.watch.note_loan();
@@ -198,7 +205,7 @@ pub unsafe extern "C" fn dictrsMapDeleteCurrent(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `iterator` is NULL or writable.
     status(|| unsafe {
         let mut position = (*not_null(iterator)?).position();
-        if !map_mut(map)?.records.remove_current(&mut position)? {
+        if !map_mut(map)?.remove_current(&mut position)? {
             return Err(DICTRS_NOT_FOUND);
         }
         iterator.write(position.into());
@@ -220,8 +227,10 @@ pub unsafe extern "C" fn dictrsMapScan(
     // SAFETY: `map` is NULL or a live handle; `options` is NULL or describes live bytes; `cursor` and
     // `list` are NULL or writable.
     status(|| unsafe {
-        let table = &map_ref(map)?.records;
-        reply_to_scan(cursor, options, list, &|scan, out| scan.run(table, withValues, out))
+        let table = map_ref(map)?;
+        reply_to_scan(cursor, options, list, &|scan, out| {
+            scan.run(|cursor, count, visit| table.scan(cursor, count, visit), withValues, out)
+        })
     })
 }
 
@@ -234,7 +243,7 @@ pub unsafe extern "C" fn dictrsMapRandomKey(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `key` and `value` are NULL or writable.
     status(|| unsafe {
-        let item = map_ref(map)?.records.random_item().ok_or(DICTRS_NOT_FOUND)?;
+        let item = map_ref(map)?.random_item().ok_or(DICTRS_NOT_FOUND)?;
         put_pair((item.key, item.value), key, value);
         Ok(())
     })
@@ -251,10 +260,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `unfinished` is NULL or
     // writable.
     status(|| unsafe {
-        put(
-            unfinished,
-            map_mut(map)?.records.maintain_until(Deadline::after(Duration::from_micros(microseconds)))?,
-        );
+        put(unfinished, map_mut(map)?.maintain_until(Deadline::after(Duration::from_micros(microseconds)))?);
         Ok(())
     })
 }
@@ -265,7 +271,7 @@ pub unsafe extern "C" fn dictrsMapRehash(
 pub unsafe extern "C" fn dictrsMapMemoryUsage(map: *const dictrsMap, usage: *mut usize) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `usage` is NULL or writable.
     status(|| unsafe {
-        let table = &map_ref(map)?.records;
+        let table = map_ref(map)?;
         put(usage, size_of::<dictrsMap>() + table.memory_usage());
         Ok(())
     })
@@ -280,7 +286,7 @@ pub unsafe extern "C" fn dictrsMapStats(
 ) -> dictrsStatus {
     // SAFETY: `map` is NULL or a live handle; `buffer` is NULL or as large as its size says.
     status(|| unsafe {
-        let table = &map_ref(map)?.records;
+        let table = map_ref(map)?;
         CText::fill(buffer, size, &|out| table.write_stats(out));
         Ok(())
     })

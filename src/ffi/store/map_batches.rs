@@ -1,7 +1,7 @@
 //! The map's calls on many keys, with the cache misses overlapped.
 
 use super::map::{dictrsMap, map_mut, map_ref};
-use super::strings::{dictrsBytes, dictrsList, dictrsPacked, pairs, reply, strings, unpack};
+use super::strings::{dictrsBytes, dictrsList, dictrsPacked, reply, strings, unpack};
 use crate::ffi::arguments::{not_null, put, status};
 use crate::status::{DICTRS_INVALID_ARGUMENT, dictrsStatus};
 
@@ -17,7 +17,7 @@ pub unsafe extern "C" fn dictrsMapSetMany(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` and `values` hold
     // `count` items; `added` is NULL or writable.
     status(|| unsafe {
-        put(added, map_mut(map)?.records.prepare_set_many(&mut pairs(keys, values, count)?)?.apply());
+        put(added, map_mut(map)?.set_many(strings(keys, count)?, strings(values, count)?)?);
         Ok(())
     })
 }
@@ -33,8 +33,8 @@ pub unsafe extern "C" fn dictrsMapGetMany(
     // SAFETY: `map` is NULL or a live handle; `keys` holds `count` items; `values` is NULL or writable;
     // `values` holds `count` items.
     status(|| unsafe {
-        map_ref(map)?.records.get_many(&mut strings(keys, count)?, &mut |index, value| {
-            not_null(values).map(|values| values.add(index).write(value.into()))
+        map_ref(map)?.get_many(strings(keys, count)?, &mut |index, value| {
+            not_null(values).map(|values| values.add(index).write(value.map(|value| &*value).into()))
         })
     })
 }
@@ -50,11 +50,11 @@ pub unsafe extern "C" fn dictrsMapSetPacked(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `keys` is NULL or describes
     // live bytes; `values` is NULL or describes live bytes; `added` is NULL or writable.
     status(|| unsafe {
-        let (table, keys, values) = (&mut map_mut(map)?.records, unpack(keys)?, unpack(values)?);
+        let (table, keys, values) = (map_mut(map)?, unpack(keys)?, unpack(values)?);
         if keys.len() != values.len() {
             return Err(DICTRS_INVALID_ARGUMENT);
         }
-        put(added, table.prepare_set_many(&mut keys.zip(values))?.apply());
+        put(added, table.set_many(keys, values)?);
         Ok(())
     })
 }
@@ -69,7 +69,9 @@ pub unsafe extern "C" fn dictrsMapGetPacked(
     // SAFETY: `map` is NULL or a live handle; `keys` is NULL or describes live bytes; `values` is NULL
     // or writable.
     status(|| unsafe {
-        let (table, mut keys) = (&map_ref(map)?.records, unpack(keys)?);
-        reply(values, &mut |list| table.get_many(&mut keys, &mut |_, value| list.push(value)))
+        let (table, keys) = (map_ref(map)?, unpack(keys)?);
+        reply(values, &mut |list| {
+            table.get_many(keys.clone(), &mut |_, value| list.push(value.map(|value| &*value)))
+        })
     })
 }

@@ -21,8 +21,8 @@ pub unsafe extern "C" fn dictrsMapAddToCount(
     // SAFETY: `map` is NULL or a live handle that no other call is using; `key` holds its length in
     // bytes; `sum` is NULL or writable.
     status(|| unsafe {
-        let (count, _) = map_mut(map)?.records.find_or_add(bytes(key, keyLen)?, size_of::<i64>())?.finish();
-        put(sum, add_to_count(&mut *count, amount)?);
+        let (count, _) = map_mut(map)?.get_or_add(bytes(key, keyLen)?, size_of::<i64>())?;
+        put(sum, add_to_count(&mut *count.cast::<[u8; 8]>(), amount)?);
         Ok(())
     })
 }
@@ -39,10 +39,7 @@ pub unsafe extern "C" fn dictrsMapAddToCounts(
     // and so does `amounts` unless it is NULL.
     status(|| unsafe {
         let amounts = if amounts.is_null() { &[] } else { array(amounts, count)? };
-        let amount = |index: usize| amounts.get(index).copied().unwrap_or(1);
-        let mut pairs = strings(keys, count)?.enumerate().map(|(index, key)| (key, amount(index)));
-        map_mut(map)?.records.prepare_additions(&mut pairs)?.apply()?;
-        Ok(())
+        map_mut(map)?.add_to_counts(strings(keys, count)?, amounts)
     })
 }
 
@@ -57,7 +54,7 @@ pub unsafe extern "C" fn dictrsMapGetCount(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `count` is NULL or
     // writable.
     status(|| unsafe {
-        put(count, read_count(map_ref(map)?.records.get(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?)?);
+        put(count, read_count(&*map_ref(map)?.get(bytes(key, keyLen)?)?.ok_or(DICTRS_NOT_FOUND)?)?);
         Ok(())
     })
 }

@@ -3,10 +3,10 @@
 use super::map::{dictrsMap, map_mut, map_ref};
 use super::strings::bytes;
 use crate::ffi::arguments::{put, status};
-use crate::status::{DICTRS_NOT_FOUND, DICTRS_WRONG_TYPE, dictrsStatus};
+use crate::status::{DICTRS_NOT_FOUND, dictrsStatus};
 use core::ffi::c_void;
 
-/// A value of a map that may be written in place. It is aligned to 8, and lives as a dictrsBytes does.
+/// A value of a map that may be written in place. It lives as a dictrsBytes does.
 #[repr(C)]
 pub struct dictrsMutableBytes {
     pub data: *mut c_void,
@@ -20,7 +20,7 @@ impl From<*mut [u8]> for dictrsMutableBytes {
 }
 
 /// Gets a key's value for writing, or returns DICTRS_NOT_FOUND. Neither this call nor the writing
-/// ends an iteration, or the life of an earlier result.
+/// ends an iteration, or the life of an earlier result. Threads that share a map may all make this call.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsMapGetMutable(
     map: *mut dictrsMap,
@@ -31,10 +31,7 @@ pub unsafe extern "C" fn dictrsMapGetMutable(
     // SAFETY: `map` is NULL or a live handle; `key` holds its length in bytes; `value` is NULL or writable.
     status(|| unsafe {
         map_ref(map)?.watch.note_loan();
-        put(
-            value,
-            map_ref(map)?.records.value_address(bytes(key, keyLen)?).ok_or(DICTRS_NOT_FOUND)?.as_ptr().into(),
-        );
+        put(value, map_ref(map)?.get(bytes(key, keyLen)?)?.ok_or(DICTRS_NOT_FOUND)?.into());
         Ok(())
     })
 }
@@ -54,11 +51,8 @@ pub unsafe extern "C" fn dictrsMapGetOrAdd(
     // bytes; `value` and `added` are NULL or writable.
     status(|| unsafe {
         map_ref(map)?.watch.note_loan();
-        let (found, is_new) = map_mut(map)?.records.find_or_add(bytes(key, keyLen)?, valueLen)?.finish();
-        if found.len() != valueLen {
-            return Err(DICTRS_WRONG_TYPE);
-        }
-        put(value, found.into());
+        let (data, is_new) = map_mut(map)?.get_or_add(bytes(key, keyLen)?, valueLen)?;
+        put(value, dictrsMutableBytes { data: data.cast(), len: valueLen });
         put(added, is_new);
         Ok(())
     })

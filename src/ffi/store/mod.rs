@@ -8,6 +8,7 @@ pub mod hash_types;
 pub mod keyspace;
 pub mod keyspace_hash;
 pub mod map;
+pub mod map_arrays;
 pub mod map_batches;
 pub mod map_counts;
 pub mod map_in_place;

@@ -1,6 +1,7 @@
 //! How strings cross the boundary.
 
 use crate::ffi::arguments::{array, not_null, put, status};
+use crate::map::Strings;
 use crate::memory::heap::Need;
 use crate::memory::{Buffer, handle};
 use crate::status::{DICTRS_INVALID_ARGUMENT, DICTRS_NOT_INTEGER, DICTRS_TOO_LONG, Result, dictrsStatus};
@@ -99,14 +100,12 @@ pub(super) unsafe fn put_bytes(out: *mut dictrsBytes, bytes: &[u8]) {
 }
 
 /// Checks every string before it yields any.
-pub(super) unsafe fn strings<'a>(
-    items: *const dictrsBytes,
-    count: usize,
-) -> Result<impl ExactSizeIterator<Item = &'a [u8]> + Clone> {
-    // SAFETY: the caller's promise.
-    let checked = unsafe { array(items, count)?.iter().map(|item| bytes(item.data.cast(), item.len)) };
-    checked.clone().try_for_each(|item| item.map(drop))?;
-    Ok(checked.map(Result::unwrap_or_default))
+pub(super) unsafe fn strings<'a>(items: *const dictrsBytes, count: usize) -> Result<Strings<'a>> {
+    // SAFETY: the array and its strings can be read, and a `Separate` is a `dictrsBytes` that has been checked.
+    unsafe {
+        array(items, count)?.iter().try_for_each(|item| bytes(item.data.cast(), item.len).map(drop))?;
+        array(items.cast(), count).map(Strings::Separate)
+    }
 }
 
 pub(super) unsafe fn pairs<'a>(
@@ -118,21 +117,19 @@ pub(super) unsafe fn pairs<'a>(
     unsafe { Ok(strings(keys, count)?.zip(strings(values, count)?)) }
 }
 
-pub(super) unsafe fn unpack<'a>(
-    packed: *const dictrsPacked,
-) -> Result<impl ExactSizeIterator<Item = &'a [u8]>> {
+pub(super) unsafe fn unpack<'a>(packed: *const dictrsPacked) -> Result<Strings<'a>> {
     // SAFETY: the caller's promise.
-    let (mut rest, lengths) = unsafe {
+    let (bytes, lengths) = unsafe {
         let packed = &*not_null(packed.cast_mut())?;
         (array(packed.joined.data.cast::<u8>(), packed.joined.len)?, array(packed.lengths, packed.count)?)
     };
     if lengths.iter().any(|&len| len > DICTRS_MAX_LENGTH) {
         return Err(DICTRS_TOO_LONG);
     }
-    if lengths.iter().try_fold(rest.len(), |left, &len| left.checked_sub(len)) != Some(0) {
+    if lengths.iter().try_fold(bytes.len(), |left, &len| left.checked_sub(len)) != Some(0) {
         return Err(DICTRS_INVALID_ARGUMENT);
     }
-    Ok(lengths.iter().map(move |&len| rest.split_off(..len).unwrap_or_default()))
+    Ok(Strings::Packed { bytes, lengths })
 }
 
 /// Gives C a new list with what `fill` pushes.
