@@ -456,21 +456,6 @@ dictrsStatus dictrsMapMemoryUsage(const dictrsMap *map, size_t *usage);
 /* Describes the table and how full its groups of slots are. The text is cut to fit and terminated. */
 dictrsStatus dictrsMapStats(const dictrsMap *map, char *buffer, size_t size);
 
-/* Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys. */
-dictrsStatus dictrsMapSetMany(dictrsMap *map, const dictrsBytes *keys, const dictrsBytes *values,
-                              size_t count, size_t *added);
-
-/* Gets each key's value, with NULL data for a missing key. values must not overlap keys. */
-dictrsStatus dictrsMapGetMany(const dictrsMap *map, const dictrsBytes *keys, size_t count,
-                              dictrsBytes *values);
-
-/* As dictrsMapSetMany, for as many packed keys as packed values. */
-dictrsStatus dictrsMapSetPacked(dictrsMap *map, const dictrsPacked *keys, const dictrsPacked *values,
-                                size_t *added);
-
-/* As dictrsMapGetMany, for packed keys. The values are copied into a list. */
-dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, dictrsList **values);
-
 /* Copies each key's value into values, or zeros if the key is missing. found may be NULL, or an array that tells which
  * keys are there. A value of another size gives DICTRS_WRONG_TYPE, and some outputs may have been written by then. */
 dictrsStatus dictrsMapGetArray(const dictrsMap *map, const void *keys, size_t keySize, void *values,
@@ -497,6 +482,21 @@ dictrsStatus dictrsMapDeleteArray(dictrsMap *map, const void *keys, size_t keySi
 dictrsStatus dictrsMapAddToCountArray(dictrsMap *map, const void *keys, size_t keySize,
                                       const int64_t *amounts, size_t count);
 
+/* Sets each key to its value, in order, so the last of equal keys wins. *added counts the new keys. */
+dictrsStatus dictrsMapSetMany(dictrsMap *map, const dictrsBytes *keys, const dictrsBytes *values,
+                              size_t count, size_t *added);
+
+/* Gets each key's value, with NULL data for a missing key. values must not overlap keys. */
+dictrsStatus dictrsMapGetMany(const dictrsMap *map, const dictrsBytes *keys, size_t count,
+                              dictrsBytes *values);
+
+/* As dictrsMapSetMany, for as many packed keys as packed values. */
+dictrsStatus dictrsMapSetPacked(dictrsMap *map, const dictrsPacked *keys, const dictrsPacked *values,
+                                size_t *added);
+
+/* As dictrsMapGetMany, for packed keys. The values are copied into a list. */
+dictrsStatus dictrsMapGetPacked(const dictrsMap *map, const dictrsPacked *keys, dictrsList **values);
+
 /* Adds to a key's count in one lookup, and gives the sum. A missing key starts at 0. A count is a
  * value of eight bytes: an int64_t, little-endian. Any other length gives DICTRS_WRONG_TYPE, and a
  * sum that does not fit gives DICTRS_OVERFLOW. */
@@ -518,6 +518,19 @@ dictrsStatus dictrsMapGetMutable(dictrsMap *map, const void *key, size_t keyLen,
  * and *added tells whether that happened. A value of another length gives DICTRS_WRONG_TYPE. */
 dictrsStatus dictrsMapGetOrAdd(dictrsMap *map, const void *key, size_t keyLen, size_t valueLen,
                                dictrsMutableBytes *value, bool *added);
+
+/* These six are for dictrs_typed.h, which describes them as NameGet, NameGetOrAdd and NameRemove. */
+void *dictrsTypedGet4(dictrsMap *map, uint32_t key, size_t valueSize);
+
+void *dictrsTypedGetOrAdd4(dictrsMap *map, uint32_t key, size_t valueSize, bool *added);
+
+bool dictrsTypedRemove4(dictrsMap *map, uint32_t key, size_t valueSize);
+
+void *dictrsTypedGet8(dictrsMap *map, uint64_t key, size_t valueSize);
+
+void *dictrsTypedGetOrAdd8(dictrsMap *map, uint64_t key, size_t valueSize, bool *added);
+
+bool dictrsTypedRemove8(dictrsMap *map, uint64_t key, size_t valueSize);
 
 /* Writes a map to a file, atomically and durably. It only reads the map. A NULL type means the map's own; a
  * key or value that does not fit the type gives DICTRS_OTHER_FILE_TYPE. After a failure the path has

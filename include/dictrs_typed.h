@@ -175,13 +175,33 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
 #define DICTRS_SLICE_(Name) const char *text, size_t len
 #define DICTRS_TAKE_SLICE_(Name) const void *bytes = text
 
+/* Keys of 4 and 8 bytes have calls of their own, which take them as numbers. */
+#define DICTRS_IS_SHORT_(Name) ((int)Name##KeySize_ == 4 || (int)Name##KeySize_ == 8)
+#define DICTRS_SHORT_(Name, Call, ...)                                                                                \
+    ((int)Name##KeySize_ == 4 ? dictrsTyped##Call##4(table.map, dictrsFourBytes_(bytes, Name##KeySize_), __VA_ARGS__) \
+                              : dictrsTyped##Call##8(table.map, dictrsEightBytes_(bytes, Name##KeySize_), __VA_ARGS__))
+
+DICTRS_FUNCTION_ uint32_t dictrsFourBytes_(const void *bytes, size_t len) {
+    uint32_t number = 0;
+    memcpy(&number, bytes, len < sizeof number ? len : sizeof number);
+    return number;
+}
+
+DICTRS_FUNCTION_ uint64_t dictrsEightBytes_(const void *bytes, size_t len) {
+    uint64_t number = 0;
+    memcpy(&number, bytes, len < sizeof number ? len : sizeof number);
+    return number;
+}
+
 #define DICTRS_KEY_CALLS_(Name, Form, KEY, TAKE)                                                                      \
     DICTRS_FUNCTION_ bool Name##Contains##Form(Name table, KEY(Name)) {                                               \
         TAKE(Name);                                                                                                   \
+        if (DICTRS_IS_SHORT_(Name)) return DICTRS_SHORT_(Name, Get, Name##ValueSize_) != NULL;                        \
         return dictrsTypedFound_(dictrsMapGet(table.map, bytes, len, NULL), #Name "Contains");                        \
     }                                                                                                                 \
     DICTRS_FUNCTION_ bool Name##Remove##Form(Name table, KEY(Name)) {                                                 \
         TAKE(Name);                                                                                                   \
+        if (DICTRS_IS_SHORT_(Name)) return DICTRS_SHORT_(Name, Remove, Name##ValueSize_);                             \
         return dictrsTypedFound_(dictrsMapDelete(table.map, bytes, len), #Name "Remove");                             \
     }
 #define DICTRS_SLICES_(Name) DICTRS_KEY_CALLS_(Name, Slice, DICTRS_SLICE_, DICTRS_TAKE_SLICE_)
@@ -189,6 +209,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
 #define DICTRS_SET_CALLS_(Name, Form, KEY, TAKE)                                                                      \
     DICTRS_FUNCTION_ dictrsStatus Name##Add##Form(Name table, KEY(Name), bool *added) {                               \
         TAKE(Name);                                                                                                   \
+        if (DICTRS_IS_SHORT_(Name) && table.map) return DICTRS_SHORT_(Name, GetOrAdd, 0, added) ? DICTRS_OK : DICTRS_NO_MEMORY; \
         return dictrsMapGetOrAdd(table.map, bytes, len, 0, NULL, added);                                              \
     }
 
@@ -199,6 +220,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     }                                                                                                                 \
     DICTRS_FUNCTION_ Name##Value *Name##Get##Form(Name table, KEY(Name)) {                                            \
         TAKE(Name);                                                                                                   \
+        if (DICTRS_IS_SHORT_(Name)) return (Name##Value *)DICTRS_SHORT_(Name, Get, sizeof(Name##Value));              \
         dictrsMutableBytes value;                                                                                     \
         if (!dictrsTypedFound_(dictrsMapGetMutable(table.map, bytes, len, &value), #Name "Get")) return NULL;         \
         dictrsTypedCheck_(value.len == sizeof(Name##Value), #Name "Get");                                             \
@@ -206,6 +228,7 @@ DICTRS_FUNCTION_ void dictrsTypedCheck_(bool fits, const char *call) {
     }                                                                                                                 \
     DICTRS_FUNCTION_ Name##Value *Name##GetOrAdd##Form(Name table, KEY(Name), bool *added) {                          \
         TAKE(Name);                                                                                                   \
+        if (DICTRS_IS_SHORT_(Name)) return (Name##Value *)DICTRS_SHORT_(Name, GetOrAdd, sizeof(Name##Value), added);  \
         dictrsMutableBytes value;                                                                                     \
         dictrsStatus status = dictrsMapGetOrAdd(table.map, bytes, len, sizeof(Name##Value), &value, added);           \
         if (status == DICTRS_NO_MEMORY || !dictrsTypedFound_(status, #Name "GetOrAdd")) return NULL;                  \

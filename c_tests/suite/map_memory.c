@@ -104,7 +104,7 @@ TEST(aReservationHoldsUntilItIsFilledOrCleared) {
         setRange(map, 0, count);
         for (uint32_t n = 10; n < count; n++) CHECK_OK(dictrsMapDelete(map, RAW(n)));
         settle(map);
-        CHECK(mapStatistic(map, "table size: ") <= 64);
+        CHECK(mapStatistic(map, "table size: ") <= 32 * 10);
     }
     dictrsMapRelease(map);
 }

@@ -87,7 +87,7 @@ TEST(takingTheFirstKeyOverAndOverTakesThemAll) {
 }
 
 TEST(upkeepStopsOnTimeAmongHashesThatMustWait) {
-    enum { HASHES = 1000, FIELDS = 16 };
+    enum { HASHES = 1000, FIELDS = 30 };
     dictrsKeyspace *db;
     bool unfinished = true;
     size_t before, after;

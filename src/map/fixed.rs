@@ -28,6 +28,8 @@ pub struct Sizes {
     key: u16,
     value: u16,
     slot: u16,
+    /// The size of the key if that has code of its own, or else zero.
+    compiled: u16,
 }
 
 impl Sizes {
@@ -38,6 +40,7 @@ impl Sizes {
             key: key as u16,
             value: value as u16,
             slot: slot as u16,
+            compiled: 0,
         })
     }
 
@@ -75,43 +78,57 @@ unsafe impl Shape for Sizes {
     }
 }
 
-/// A parameter `LEN` is the size of the keys, for code that is compiled for one size, or else this.
+/// A parameter `LEN` is the size of the keys, in code that is compiled for that size and for AES, or else this.
 pub const ANY: usize = 0;
 
-/// Calls a method in the form that is compiled for this map's size of key.
+/// Calls a method in the form that is compiled for this map. Each form is one short function, so that the processor
+/// can overlap successive calls. A map has a compiled size only if the processor has AES.
 macro_rules! for_key_size {
     ($map:ident.$method:ident($($argument:expr),*)) => {
-        match $map.sizes().key() {
-            8 => $map.$method::<8>($($argument),*),
-            4 => $map.$method::<4>($($argument),*),
-            _ => $map.$method::<{ $crate::map::fixed::ANY }>($($argument),*),
+        match $map.compiled_size() {
+            8 => dictrs_core::hash::with_aes(#[inline(always)] || $map.$method::<8>($($argument),*)),
+            4 => dictrs_core::hash::with_aes(#[inline(always)] || $map.$method::<4>($($argument),*)),
+            _ => $crate::map::fixed::out_of_line(|| $map.$method::<{ $crate::map::fixed::ANY }>($($argument),*)),
         }
     };
 }
 pub(super) use for_key_size;
 
+#[inline(never)]
+pub(super) fn out_of_line<T>(code: impl FnOnce() -> T) -> T {
+    code()
+}
+
+/// # Safety
+/// `LEN` is `ANY` or the `compiled_size` of the secret's map.
 #[inline(always)]
-fn hash<const LEN: usize>(secret: &Secret, key: &[u8]) -> u64 {
-    match (LEN, key.first_chunk::<8>(), key.first_chunk::<4>()) {
-        (8, Some(key), _) => secret.hash_sized(*key),
-        (4, _, Some(key)) => secret.hash_sized(*key),
-        _ => secret.hash(key),
-    }
+unsafe fn hash<const LEN: usize>(secret: &Secret, key: &[u8]) -> u64 {
+    // SAFETY: a map has a compiled size only if its secret uses AES.
+    if LEN == ANY { secret.hash(key) } else { unsafe { secret.by_aes(key) } }
 }
 
 struct KeyHasher<'s>(&'s Secret, Sizes);
 
+impl KeyHasher<'_> {
+    /// # Safety
+    /// The slot holds a key, and `LEN` is as for `hash`.
+    #[inline(always)]
+    unsafe fn hash_in<const LEN: usize>(&self, slot: NonNull<u8>) -> u64 {
+        // SAFETY: the slot holds a key.
+        unsafe { hash::<LEN>(self.0, self.1.key_in::<LEN>(slot)) }
+    }
+
+    #[inline(always)]
+    fn compiled_size(&self) -> usize {
+        self.1.compiled.into()
+    }
+}
+
 impl SlotHasher for KeyHasher<'_> {
     #[inline(always)]
     unsafe fn hash(&self, slot: NonNull<u8>) -> u64 {
-        // SAFETY: the slot holds a key, of the size that is matched.
-        unsafe {
-            match self.1.key {
-                8 => hash::<8>(self.0, self.1.key_in::<8>(slot)),
-                4 => hash::<4>(self.0, self.1.key_in::<4>(slot)),
-                _ => hash::<ANY>(self.0, self.1.key_in::<ANY>(slot)),
-            }
-        }
+        // SAFETY: the slot holds a key.
+        unsafe { for_key_size!(self.hash_in(slot)) }
     }
 }
 
@@ -122,7 +139,7 @@ pub struct FixedMap {
     version: u64,
 }
 
-/// The calls on one key. Each `key` points to a key of the map's size, and `LEN` is that size or `ANY`.
+/// The calls on one key. Each `key` points to a key of the map's size, and `LEN` is its compiled size or `ANY`.
 #[allow(clippy::missing_safety_doc, reason = "it stands once, above")]
 impl FixedMap {
     #[inline(always)]
@@ -135,7 +152,7 @@ impl FixedMap {
     #[inline(always)]
     pub(super) unsafe fn hash_of<const LEN: usize>(&self, key: *const u8) -> u64 {
         // SAFETY: the key has the map's size.
-        hash::<LEN>(&self.secret, unsafe { self.key_at::<LEN>(key) })
+        unsafe { hash::<LEN>(&self.secret, self.key_at::<LEN>(key)) }
     }
 
     #[inline(always)]
@@ -210,22 +227,20 @@ impl FixedMap {
         true
     }
 
-    // These three are short functions, so that the processor can overlap successive calls.
-
-    #[inline(never)]
+    #[inline(always)]
     pub unsafe fn get<const LEN: usize>(&self, key: *const u8) -> Option<NonNull<u8>> {
         // SAFETY: the key has the map's size.
         unsafe { self.get_hashed::<LEN>(key, self.hash_of::<LEN>(key)) }
     }
 
     /// `None` without memory.
-    #[inline(never)]
+    #[inline(always)]
     pub unsafe fn get_or_add<const LEN: usize>(&mut self, key: *const u8) -> Option<(NonNull<u8>, bool)> {
         // SAFETY: the key has the map's size.
         unsafe { self.get_or_add_hashed::<LEN>(key, self.hash_of::<LEN>(key)).ok() }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub unsafe fn remove<const LEN: usize>(&mut self, key: *const u8) -> bool {
         // SAFETY: the key has the map's size.
         unsafe { self.remove_hashed::<LEN>(key, self.hash_of::<LEN>(key)) }
@@ -239,12 +254,19 @@ const IS_REMOVED: usize = 1;
 /// The calls on the whole map.
 impl FixedMap {
     pub fn new(sizes: Sizes, secret: Secret) -> Self {
+        let compiled = if secret.uses_aes() && [4, 8].contains(&sizes.key) { sizes.key } else { 0 };
+        let sizes = Sizes { compiled, ..sizes };
         FixedMap { table: Table::new(sizes), secret, version: 0 }
     }
 
     #[inline(always)]
     pub fn sizes(&self) -> Sizes {
         self.table.shape()
+    }
+
+    #[inline(always)]
+    pub fn compiled_size(&self) -> usize {
+        self.sizes().compiled.into()
     }
 
     #[inline(always)]

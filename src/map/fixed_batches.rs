@@ -62,11 +62,13 @@ pub enum Action<'a> {
 
 impl FixedMap {
     /// Writes down the address of each key's value, or NULL.
+    #[inline(never)]
     pub fn get_many(&self, keys: &[u8], addresses: &mut [*mut u8]) {
-        for_key_size!(self.get_each(keys, addresses));
+        // SAFETY: the macro goes by the compiled size.
+        unsafe { for_key_size!(self.get_each(keys, addresses)) }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn get_each<const LEN: usize>(&self, keys: &[u8], addresses: &mut [*mut u8]) {
         let mut hashes = Hashes::<LEN>::new(self, keys);
         for (index, address) in addresses[..hashes.count].iter_mut().enumerate() {
@@ -80,11 +82,12 @@ impl FixedMap {
     /// Returns how many of the keys were there.
     pub fn remove_many(&mut self, keys: &[u8]) -> usize {
         let before = self.table.len();
-        for_key_size!(self.remove_each(keys));
+        // SAFETY: the macro goes by the compiled size.
+        unsafe { for_key_size!(self.remove_each(keys)) };
         before - self.table.len()
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn remove_each<const LEN: usize>(&mut self, keys: &[u8]) {
         let mut hashes = Hashes::<LEN>::new(self, keys);
         for index in 0..hashes.count {
@@ -96,6 +99,7 @@ impl FixedMap {
 
     /// Adds the keys that are missing, and acts on each value in order. Returns which keys were new. If it fails, no
     /// key or value has changed.
+    #[inline(never)]
     pub fn change_many(&mut self, keys: &[u8], mut action: Action) -> Result<Buffer<bool>> {
         let (mut are_new, mut old_values) = (Buffer::new(), Buffer::new());
         are_new.grow_to(keys.len() / self.sizes().key(), false)?;
@@ -103,7 +107,8 @@ impl FixedMap {
             old_values.grow_to(values.len(), 0)?;
         }
         let mut progress = Progress { done: 0, are_new: &mut are_new, old_values: &mut old_values };
-        match for_key_size!(self.change_each(keys, &mut action, &mut progress)) {
+        // SAFETY: the macro goes by the compiled size.
+        match unsafe { for_key_size!(self.change_each(keys, &mut action, &mut progress)) } {
             Ok(have_keys_moved) => {
                 if let (true, Action::Locate(addresses)) = (have_keys_moved, action) {
                     self.get_many(keys, addresses);
@@ -118,7 +123,7 @@ impl FixedMap {
     }
 
     /// Returns whether keys may have moved.
-    #[inline(never)]
+    #[inline(always)]
     fn change_each<const LEN: usize>(
         &mut self,
         keys: &[u8],

@@ -19,9 +19,9 @@ use crate::store::Map;
 use core::ffi::c_void;
 use core::fmt;
 use core::mem::MaybeUninit;
-use core::ptr::NonNull;
+use core::ptr::{NonNull, null_mut};
 use dictrs_core::file::FileType;
-use dictrs_core::hash::Secret;
+use dictrs_core::hash::{Secret, with_aes};
 use dictrs_core::memory::copy_bytes;
 use dictrs_core::os::Deadline;
 use dictrs_core::records::{Item, Position};
@@ -155,6 +155,79 @@ impl AnyMap {
                 Form::Fixed(map) => for_key_size!(map.remove(key.cast())),
                 Form::Records(map) => map.prepare_remove(&*key).apply() > 0,
             }
+        })
+    }
+}
+
+/// The shortest ways to one key of 4 or 8 bytes. Each gives `None`, and does nothing, unless the map is compiled for
+/// that and has values of this size.
+impl AnyMap {
+    #[inline(always)]
+    fn compiled<const LEN: usize>(&self, value_size: usize) -> Option<&FixedMap> {
+        match &self.form {
+            Form::Fixed(map) if map.compiled_size() == LEN && map.sizes().value() == value_size => Some(map),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn compiled_mut<const LEN: usize>(&mut self, value_size: usize) -> Option<&mut FixedMap> {
+        match &mut self.form {
+            Form::Fixed(map) if map.compiled_size() == LEN && map.sizes().value() == value_size => Some(map),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get_short<const LEN: usize>(&self, key: [u8; LEN], value_size: usize) -> Option<*mut u8> {
+        let map = self.compiled::<LEN>(value_size)?;
+        // SAFETY: the map is compiled for this size of key.
+        Some(unsafe {
+            with_aes(
+                #[inline(always)]
+                move || map.get::<LEN>(key.as_ptr()).map_or(null_mut(), NonNull::as_ptr),
+            )
+        })
+    }
+
+    /// The address is NULL without memory.
+    ///
+    /// # Safety
+    /// `added` is NULL or writable.
+    #[inline(always)]
+    pub unsafe fn get_or_add_short<const LEN: usize>(
+        &mut self,
+        key: [u8; LEN],
+        value_size: usize,
+        added: *mut bool,
+    ) -> Option<*mut u8> {
+        let map = self.compiled_mut::<LEN>(value_size)?;
+        // SAFETY: the map is compiled for this size of key, and `added` is checked.
+        Some(unsafe {
+            with_aes(
+                #[inline(always)]
+                move || {
+                    let Some((value, is_new)) = map.get_or_add::<LEN>(key.as_ptr()) else {
+                        return null_mut();
+                    };
+                    if !added.is_null() {
+                        added.write(is_new);
+                    }
+                    value.as_ptr()
+                },
+            )
+        })
+    }
+
+    #[inline(always)]
+    pub fn remove_short<const LEN: usize>(&mut self, key: [u8; LEN], value_size: usize) -> Option<bool> {
+        let map = self.compiled_mut::<LEN>(value_size)?;
+        // SAFETY: the map is compiled for this size of key.
+        Some(unsafe {
+            with_aes(
+                #[inline(always)]
+                move || map.remove::<LEN>(key.as_ptr()),
+            )
         })
     }
 }

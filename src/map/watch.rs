@@ -31,6 +31,12 @@ impl Watch {
         self.0.load(Relaxed) & HAS_NEVER_LENT == 0
     }
 
+    /// Whether `note_loan` would have nothing new to say.
+    #[inline(always)]
+    pub fn knows_of_loans(&self) -> bool {
+        self.0.load(Relaxed) & (IS_WATCHED | HAS_NEVER_LENT) == 0
+    }
+
     #[inline(always)]
     pub fn note_write(&self) {
         self.note(IS_WATCHED);

@@ -120,7 +120,11 @@ fn measure_speed(count: u64, names: &[&str]) {
                         "hit" => *sum += timed(time, || table.get_each(&present)),
                         "miss" => *sum += timed(time, || table.get_each(&absent)),
                         "iterate" => *sum += timed(time, || table.sum()),
-                        "clone" => *sum += timed(time, || table.copy()).sum(),
+                        "clone" => {
+                            // A virtual machine is slow to supply memory that nobody has used yet.
+                            drop(black_box(table.copy()));
+                            *sum += timed(time, || table.copy()).sum();
+                        }
                         "collect" => *sum += timed(time, || table.collected(&in_order)).sum(),
                         "retain" => {
                             let mut copy = table.copy();

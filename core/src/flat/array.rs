@@ -7,7 +7,7 @@
 //! The number of groups is a power of two. An array of one group may have only 4 or 8 slots.
 
 use super::Shape;
-use super::group::{FREE, Group, Lanes, SLOTS};
+use super::group::{FREE, Group, SLOTS};
 use crate::error::{Error, Result};
 use crate::memory::{Block, SLICE};
 use crate::platform::Platform;
@@ -52,10 +52,10 @@ pub fn tag_of(hash: u64) -> u8 {
     ((hash >> 56) as u8).max(1)
 }
 
-/// The slot of its group that a key takes if it can.
+/// The slot of its group that a key takes if it can. The number after the last stands for the last.
 #[inline(always)]
 pub fn preferred_lane(hash: u64) -> usize {
-    (usize::from((hash >> 48) as u8) * SLOTS) >> 8
+    (hash >> 60) as usize
 }
 
 impl Array {
@@ -196,7 +196,8 @@ impl Array {
     /// Only the low bits of `index` count, so any index is inside the array.
     #[inline(always)]
     pub fn group_address(self, index: usize) -> *mut Group {
-        self.middle.as_ptr().wrapping_sub(self.groups()).wrapping_add(index & self.mask())
+        // With all higher bits set, the index is negative, and counts back from the middle.
+        self.middle.as_ptr().wrapping_add(index | !self.mask())
     }
 
     #[inline(always)]
@@ -225,22 +226,21 @@ impl Array {
         self.group(group).used().map(move |lane| Slot { array: self, group, lane })
     }
 
-    /// Gives a key its preferred slot of this group, or else the next free one. A full group counts it.
+    /// Gives a key its preferred slot of this group, or else a free one near it. A full group counts it.
     ///
     /// # Safety
     /// As for `group_mut`. The caller fills the slot.
     #[inline(always)]
     pub unsafe fn claim_in(mut self, group: usize, hash: u64) -> Option<Slot> {
         let free = self.group(group).with_tag(FREE).0 & u32::from(self.lanes);
-        let later = free & (u32::MAX << preferred_lane(hash));
         // SAFETY: the caller's promise, and a lane is below `SLOTS`.
         unsafe {
-            let tags = self.group_mut(group);
-            let Some(lane) = Lanes(if later != 0 { later } else { free }).next() else {
-                tags.overflow = tags.overflow.saturating_add(1);
+            let Some(last_free) = free.checked_ilog2() else {
+                self.group_mut(group).overflow = self.group(group).overflow_when_needed().saturating_add(1);
                 return None;
             };
-            *tags.tags.get_unchecked_mut(lane) = tag_of(hash);
+            let lane = (free & (u32::MAX << preferred_lane(hash)) | 1 << last_free).trailing_zeros() as usize;
+            *self.group_mut(group).tags.get_unchecked_mut(lane) = tag_of(hash);
             Some(Slot { array: self, group, lane })
         }
     }

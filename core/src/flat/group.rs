@@ -23,6 +23,13 @@ impl Group {
         Lanes(equal_bytes(unsafe { &*core::ptr::from_ref(self).cast() }, tag) & ALL_LANES)
     }
 
+    /// Otherwise the compiler takes this byte out of the tags' vector, which costs every hit two instructions.
+    #[inline(always)]
+    pub fn overflow_when_needed(&self) -> u8 {
+        // SAFETY: it is a reference.
+        unsafe { core::ptr::read_volatile(&self.overflow) }
+    }
+
     #[inline(always)]
     pub fn used(&self) -> Lanes {
         Lanes(self.with_tag(FREE).0 ^ ALL_LANES)

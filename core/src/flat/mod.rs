@@ -93,6 +93,10 @@ pub trait SlotHasher {
     unsafe fn prefetch(&self, _slot: NonNull<u8>) {}
 }
 
+#[cold]
+#[inline(always)]
+fn keep_as_a_branch() {}
+
 const OLD: usize = 0;
 const NEW: usize = 1;
 
@@ -166,6 +170,12 @@ impl<S: Shape, P: Platform> Table<S, P> {
 
     #[inline(always)]
     fn array_for(&self, hash: u64) -> Array {
+        if self.drained == 0 {
+            return self.arrays[OLD];
+        }
+        // The branch above is predictable, and this choice is not. Keeping them apart lets the usual lookup ask
+        // for its memory some cycles sooner.
+        keep_as_a_branch();
         self.arrays[usize::from(self.arrays[OLD].home(hash) < self.drained as usize)]
     }
 
@@ -197,7 +207,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
                 return Some(place);
             }
         }
-        if array.group(group).overflow == 0 && !self.has_strays {
+        if array.group(group).overflow_when_needed() == 0 && !self.has_strays {
             return None;
         }
         self.find_away_from_home(hash, is_wanted)

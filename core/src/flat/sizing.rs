@@ -12,6 +12,11 @@ const LEAP: usize = 8;
 /// The steps of timed upkeep between two readings of the clock.
 const STEPS_PER_ROUND: usize = 2;
 
+/// With fewer keys than this, an array is worth shrinking. A small one has little to give back for the work.
+fn fewest_keys(array: Array) -> usize {
+    if array.groups() <= 256 { array.slots().div_ceil(32) } else { array.slots() / 10 }
+}
+
 /// Room that was asked for in advance. It ends once the table has held `total` keys.
 pub struct Reservation {
     total: usize,
@@ -50,7 +55,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
         (self.grow_at, self.shrink_at) = match self.is_rehashing() {
             true => (0, usize::MAX),
             false => {
-                (array.capacity().min(total.wrapping_sub(1)), if can_halve { array.slots() / 10 } else { 0 })
+                (array.capacity().min(total.wrapping_sub(1)), if can_halve { fewest_keys(array) } else { 0 })
             }
         };
     }
@@ -286,7 +291,7 @@ impl<S: Shape, P: Platform> Table<S, P> {
     /// # Safety
     /// As for `make_room`.
     pub unsafe fn settle(&mut self, hasher: &impl SlotHasher) {
-        if self.len < self.arrays[OLD].slots() / 10 {
+        if self.len < fewest_keys(self.arrays[OLD]) {
             // SAFETY: the caller's promise.
             while unsafe { self.maintain_for_a_round(hasher) } == Ok(true) {}
         }

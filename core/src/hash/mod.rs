@@ -6,4 +6,4 @@ pub mod murmur;
 mod secret;
 pub mod sip;
 
-pub use secret::Secret;
+pub use secret::{Secret, with_aes};

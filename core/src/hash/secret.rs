@@ -106,20 +106,16 @@ impl Secret {
         }
     }
 
-    /// The same as `hash`, compiled for one length.
-    #[inline(always)]
-    pub fn hash_sized<const LEN: usize>(&self, bytes: [u8; LEN]) -> u64 {
-        const { assert!(LEN > 0 && LEN <= LONGEST_FOR_AES) };
-        if AES_LIMIT.load(Ordering::Relaxed) != 0 {
-            // SAFETY: as in `hash`.
-            unsafe { self.by_aes(bytes) }
-        } else {
-            self.by_siphash(&bytes)
-        }
+    /// Whether `hash` takes keys of up to 16 bytes to AES.
+    pub fn uses_aes(&self) -> bool {
+        AES_LIMIT.load(Ordering::Relaxed) != 0
     }
 
+    /// The same as `hash`, for a key that is short and not empty. Inside `with_aes` it takes no call.
+    ///
     /// # Safety
-    /// `decide` has set `CMAC`.
+    /// `uses_aes` is true.
+    #[inline]
     #[cfg_attr(
         any(
             all(target_arch = "x86_64", target_feature = "sse2"),
@@ -127,16 +123,31 @@ impl Secret {
         ),
         target_feature(enable = "aes")
     )]
-    unsafe fn by_aes(&self, bytes: impl AsRef<[u8]>) -> u64 {
+    pub unsafe fn by_aes(&self, bytes: &[u8]) -> u64 {
         // SAFETY: the caller's promise.
         let cmac = unsafe { (*CMAC.0.get()).assume_init_ref() };
-        cmac.finish(u128::from_le_bytes(self.0), bytes.as_ref()) as u64
+        cmac.finish(u128::from_le_bytes(self.0), bytes) as u64
     }
 
     #[inline(never)]
     fn by_siphash(&self, bytes: &[u8]) -> u64 {
         siphash(&self.0, bytes)
     }
+}
+
+/// Runs code that is compiled for a processor with AES.
+///
+/// # Safety
+/// Some secret `uses_aes`.
+#[cfg_attr(
+    any(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        all(target_arch = "aarch64", target_feature = "neon")
+    ),
+    target_feature(enable = "aes")
+)]
+pub unsafe fn with_aes<T>(code: impl FnOnce() -> T) -> T {
+    code()
 }
 
 #[cfg(test)]
@@ -153,6 +164,5 @@ mod tests {
             assert_eq!(is_siphash, !(uses_aes && (1..=LONGEST_FOR_AES).contains(&len)));
             assert_ne!(secret.hash(key), other.hash(key));
         }
-        assert_eq!(secret.hash_sized([7; 4]), secret.hash(&[7; 4]));
     }
 }

@@ -168,10 +168,9 @@ impl<P: Platform> Index<P> {
         hashes.clone().for_each(|hash| self.prefetch_slot(hash));
         for slot in hashes.filter_map(|hash| self.0.likely_slot(widened(hash))) {
             // SAFETY: a slot with a tag holds a key.
-            let record = unsafe { record_in(slot) }.memory().as_ptr();
-            prefetch(record);
-            // The end of a 16-byte key and value.
-            prefetch(record.wrapping_add(39));
+            let record = unsafe { record_in(slot) };
+            prefetch(record.memory().as_ptr());
+            record.prefetch_value();
         }
     }
 

@@ -67,6 +67,7 @@ struct Probe<'k> {
 impl<'k> Probe<'k> {
     #[inline(always)]
     fn matches(self, record: Record) -> bool {
+        record.prefetch_value();
         // SAFETY: a record in the index is live, and the key is only compared.
         let stored = unsafe { record.item() }.key;
         let len = self.key.len();

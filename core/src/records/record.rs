@@ -10,7 +10,7 @@
 //! A record is indirect if its key or value is long, or if a new value did not fit: an overwrite must
 //! leave the record where it is, because an iteration holds its address.
 
-use crate::memory::{ArenaItem, Usage, copy_bytes};
+use crate::memory::{ArenaItem, Usage, copy_bytes, prefetch};
 use core::cell::Cell;
 use core::ptr::{self, NonNull};
 use core::slice::from_raw_parts;
@@ -168,8 +168,12 @@ impl Record {
 
     #[inline]
     fn kind(self) -> Kind {
-        [Kind::Dead, Kind::String, Kind::Object, Kind::Indirect]
-            [usize::from(self.header().flags.get() & KIND)]
+        match self.header().flags.get() & KIND {
+            0 => Kind::Dead,
+            1 => Kind::String,
+            2 => Kind::Object,
+            _ => Kind::Indirect,
+        }
     }
 
     #[inline]
@@ -179,6 +183,12 @@ impl Record {
 
     pub fn mark_dead(self) {
         self.set_kind(Kind::Dead);
+    }
+
+    /// Where the value lies is known only once the header has arrived. This guesses: the end of a 16-byte key and value.
+    #[inline(always)]
+    pub fn prefetch_value(self) {
+        prefetch(self.memory().as_ptr().wrapping_add(size_of::<Header>() + 31));
     }
 
     /// Whether a removal of many keys has chosen it.

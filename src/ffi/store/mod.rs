@@ -12,6 +12,7 @@ pub mod map_arrays;
 pub mod map_batches;
 pub mod map_counts;
 pub mod map_in_place;
+pub mod map_short_keys;
 pub mod saving;
 pub mod strings;
 pub mod writer;
