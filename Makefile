@@ -68,6 +68,7 @@ demo: $(OUT)/examples/word_count
 headers:
 	@command -v unifdef >/dev/null || scripts/install-packages unifdef
 	CARGO='$(CARGO)' scripts/generate-headers include
+	$(MAKE) bindings
 
 clean:
 	rm -rf build target dist fuzz/target python/dictrs/*.so python/dictrs/*.dylib

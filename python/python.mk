@@ -4,7 +4,7 @@
 PYTHON ?= python3
 VENV := build/venv
 
-.PHONY: python python-extension wheel test-python check-python
+.PHONY: bindings python python-extension wheel test-python check-python
 
 # `install` replaces the file. Writing over a library that a process has loaded would crash it.
 python: $(if $(FEATURE),,all) python-extension
@@ -13,6 +13,9 @@ python: $(if $(FEATURE),,all) python-extension
 
 python-extension:
 	+CARGO='$(CARGO)' scripts/build-extension
+
+bindings: $(VENV)/ready
+	$(VENV)/bin/python python/generate_bindings.py
 
 wheel: $(VENV)/ready
 	rm -rf build/wheel

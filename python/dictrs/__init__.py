@@ -25,4 +25,3 @@ __version__: str = capi.dictrsVersion().decode()
 # Pickles and tracebacks then hold only public names.
 for _public in (Counter, CounterFile, DataError, Dict, DictFile, Error, Hash, Keyspace, ResponseError):
     _public.__module__ = __name__
-Counter.open.__module__ = Dict.open.__module__ = __name__

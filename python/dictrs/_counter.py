@@ -13,11 +13,11 @@ from typing import Any, AnyStr, Literal, NoReturn, TypeVar, Union, overload
 from . import _native
 from ._files import Path
 from ._filling import BUILT_IN, refuse_one_key
+from ._locks import lock_of
 from ._opened import CounterFile
 from ._owner import at_one_moment
 from ._subclasses import overrides, takes_detour
 from ._table import Table
-from ._turns import turn
 
 _Self = TypeVar("_Self", bound="Counter[Any]")
 _Counts = Union["Counter[Any]", "collections.Counter[Any]"]
@@ -31,7 +31,7 @@ _KEYS_PER_UPKEEP_STEP = 200
 
 
 class Counter(Table[AnyStr, int]):
-    """Counts bytes, or with `text=True` str. A missing key counts as 0. The order is arbitrary."""
+    """Counts bytes, or with `text=True` str. A missing key counts as 0. Keys keep their order."""
 
     _dictrs_holds_counts = True
 
@@ -55,22 +55,17 @@ class Counter(Table[AnyStr, int]):
     ) -> None: ...
 
     def __init__(self, iterable: Any = None, /, *, text: bool | None = None, **named: int) -> None:
-        # As in `collections.Counter`, a second call adds to the counts.
-        if self._dictrs_is_closed():
-            self._dictrs_start(bool(text), True)
-        elif text is not None and bool(text) != self._dictrs_is_text():
-            if len(self):
-                raise ValueError("a Counter that holds keys cannot change between bytes and text")
-            self._dictrs_start(bool(text), True)
+        self._dictrs_init(text)
         self.update(iterable, **named)
 
     @classmethod
     def fromkeys(cls, *arguments: object) -> NoReturn:
         raise NotImplementedError("Counter.fromkeys() is undefined. Use Counter(iterable) instead.")
 
-    @staticmethod
-    def open(path: Path) -> CounterFile[Any]:
+    @classmethod
+    def open(cls, path: Path) -> CounterFile[Any]:
         """Opens a saved file for reading where it lies, in constant time and memory."""
+        cls._dictrs_check_can_open()
         return CounterFile(Counter(), path)
 
     def __missing__(self, key: AnyStr) -> int:
@@ -258,7 +253,7 @@ class Counter(Table[AnyStr, int]):
                 add(key, amount, sign)
 
     def _dictrs_add_through_subclass(self, key: Any, amount: Any, sign: int, /) -> None:
-        with turn(self):
+        with lock_of(self):
             self[key] = self.get(key, 0) + sign * amount
 
     def _dictrs_rank(self, wanted: int, best: list[tuple[AnyStr, int]], is_whole: bool) -> Iterator[None]:

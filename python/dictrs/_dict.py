@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any, AnyStr, Literal, TypeVar, overload
 
 from . import _native
 from ._files import Path
 from ._filling import BUILT_IN, HasKeys, as_pair, pairs_of, refuse_one_key
 from ._opened import DictFile
-from ._subclasses import frame_inside, overrides, takes_detour
+from ._subclasses import overrides, takes_detour
 from ._table import Table
 
 _Self = TypeVar("_Self", bound="Dict[Any]")
 
+# The Dict whose `__getitem__` is being run by `in`, and whether the key in question is stored as it is.
+_asked: ContextVar[tuple[object, bool]] = ContextVar("asked", default=(None, False))
+
 
 class Dict(Table[AnyStr, AnyStr]):
-    """Maps bytes to bytes, or with `text=True` str to str. The order is arbitrary."""
+    """Maps bytes to bytes, or with `text=True` str to str. Keys stay in the order of their adds."""
 
     _dictrs_holds_counts = False
 
@@ -35,8 +39,8 @@ class Dict(Table[AnyStr, AnyStr]):
         self: Dict[str], items: Mapping[str, str] | Iterable[tuple[str, str]] = ..., /, *, text: Literal[True]
     ) -> None: ...
 
-    def __init__(self, items: Any = (), /, *, text: bool = False) -> None:
-        self._dictrs_start(bool(text), False)
+    def __init__(self, items: Any = (), /, *, text: bool | None = None) -> None:
+        self._dictrs_init(text)
         self.update(items)
 
     @classmethod
@@ -49,9 +53,10 @@ class Dict(Table[AnyStr, AnyStr]):
             made[key] = value
         return made
 
-    @staticmethod
-    def open(path: Path) -> DictFile[Any]:
+    @classmethod
+    def open(cls, path: Path) -> DictFile[Any]:
         """Opens a saved file for reading where it lies, in constant time and memory."""
+        cls._dictrs_check_can_open()
         return DictFile(Dict(), path)
 
     @overload
@@ -76,10 +81,7 @@ class Dict(Table[AnyStr, AnyStr]):
         refuse_one_key(keys)
         if takes_detour(self, "get_many"):
             return [self.get(key) for key in keys]
-        values = self._dictrs_get_stored(keys)
-        if not self._dictrs_is_plain() and None in values:
-            self._dictrs_note_miss()
-        return values
+        return self._dictrs_get_stored(keys)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
@@ -113,25 +115,24 @@ class Dict(Table[AnyStr, AnyStr]):
 
     def _dictrs_contains(self, key: Any) -> bool:
         """An overridden `__getitem__` may rename a key or hide it, but a default does not count."""
-        if not takes_detour(self, "__contains__"):
+        if _asked.get()[0] is self or not takes_detour(self, "__contains__"):
             return self._dictrs_has(key) or self._dictrs_note_miss()
+        is_stored = False
         with suppress(TypeError):
-            if self._dictrs_has(key):
-                return self._dictrs_can_fetch(key)
-        return self._dictrs_ask_for_renamed(key)
-
-    def _dictrs_can_fetch(self, key: Any) -> bool:
-        with suppress(KeyError, _Miss):
+            is_stored = self._dictrs_has(key)
+        token = _asked.set((self, is_stored))
+        try:
             self[key]
-            return True
-        return False
-
-    def _dictrs_ask_for_renamed(self, key: Any) -> bool:
-        return self._dictrs_can_fetch(key)
+        except (KeyError, _Miss):
+            return False
+        finally:
+            _asked.reset(token)
+        return True
 
     def _dictrs_note_miss(self) -> bool:
         """Stops a `__getitem__` that `in` is running, before it can make up a default or store one."""
-        if frame_inside(self, ["_dictrs_ask_for_renamed"]):
+        asked, is_stored = _asked.get()
+        if asked is self and not is_stored:
             raise _Miss
         return False
 

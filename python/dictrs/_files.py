@@ -1,4 +1,4 @@
-"""Saving, writing and loading a Dict or a Counter, in steps between which threads and signals get their turn."""
+"""Saving, writing and loading a Dict or a Counter, in steps that let threads and signals in."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def load(target: _native.Map[Any, Any], path: Path, wants_counts: bool) -> None:
 
 
 class Writer(Generic[_Key, _Value]):
-    """What `with Dict.writer(path)` gives. A key's later value wins; in a Counter's file, its counts add up."""
+    """What `with Dict.writer(path)` gives. A key's later value wins, but counts add up."""
 
     def __init__(self, transfer: _native.Transfer, holds_counts: bool) -> None:
         self._write, self._holds_counts = transfer.write, holds_counts
@@ -86,7 +86,9 @@ class Writer(Generic[_Key, _Value]):
                 for key in source:
                     self._write(key, 1)
             else:
-                for index, pair in enumerate(source.items() if isinstance(source, Mapping) else pairs_of(source)):
+                for index, pair in enumerate(
+                    source.items() if isinstance(source, Mapping) else pairs_of(source)
+                ):
                     self._write(*(pair if type(pair) is tuple and len(pair) == 2 else as_pair(pair, index)))
 
 

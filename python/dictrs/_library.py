@@ -13,13 +13,7 @@ library_path = str(
     Path(__file__).with_name("libdictrs.dylib" if sys.platform == "darwin" else "libdictrs.so")
 )
 try:
-    library = ctypes.CDLL(library_path)
+    # Its calls hold the interpreter's lock, so threads may share whatever they make.
+    library = ctypes.PyDLL(library_path, use_errno=True)
 except OSError as error:
     raise ImportError(f"{error}; in a checkout, run `pip install .` or `make python`") from error
-
-
-def declare(name: str, returns: Any, *arguments: Any, kind: Any) -> Any:
-    function = kind((name, library))
-    function.restype = returns
-    function.argtypes = arguments
-    return function

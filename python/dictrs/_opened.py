@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, NoReturn, TypeVar
 
 from ._files import Path, naming, require_kind
 
@@ -115,6 +115,9 @@ class _Opened(Mapping[AnyStr, _Value]):
     def __eq__(self, other: object) -> bool:
         return self._reader.__eq__(other._reader if isinstance(other, _Opened) else other)
 
+    def __array__(self, *arguments: object, **named: object) -> NoReturn:
+        self._reader.__array__()
+
     def __repr__(self) -> str:
         return f"<{'closed ' if self.closed else ''}{type(self).__name__} {self._path!r}>"
 
@@ -137,7 +140,7 @@ class _Values(ValuesView[Any]):
 
 
 class DictFile(_Opened[AnyStr, AnyStr]):
-    """What `Dict.open` returns: a read-only mapping that processes share. It pickles as a reference to its file."""
+    """What `Dict.open` returns: a read-only mapping that processes share. It pickles by reference."""
 
     _holds_counts = False
     _reader: Dict[AnyStr]

@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterator
 from types import MemberDescriptorType
 from typing import Any, TypeVar
 
-from ._attributes import Attributes
-
 PICKLE_VERSION = 2
 _Self = TypeVar("_Self", bound="Owner")
 _Item = TypeVar("_Item")
@@ -69,7 +67,7 @@ class Owner(ABC):
         return copy.copy(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        attributes = Attributes((name, held) for name, held in vars(self).items() if name != "_dictrs_store")
+        attributes = {name: held for name, held in vars(self).items() if name != "_dictrs_store"}
         extras = {"attributes": attributes, "slots": _filled_slots(self)}
         chunks = at_one_moment(self, self._dictrs_save)
         return {"dictrs_version": PICKLE_VERSION, **self._dictrs_options(), "chunks": chunks, **extras}
@@ -104,11 +102,11 @@ def at_one_moment(owner: Owner, collect: Callable[[list[_Item], bool], Iterator[
     return items
 
 
-def _filled_slots(owner: Owner) -> Attributes:
+def _filled_slots(owner: Owner) -> dict[str, Any]:
     """What a subclass keeps in its `__slots__`."""
-    return Attributes(
-        (name, getattr(owner, name))
+    return {
+        name: getattr(owner, name)
         for base in type(owner).__mro__
         for name, member in vars(base).items()
         if isinstance(member, MemberDescriptorType) and hasattr(owner, name)
-    )
+    }

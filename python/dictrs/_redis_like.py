@@ -8,7 +8,7 @@ from typing import Any, Callable, Union
 
 from . import _native, _numbers
 from ._errors import DataError, ResponseError
-from ._owner import Owner
+from ._owner import Owner, at_one_moment
 
 Encodable = Union[bytes, bytearray, memoryview, str, int, float]
 
@@ -72,14 +72,23 @@ class RedisLike(Owner):
         hash_max_ziplist_entries: int = 512,
         hash_max_ziplist_value: int = 64,
     ) -> None:
-        store = _native.Store()
-        store.open(
-            (ResponseError, DataError),
-            self._dictrs_is_keyspace,
+        options = (
             bool(decode_responses),
             _numbers.size("hash_max_ziplist_entries", hash_max_ziplist_entries),
             _numbers.size("hash_max_ziplist_value", hash_max_ziplist_value),
         )
+        # As with a dict, a second call keeps the keys.
+        if "_dictrs_store" not in vars(self) or self.closed:
+            self._dictrs_open(options, ())
+        elif options != self._dictrs_store.options():
+            self._dictrs_open(options, tuple(at_one_moment(self, self._dictrs_save)))
+
+    def _dictrs_open(self, options: tuple[bool, int, int], chunks: tuple[bytes, ...]) -> None:
+        store = _native.Store()
+        store.open((ResponseError, DataError), self._dictrs_is_keyspace, *options)
+        progress: tuple[int, int, int] | None = (0, 0, 0) if chunks else None
+        while progress is not None:
+            progress = store.load(chunks, progress)
         self._dictrs_store = store
 
     def close(self) -> None:
@@ -115,14 +124,11 @@ class RedisLike(Owner):
                 yield
 
     def _dictrs_restore(self, state: dict[str, Any], version: int) -> None:
-        RedisLike.__init__(self, **state["options"])
-        store = self._dictrs_store
+        decodes, entries, value = (state["options"][name] for name in _OPTIONS)
+        self._dictrs_open((decodes, entries, value), tuple(state["chunks"]) if version > 1 else ())
         if version > 1:
-            chunks = tuple(state["chunks"])
-            progress: tuple[int, int, int] | None = (0, 0, 0)
-            while progress is not None:
-                progress = store.load(chunks, progress)
             return
+        store = self._dictrs_store
         for key, held in state["items"] if self._dictrs_is_keyspace else [(NO_NAME, state)]:
             if isinstance(held, bytes):
                 store.set(key, held, False, False, False)

@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import ItemsView, Iterable, Iterator, MutableMapping, ValuesView
 from contextlib import AbstractContextManager
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, AnyStr, ClassVar, NoReturn, TypeVar
 
 from . import _files, _native, _numbers
 from ._filling import BUILT_IN
+from ._locks import lock_of
 from ._owner import Owner
-from ._subclasses import overrides, plain_class_for, takes_detour
-from ._turns import turn
+from ._subclasses import is_plain, overrides, takes_detour
 
 _REPR_ITEMS = 20
 _MISSING: Any = object()
@@ -39,7 +39,28 @@ class Table(_Map[AnyStr, _Value]):
     _dictrs_holds_counts: ClassVar[bool]
 
     def _dictrs_start(self, is_text: bool, holds_counts: bool) -> None:
-        self._dictrs_open(is_text, holds_counts, plain_class_for(self), _native.MapIterator)
+        plain_class = type(self) if is_plain(type(self)) else object
+        self._dictrs_open(is_text, holds_counts, plain_class, _native.MapIterator)
+
+    def _dictrs_init(self, text: bool | None) -> None:
+        """As with a dict, a second `__init__` keeps the keys."""
+        if not self._dictrs_is_closed():
+            if text is None or bool(text) == self._dictrs_is_text():
+                return
+            if len(self):
+                raise ValueError(
+                    f"a {type(self).__name__} that holds keys cannot change between bytes and text"
+                )
+        self._dictrs_start(bool(text), self._dictrs_holds_counts)
+
+    @classmethod
+    def _dictrs_check_can_open(cls) -> None:
+        if not is_plain(cls):
+            raise TypeError(f"an opened file cannot go through the methods of {cls.__name__}: use its load()")
+
+    def __array__(self, *arguments: object, **named: object) -> NoReturn:
+        """NumPy, and so pandas, would otherwise take the keys for the data."""
+        raise TypeError("a mapping is not an array: pass dict(table.items()), or list(table) for its keys")
 
     def close(self) -> None:
         """Frees the memory now. Any later use raises ValueError."""
@@ -59,7 +80,7 @@ class Table(_Map[AnyStr, _Value]):
         """Removes and returns a random item."""
         if self._dictrs_is_plain():
             return self._dictrs_take_any()
-        with turn(self):
+        with lock_of(self):
             # A subclass that iterates in its own way may hide or rename the stored keys.
             is_listed = overrides(self, "__iter__") and not overrides(self, "random_key")
             key = next(iter(self), _MISSING) if is_listed else self.random_key()
@@ -95,7 +116,7 @@ class Table(_Map[AnyStr, _Value]):
         return self._dictrs_rehash(_numbers.microseconds(ms))
 
     def stats(self) -> str:
-        """The table's sizes and chain lengths, as Redis's DEBUG HTSTATS prints them."""
+        """The table's size, and how full its groups of slots are."""
         return self._dictrs_stats()
 
     def save(self, path: _files.Path) -> None:
@@ -114,8 +135,8 @@ class Table(_Map[AnyStr, _Value]):
     def writer(
         cls, path: _files.Path, *, text: bool = False, seed: int | None = None
     ) -> AbstractContextManager[_files.Writer[Any, Any]]:
-        """For a `with` block that writes a file one item at a time, so that it may be larger than memory. The
-        file appears when the block ends without an exception. With a seed, the same items give the same bytes."""
+        """For a `with` block that writes a file one item at a time, so that it may be larger than memory.
+        The file appears if the block ends with no exception. With a seed, equal items give equal bytes."""
         if cls.__setitem__ is not _native.Map.__setitem__:
             raise TypeError(f"a writer cannot go through {cls.__name__}.__setitem__: fill one and save it")
         return _files.writing(path, bool(text), cls._dictrs_holds_counts, seed)
@@ -131,7 +152,7 @@ class Table(_Map[AnyStr, _Value]):
     def _dictrs_pop(self, key: Any, default: Any = _MISSING) -> Any:
         if self._dictrs_is_plain():
             return self._dictrs_take(key) if default is _MISSING else self._dictrs_take_or(key, default)
-        with turn(self):
+        with lock_of(self):
             try:
                 value = self._dictrs_fetch(key)
             except KeyError:
@@ -144,7 +165,7 @@ class Table(_Map[AnyStr, _Value]):
     def _dictrs_setdefault(self, key: Any, default: Any = None) -> Any:
         if self._dictrs_is_plain():
             return self._dictrs_setdefault_stored(key, default)
-        with turn(self):
+        with lock_of(self):
             try:
                 return self._dictrs_fetch(key)
             except KeyError:

@@ -1,9 +1,12 @@
 """dictTypes written in Python."""
 
+import array
 import ctypes
+import errno
 import gc
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -110,3 +113,74 @@ def test_str_is_refused_only_where_it_would_be_cut_short():
     assert capi.dictAdd(other, b"key", "value") == capi.dictAdd(copying, b"key", b"value") == capi.DICT_OK
     capi.dictRelease(copying)
     capi.dictRelease(other)
+
+
+def test_a_dict_keeps_alive_what_it_does_not_copy_and_no_longer():
+    d = capi.dictCreate(capi.dictrsTypeString, None)
+    for n in range(100):
+        capi.dictAdd(d, b"user%d" % n, b"city%d" % n)
+    value, refused = b"moved%d" % 1, b"refused%d" % 1
+    unheld = sys.getrefcount(value)
+    capi.dictReplace(d, b"user0", value)
+    capi.dictAdd(d, b"user1", refused)
+    got = [ctypes.string_at(capi.dictFetchValue(d, b"user%d" % n)) for n in range(100)]
+    assert got == [b"moved1", *(b"city%d" % n for n in range(1, 100))]
+    assert (sys.getrefcount(value), sys.getrefcount(refused)) == (unheld + 1, unheld)
+    capi.dictRelease(d)
+    assert sys.getrefcount(value) == unheld
+
+
+def test_strings_that_a_dict_would_cut_or_free_are_refused():
+    copying, owning = (
+        capi.dictCreate(t, None) for t in (capi.dictTypeHeapStringCopyKeyValue, capi.dictTypeHeapStrings)
+    )
+    for key, value in [(b"a\0b", b"value"), (b"key", b"a\0b")]:
+        with pytest.raises(ValueError, match="zero byte"):
+            capi.dictAdd(copying, key, value)
+    with pytest.raises(TypeError, match="free"):
+        capi.dictAdd(owning, b"key", None)
+    assert capi.dictSize(copying) == capi.dictSize(owning) == 0 and not capi.dictFind(owning, b"key")
+    capi.dictRelease(copying)
+    capi.dictRelease(owning)
+
+
+def test_threads_may_share_a_dict():
+    d = capi.dictCreate(capi.dictrsTypeInteger, None)
+    with ThreadPoolExecutor(4) as pool:
+        list(
+            pool.map(lambda first: [capi.dictAdd(d, key, None) for key in range(first, 100_000, 4)], range(4))
+        )
+    assert capi.dictSize(d) == 100_000
+    capi.dictRelease(d)
+
+
+def test_batches_take_buffers_where_they_lie():
+    table, keys, values = ctypes.POINTER(capi.dictrsMap)(), array.array("Q", [5, 6, 5]), bytearray(24)
+    assert capi.dictrsMapCreateFixed(8, 8, table) == capi.DICTRS_OK
+    amounts = memoryview(array.array("q", [1, 2, 3])).toreadonly()
+    assert capi.dictrsMapAddToCountArray(table, keys.tobytes(), 8, amounts, 3) == capi.DICTRS_OK
+    assert capi.dictrsMapGetArray(table, keys, 8, values, 8, 3, None) == capi.DICTRS_OK
+    assert memoryview(values).cast("q").tolist() == [4, 2, 4]
+    for call, problem in [
+        (lambda: capi.dictrsMapGetArray(table, keys, 8, bytes(24), 8, 3, None), "read-only"),
+        (lambda: capi.dictrsMapGetArray(table, memoryview(keys)[::2], 8, values, 8, 2, None), "contiguous"),
+        (lambda: capi.dictrsMapAddToCountArray(table, keys, 8, array.array("i", [1] * 6), 3), "8 bytes"),
+        (lambda: capi.dictrsMapDelete(table, "12345678", 8), "str"),
+    ]:
+        with pytest.raises(ctypes.ArgumentError, match=problem):
+            call()
+    capi.dictrsMapRelease(table)
+
+
+def test_files_and_keyspaces(tmp_path):
+    db, file, value = (
+        ctypes.POINTER(capi.dictrsKeyspace)(),
+        ctypes.POINTER(capi.dictrsFile)(),
+        capi.dictrsBytes(),
+    )
+    assert capi.dictrsKeyspaceCreate(db) == capi.dictrsKeyspaceSet(db, b"k", 1, b"a\0b", 3) == capi.DICTRS_OK
+    assert capi.dictrsKeyspaceGet(db, b"k", 1, value) == capi.DICTRS_OK
+    assert ctypes.string_at(value.data, value.len) == b"a\0b"
+    capi.dictrsKeyspaceRelease(db)
+    assert capi.dictrsFileOpen(bytes(tmp_path / "none"), None, file) == capi.DICTRS_SYSTEM_ERROR
+    assert ctypes.get_errno() == errno.ENOENT

@@ -103,12 +103,12 @@ def test_random_keys_reach_every_key():
 
 
 def test_rehash_stats_and_memory():
-    d = Dict(numbered(1025))
+    d = Dict(numbered(1537))
     assert "rehashing target" in d.stats()
     before = d.memory_usage()
     assert d.rehash(0) is True
     assert d.rehash(float("inf")) is False
-    assert "table size: 2048\n number of elements: 1025\n" in d.stats()
+    assert "table size: 3840\n number of elements: 1537\n" in d.stats()
     assert d.memory_usage() == before - 1024 * 8
 
 

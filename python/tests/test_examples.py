@@ -29,3 +29,8 @@ def test_a_block_prints_what_its_comments_say(block):
 
 def test_the_typed_example():
     assert output_of(ROOT / "examples" / "typed_python.py") == "['to exist', None] 1\n"
+
+
+def test_the_numpy_example():
+    counts = [1000 * sum(n * n % 1000 == user for n in range(1000)) for user in (0, 1, 2, 4)]
+    assert output_of(ROOT / "examples" / "numpy_ids.py") == f"{counts} [True, True, False, True]\n"

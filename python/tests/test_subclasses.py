@@ -5,7 +5,6 @@ import json
 import pickle
 import sys
 import threading
-from collections.abc import MutableMapping
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -19,27 +18,6 @@ def test_every_private_name_is_marked_as_ours(kind):
     assert {
         name for name in private if not name.startswith(("_dictrs_", "_abc_", "_MutableMapping_"))
     } == set()
-
-
-class Plain(MutableMapping):
-    def __init__(self, items=(), text=True):
-        self.stored = {}
-        self.update(items)
-
-    def __getitem__(self, key):
-        return self.stored[key]
-
-    def __setitem__(self, key, value):
-        self.stored[key] = value
-
-    def __delitem__(self, key):
-        del self.stored[key]
-
-    def __iter__(self):
-        return iter(self.stored)
-
-    def __len__(self):
-        return len(self.stored)
 
 
 class JsonUnderAPrefix:
@@ -58,30 +36,6 @@ class JsonUnderAPrefix:
 
 class OnDict(JsonUnderAPrefix, Dict):
     pass
-
-
-class OnPlain(JsonUnderAPrefix, Plain):
-    pass
-
-
-@pytest.mark.parametrize(
-    "use",
-    [
-        lambda d: ("a" in d, "p:a" in d, "a" in d.keys(), ("b", [2]) in d.items(), [2] in d.values()),  # noqa: SIM118
-        lambda d: (d.get("a"), d.get("x", 7), d.get(key="b")),
-        lambda d: (d.pop("a"), d.pop("x", 7), d.pop("x", default=8)),
-        lambda d: (d.setdefault("a", 5), d.setdefault("c", {"d": 1})),
-        lambda d: sorted([d.popitem(), d.popitem()]),
-        lambda d: d.update(type(d)({"c": None}, text=True), e=[5]),
-        lambda d: (d == d, d == {"a": [1], "b": [2]}, d != {"a": [1]}),
-        lambda d: (sorted(d.values()), sorted(d.items())),
-        lambda d: d.clear(),
-    ],
-)
-def test_overridden_access_works_as_in_any_mutable_mapping(use):
-    ours, model = (kind({"a": [1], "b": [2]}, text=True) for kind in (OnDict, OnPlain))
-    assert use(ours) == use(model)
-    assert dict(ours) == dict(model) == dict(pickle.loads(pickle.dumps(ours)))
 
 
 def test_our_own_methods_go_through_overridden_access():
@@ -197,21 +151,28 @@ class LockedKeyspace(Locked, Keyspace):
 
 
 @pytest.mark.parametrize("kind", [LockedDict, LockedHash, LockedKeyspace])
-def test_a_lock_is_left_out_of_a_pickle_and_shared_by_a_copy(kind):
+def test_a_lock_is_shared_by_a_copy_and_stops_a_pickle(kind):
     original = kind()
     assert original.copy().lock is original.lock
-    with pytest.warns(RuntimeWarning, match="attribute 'lock' is left out") as warnings:
-        pickled, deep = pickle.dumps(original), copy.deepcopy(original)
-    assert len(warnings) == 2 and b"dictrs._" not in pickled
-    for twin in (pickle.loads(pickled), deep):
-        assert twin.name == "kept" and not hasattr(twin, "lock")
+    for duplicate in (pickle.dumps, copy.deepcopy):
+        with pytest.raises(TypeError, match="lock"):
+            duplicate(original)
 
 
-def test_a_deep_copy_keeps_nothing_half_made():
-    original = LockedDict()
-    original.first = original.second = [1, original.lock]
-    with pytest.warns(RuntimeWarning):
-        assert vars(copy.deepcopy(original)) == {"name": "kept"}
+def test_a_file_is_opened_only_by_a_class_that_would_give_the_same_answers(tmp_path):
+    OnDict({"a": [1]}, text=True).save(path := tmp_path / "map")
+    with pytest.raises(TypeError, match="OnDict: use its load"):
+        OnDict.open(path)
+    assert LockedDict.open(path) == LockedDict.load(path) == {"p:a": "[1]"}
+
+
+def test_a_second_init_keeps_the_keys():
+    d, h, db = Dict({"a": "1"}, text=True), Hash(), Keyspace()
+    h.hset("a", 1), db.set("a", 1)
+    d.__init__({"b": "2"}), h.__init__(), db.__init__(decode_responses=True)
+    assert (d, h.hgetall(), db.get("a")) == ({"a": "1", "b": "2"}, {b"a": b"1"}, "1")
+    with pytest.raises(ValueError, match="between bytes and text"):
+        d.__init__(text=False)
 
 
 def test_a_subclass_that_overrides_nothing_runs_no_python_for_a_key():

@@ -125,10 +125,8 @@ pub fn check_fixed_map(bytes: &[u8]) {
         assert_eq!(run.map.len(), run.model.len());
         for (key, value) in &run.model {
             // SAFETY: the map does not change while the value is read.
-            assert_eq!(
-                run.map.get(key).unwrap().map(|found| unsafe { &*found }),
-                Some(&value.to_le_bytes()[..])
-            );
+            let found = run.map.get(key).unwrap().map(|found| unsafe { &*found });
+            assert_eq!(found, Some(&value.to_le_bytes()[..]));
         }
     }
 }

@@ -39,7 +39,7 @@ pub fn message(status: c_int) -> &'static CStr {
         DICTRS_CHANGED => c"dictionary changed during iteration; scan() allows that",
         DICTRS_WRONG_TYPE => c"WRONGTYPE Operation against a key holding the wrong kind of value",
         // SAFETY: it takes any number, and returns a terminated string that lives for good.
-        _ => unsafe { CStr::from_ptr((library().dictrsStatusMessage)(status)) },
+        _ => unsafe { CStr::from_ptr((library().dictrsStatusMessage)(status).cast()) },
     }
 }
 

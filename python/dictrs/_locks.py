@@ -13,7 +13,7 @@ _locks: dict[int, tuple[RLock, object]] = {}
 os.register_at_fork(after_in_child=_locks.clear)
 
 
-def turn(owner: object) -> RLock:
+def lock_of(owner: object) -> RLock:
     key, forget = id(owner), _locks.pop
     held = _locks.get(key) or _locks.setdefault(
         key, (RLock(), weakref.ref(owner, lambda _: forget(key, None)))
