@@ -29,6 +29,12 @@ const GENERATIONS: &[(&str, &[&str])] = &[
 /// The generation that no Cargo feature names: Redis 4.0 to 6.0.
 const DEFAULT: &str = "redis4";
 
+/// The function that only this generation's library has, and that its dict.h calls.
+fn check_symbol(generation: &str) -> String {
+    let name = if generation == DEFAULT { "redis4To60" } else { generation };
+    format!("dictrsNeedsLibraryBuiltFor{}{}", name[..1].to_uppercase(), &name[1..])
+}
+
 fn all_cfg_names() -> impl Iterator<Item = &'static str> {
     GENERATIONS.iter().flat_map(|(name, parts)| parts.iter().chain([name]).copied())
 }
@@ -67,6 +73,7 @@ fn set_cfg_names(generation: &str) {
     for name in all_cfg_names() {
         println!("cargo::rustc-check-cfg=cfg({name})");
     }
+    println!("cargo::rustc-env=GENERATION_CHECK={}", check_symbol(generation));
     let (_, parts) = GENERATIONS.iter().find(|(name, _)| *name == generation).expect("a known generation");
     for name in parts.iter().chain([&generation]) {
         println!("cargo::rustc-cfg={name}");

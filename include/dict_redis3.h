@@ -336,11 +336,6 @@ void dictPrintStats(dict *d);
  * this for a host with a dict.h of its own, which means its own types by those names. */
 void dictrsWithdrawHeapTypes(void);
 
-/* ---- The link-time check of the generation ---- */
-
-/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
-void dictrsNeedsLibraryBuiltForRedis3(void);
-
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -387,6 +382,14 @@ typedef void(dictScanBucketFunction)(void *privdata, dictEntry **bucket);
 /* These go through the functions, which check the count for overflow. */
 #define dictPauseRehashing(d) (dictPauseRehashing)(d)
 #define dictResumeRehashing(d) (dictResumeRehashing)(d)
+
+/* ---- The link-time check of the generation ---- */
+
+/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
+#ifdef __cplusplus
+extern "C"
+#endif
+void dictrsNeedsLibraryBuiltForRedis3(void);
 
 /* A program that loads the library with dlopen defines DICTRS_NO_GENERATION_CHECK. */
 #if defined(__GNUC__) && !defined(DICTRS_NO_GENERATION_CHECK)

@@ -334,11 +334,6 @@ void dictGetStats(char *buf, size_t bufsize, dict *d);
  * this for a host with a dict.h of its own, which means its own types by those names. */
 void dictrsWithdrawHeapTypes(void);
 
-/* ---- The link-time check of the generation ---- */
-
-/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
-void dictrsNeedsLibraryBuiltForRedis70(void);
-
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -390,6 +385,14 @@ typedef void(dictScanBucketFunction)(dict *d, dictEntry **bucket);
 /* These go through the functions, which check the count for overflow. */
 #define dictPauseRehashing(d) (dictPauseRehashing)(d)
 #define dictResumeRehashing(d) (dictResumeRehashing)(d)
+
+/* ---- The link-time check of the generation ---- */
+
+/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
+#ifdef __cplusplus
+extern "C"
+#endif
+void dictrsNeedsLibraryBuiltForRedis70(void);
 
 /* A program that loads the library with dlopen defines DICTRS_NO_GENERATION_CHECK. */
 #if defined(__GNUC__) && !defined(DICTRS_NO_GENERATION_CHECK)

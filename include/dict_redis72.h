@@ -412,11 +412,6 @@ void dictGetStats(char *buf, size_t bufsize, dict *d, int full);
  * this for a host with a dict.h of its own, which means its own types by those names. */
 void dictrsWithdrawHeapTypes(void);
 
-/* ---- The link-time check of the generation ---- */
-
-/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
-void dictrsNeedsLibraryBuiltForRedis72(void);
-
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -452,6 +447,14 @@ typedef void *(dictDefragAllocFunction)(void *pointer);
 /* These go through the functions, which check the count for overflow. */
 #define dictPauseRehashing(d) (dictPauseRehashing)(d)
 #define dictResumeRehashing(d) (dictResumeRehashing)(d)
+
+/* ---- The link-time check of the generation ---- */
+
+/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
+#ifdef __cplusplus
+extern "C"
+#endif
+void dictrsNeedsLibraryBuiltForRedis72(void);
 
 /* A program that loads the library with dlopen defines DICTRS_NO_GENERATION_CHECK. */
 #if defined(__GNUC__) && !defined(DICTRS_NO_GENERATION_CHECK)

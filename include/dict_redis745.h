@@ -487,11 +487,6 @@ void dictFreeStats(dictStats *stats);
  * this for a host with a dict.h of its own, which means its own types by those names. */
 void dictrsWithdrawHeapTypes(void);
 
-/* ---- The link-time check of the generation ---- */
-
-/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
-void dictrsNeedsLibraryBuiltForRedis745(void);
-
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -532,6 +527,14 @@ typedef void *(dictDefragAllocFunction)(void *pointer);
 #define dictResumeRehashing(d) (dictResumeRehashing)(d)
 #define dictPauseAutoResize(d) (dictPauseAutoResize)(d)
 #define dictResumeAutoResize(d) (dictResumeAutoResize)(d)
+
+/* ---- The link-time check of the generation ---- */
+
+/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
+#ifdef __cplusplus
+extern "C"
+#endif
+void dictrsNeedsLibraryBuiltForRedis745(void);
 
 /* A program that loads the library with dlopen defines DICTRS_NO_GENERATION_CHECK. */
 #if defined(__GNUC__) && !defined(DICTRS_NO_GENERATION_CHECK)

@@ -480,11 +480,6 @@ void dictFreeStats(dictStats *stats);
  * this for a host with a dict.h of its own, which means its own types by those names. */
 void dictrsWithdrawHeapTypes(void);
 
-/* ---- The link-time check of the generation ---- */
-
-/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
-void dictrsNeedsLibraryBuiltForValkey80(void);
-
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -526,6 +521,14 @@ typedef void(dictDefragEntryCb)(void *privdata, void *entry);
 #define dictResumeRehashing(d) (dictResumeRehashing)(d)
 #define dictPauseAutoResize(d) (dictPauseAutoResize)(d)
 #define dictResumeAutoResize(d) (dictResumeAutoResize)(d)
+
+/* ---- The link-time check of the generation ---- */
+
+/* Does nothing. dict.h calls it, so that a library of another generation fails to link. */
+#ifdef __cplusplus
+extern "C"
+#endif
+void dictrsNeedsLibraryBuiltForValkey80(void);
 
 /* A program that loads the library with dlopen defines DICTRS_NO_GENERATION_CHECK. */
 #if defined(__GNUC__) && !defined(DICTRS_NO_GENERATION_CHECK)

@@ -32,8 +32,6 @@ pub use file::{MapFile, MapWriter};
 pub use set::Set;
 
 // The C library is built on these modules, which only its feature makes public.
-#[cfg(feature = "internals")]
-pub mod chain;
 #[cfg(all(feature = "internals", any(target_os = "linux", target_os = "macos")))]
 pub mod file;
 #[cfg(all(not(feature = "internals"), any(target_os = "linux", target_os = "macos")))]
@@ -59,8 +57,6 @@ pub mod platform;
 #[cfg(not(feature = "internals"))]
 mod platform;
 #[cfg(feature = "internals")]
-pub mod prefetch;
-#[cfg(feature = "internals")]
 pub mod random;
 #[cfg(not(feature = "internals"))]
 mod random;
@@ -72,5 +68,3 @@ mod records;
 pub mod scan_order;
 #[cfg(not(feature = "internals"))]
 mod scan_order;
-#[cfg(feature = "internals")]
-pub mod table;

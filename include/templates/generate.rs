@@ -4,7 +4,7 @@
 //! time, and the text is tidied to read as if written by hand. A doc comment may hold two
 //! directives: `@section Title` starts a section, and `@c code` stands for the field below it.
 
-use crate::{DEFAULT, GENERATIONS, all_cfg_names};
+use crate::{DEFAULT, GENERATIONS, all_cfg_names, check_symbol};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -36,8 +36,9 @@ pub fn write_all(out_dir: &Path) {
     write("all_generations.in", &fill("generation.h", &["src/layout/mod.rs", "src/ffi/dict/mod.rs"]));
     for (generation, parts) in GENERATIONS {
         let header = resolve(&out_dir.join("all_generations.in"), generation, parts);
-        let check = header.split([' ', '(']).find(|word| word.starts_with("dictrsNeeds")).expect("a guard");
-        let header = header.replace("@CHECK@", check).replace("@GENERATION@", &generation.to_uppercase());
+        let header = header
+            .replace("@CHECK@", &check_symbol(generation))
+            .replace("@GENERATION@", &generation.to_uppercase());
         write(&format!("dict_{generation}.h"), &tidy(&spell_out_types(&header), parts));
     }
     write("dict.h", &dispatcher());

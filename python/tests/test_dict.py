@@ -109,7 +109,7 @@ def test_rehash_stats_and_memory():
     assert d.rehash(0) is True
     assert d.rehash(float("inf")) is False
     assert "table size: 3840\n number of elements: 1537\n" in d.stats()
-    assert d.memory_usage() == before - 1024 * 8
+    assert d.memory_usage() == before - 128 * (16 + 15 * 8)
 
 
 def test_repr_is_short():

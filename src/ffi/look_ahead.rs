@@ -3,14 +3,14 @@
 use crate::ffi::arguments::{array, try_typed};
 use crate::ffi::dict::hashing::hash_bytes;
 use crate::host::HostDict;
+use crate::host::prefetch::Parts;
+use crate::host::prefetch::Work;
+use crate::host::prefetch::lookups::STAGES;
+use crate::host::prefetch::prefetch;
 use crate::layout::dict;
 use crate::pipeline::slot::{SLOTS, slot_of};
 use crate::pipeline::{LookAhead, Target};
 use core::ffi::{c_int, c_ulonglong, c_void};
-use dictrs_core::prefetch::Reach;
-use dictrs_core::prefetch::Work;
-use dictrs_core::prefetch::lookups::STAGES;
-use dictrs_core::prefetch::prefetch;
 
 /// What dictrsLookAhead remembers between calls. Start it as all zeros; there is nothing to
 /// release. One serves any number of clients, on one thread at a time.
@@ -33,9 +33,9 @@ fn hash_of(key: &[u8]) -> u64 {
 
 /// The caller has said that the keys, and any values, are pointers.
 #[inline]
-fn reach_of_keys(keys: HostDict) -> Reach {
-    let parts = if keys.optional().is_set { Reach::KEY } else { Reach::KEY_AND_VALUE };
-    Reach { contents: keys.reach(Work::Walk).contents, ..parts }
+fn parts_of_keys(keys: HostDict) -> Parts {
+    let parts = if keys.optional().is_set { Parts::KEY } else { Parts::KEY_AND_VALUE };
+    Parts { contents: keys.parts_for(Work::Walk).contents, ..parts }
 }
 
 /// It only fetches contents, and so is left out where the stage before it met none.
@@ -54,10 +54,10 @@ impl Target for Database {
 
     #[inline]
     fn warm(&mut self, stage: usize, hashes: &[u64]) -> bool {
-        let met_contents = self.keys.prefetch_stage(stage, hashes, reach_of_keys(self.keys));
+        let met_contents = self.keys.prefetch_stage(stage, hashes, parts_of_keys(self.keys));
         if let Some(expiries) = self.expiries.filter(|_| stage < LAST_STAGE) {
             // Its values are times, and prefetching a number costs a page walk.
-            expiries.prefetch_stage(stage, hashes, Reach::KEY);
+            expiries.prefetch_stage(stage, hashes, Parts::KEY);
         }
         met_contents || stage + 1 < LAST_STAGE
     }
@@ -100,10 +100,10 @@ impl Target for Cluster {
         for &hash in hashes {
             let slot = (hash >> SLOT_SHIFT) as usize;
             if let Some(keys) = self.dict(self.keys, slot) {
-                met_contents |= keys.prefetch_stage_of_shard(stage, hash, reach_of_keys(keys));
+                met_contents |= keys.prefetch_stage_of_shard(stage, hash, parts_of_keys(keys));
             }
             if let Some(expiries) = self.dict(self.expiries, slot).filter(|_| stage < LAST_STAGE) {
-                expiries.prefetch_stage_of_shard(stage, hash, Reach::KEY);
+                expiries.prefetch_stage_of_shard(stage, hash, Parts::KEY);
             }
         }
         met_contents || stage + 1 < LAST_STAGE

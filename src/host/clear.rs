@@ -1,9 +1,8 @@
 //! Removing every entry.
 
-use super::{Flag, HostDict, Node};
+use super::{Flag, Found, HostDict};
+use crate::host::prefetch::Work;
 use crate::layout::RULES;
-use dictrs_core::prefetch::Work;
-use dictrs_core::table::Place;
 
 const BUCKETS_PER_PROGRESS_CALL: usize = 1 << 16;
 
@@ -39,16 +38,23 @@ impl HostDict {
     ///
     /// # Safety
     /// No view of the buckets is followed again.
-    unsafe fn free_tables(mut self) {
-        // SAFETY: the caller holds no view of them.
-        unsafe { self.free_buckets() };
+    unsafe fn free_tables(self) {
+        for table in 0..2 {
+            let Some(buckets) = self.buckets(table) else { continue };
+            // SAFETY: the dict lets go of the array before it is freed, and the caller holds no view of it.
+            unsafe {
+                self.set_buckets(table, None, 0);
+                buckets.free();
+            }
+        }
+        self.set_rehash_index(None);
         self.private().clear_flags(Flag::OF_REHASH);
         self.private().clear_flags(&[Flag::AllUncounted]);
         self.private().advance_epoch();
     }
 
     #[inline(never)]
-    fn clear_table(mut self, table: usize, progress: &dyn Fn()) {
+    fn clear_table(self, table: usize, progress: &dyn Fn()) {
         let (mut previous, mut index) = (None, 0);
         while self.used(table) > 0 && index < self.size(table) {
             if index > 0 || RULES.quirks.reports_progress_at_start {
@@ -57,18 +63,17 @@ impl HostDict {
             let end = index + BUCKETS_PER_PROGRESS_CALL;
             while self.used(table) > 0
                 && let Some(buckets) = self.buckets(table)
-                && let Some((found, node)) =
+                && let Some((found, entry)) =
                     buckets.next_chain(index.max(self.first_bucket(table)), end.min(buckets.size()))
             {
                 self.prefetch_walk(Work::Destroy, buckets, previous, found);
-                (previous, index) = (Some(found), found + usize::from(node.next().is_none()));
+                (previous, index) = (Some(found), found + usize::from(entry.next().is_none()));
                 // SAFETY: the entry heads its bucket, and no callback has run since it was found. Once it is
                 // unlinked, this is the only handle to it.
                 unsafe {
                     buckets.set_filter(found, buckets.filter(found).without_first());
-                    let place = Place::new(table, buckets.head(found), node);
-                    self.detach(place);
-                    self.destroy(node);
+                    self.unlink_from_chain(Found { table, link: buckets.head(found), entry });
+                    self.destroy(entry);
                 }
             }
             index = end;

@@ -1,10 +1,10 @@
 //! Letting a host move the keys, values and entries of one bucket to other addresses.
 
-use super::{Entry, HostDict, Node};
+use super::{Entry, HostDict};
+use crate::host::Link;
 use crate::memory::heap::{self, Need};
 use crate::memory::out_of_memory::retry_or_abort;
 use core::ffi::c_void;
-use dictrs_core::chain::Link;
 
 /// The host's side. A function that moves something frees the old copy, and returns the new one.
 pub trait Mover {
@@ -27,7 +27,7 @@ impl HostDict {
     pub fn defrag_bucket(self, table: usize, index: usize, mover: &impl Mover) {
         let Some(buckets) = self.buckets(table) else { return };
         // Any callback may change the chain, so each step looks for its entry again.
-        let link_to = |entry| self.relink(table, buckets, index, entry);
+        let link_to = |entry| self.link_to(table, buckets, index, entry);
         let mut next = buckets.head(index).get();
         while let Some(entry) = next
             && let Some(entry) = self.defrag_entry(entry, mover, link_to)
@@ -38,11 +38,11 @@ impl HostDict {
     }
 
     /// Returns the entry as it is afterwards.
-    fn defrag_entry<'t>(
+    fn defrag_entry(
         self,
         mut entry: Entry,
         mover: &impl Mover,
-        link_to: impl Fn(Entry) -> Option<Link<'t, Entry>>,
+        link_to: impl Fn(Entry) -> Option<Link>,
     ) -> Option<Entry> {
         if !entry.is_embedded()
             && let Some(key) = mover.move_key(entry.key())
@@ -81,7 +81,7 @@ impl HostDict {
     }
 
     /// Gives an entry an equal key, and reads neither. Returns the entry as it is afterwards.
-    pub fn replace_key(self, link: Link<Entry>, entry: Entry, key: *mut c_void) -> Entry {
+    pub fn replace_key(self, link: Link, entry: Entry, key: *mut c_void) -> Entry {
         if let Some(field) = entry.key_field() {
             field.set(key);
             return entry;
@@ -94,7 +94,7 @@ impl HostDict {
         replacement
     }
 
-    fn replace_entry(self, link: Link<Entry>, new: Entry) {
+    fn replace_entry(self, link: Link, new: Entry) {
         // SAFETY: the host is alone with a dict that it changes, and the dict owns the new entry.
         unsafe { link.set(Some(new)) };
     }

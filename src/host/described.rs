@@ -1,11 +1,11 @@
 //! What hosts have said of their values. Types are copied about, so a kind of value is known by
 //! its destructor.
 
+use crate::host::prefetch::ContentsOf;
 use crate::layout::{Destructor, dictType};
 use crate::status::{DICTRS_BUSY, Result};
 use core::ptr;
 use core::sync::atomic::{AtomicPtr, Ordering};
-use dictrs_core::prefetch::ContentsOf;
 
 /// A place is taken by its destructor for good. Its function may change, or be null.
 struct Description {

@@ -1,16 +1,15 @@
-//! Adding and replacing.
+//! dictAdd and dictReplace.
 //!
 //! An add copies the key before it links the entry, and picks the table last, so a callback that
 //! re-enters never sees an entry without a key.
 
 use super::raw::TryCopy;
-use super::{Entry, HostDict, Node};
+use super::{Buckets, Entry, Found, HostDict, INITIAL_SIZE, Tag};
 use crate::layout::RULES;
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
 use crate::status::{DICTRS_EXISTS, Result};
 use core::ffi::c_void;
-use dictrs_core::chain::{Buckets, INITIAL_SIZE};
 
 /// The entry that an add made, or the one that was in its way.
 pub enum Added {
@@ -19,9 +18,21 @@ pub enum Added {
 }
 
 impl HostDict {
+    /// dictAdd. Returns whether the key is new.
+    #[inline(always)]
+    pub fn add(self, key: *mut c_void, value: *mut c_void) -> bool {
+        let hash = self.hash_for_add(key);
+        if self.find_for_add(key, hash).is_some() {
+            return false;
+        }
+        let entry = self.copy_and_insert(key, hash);
+        self.store_first_value(entry, hash, value);
+        true
+    }
+
     /// What every add starts with: a rehash step, then growth.
     #[inline]
-    pub fn prepare_for_add(mut self, hash: u64) {
+    pub fn prepare_for_add(self, hash: u64) {
         if self.is_rehashing() {
             self.step_before_lookup(hash);
         }
@@ -33,12 +44,12 @@ impl HostDict {
     pub fn find_for_add(self, key: *const c_void, hash: u64) -> Option<Entry> {
         self.prepare_for_add(hash);
         let key = self.key_of(key);
-        self.locate(hash, move |entry| self.matches(key, entry)).map(|place| place.node)
+        self.search(hash, move |entry| self.matches(key, entry)).map(|found| found.entry)
     }
 
     /// The buckets that adds go to, for calls that cannot report a failure to make them.
     #[inline(always)]
-    pub fn required_buckets(&self) -> Buckets<'_, Entry> {
+    pub fn required_buckets(&self) -> Buckets {
         loop {
             if let Some(buckets) = self.buckets(usize::from(self.is_rehashing())) {
                 return buckets;
@@ -49,8 +60,8 @@ impl HostDict {
 
     #[cold]
     fn make_first_buckets(self) {
-        let attempt = || Ok({ self }.buckets_for_adds().map(drop)?);
-        retry_or_abort(|| Buckets::<Entry>::bytes_for(INITIAL_SIZE), attempt);
+        let attempt = || Ok(self.buckets_for_adds().map(drop)?);
+        retry_or_abort(|| Buckets::bytes_for(INITIAL_SIZE), attempt);
     }
 
     /// Adds a key with a zeroed value.
@@ -81,17 +92,20 @@ impl HostDict {
     }
 
     #[inline(always)]
-    fn try_insert(mut self, key: *mut c_void, hash: u64, need: Need) -> Result<Entry> {
+    fn try_insert(self, key: *mut c_void, hash: u64, need: Need) -> Result<Entry> {
         let entry = match self.bare_entry(key) {
             Some(bare) if self.buckets_for_adds()?.1.head(hash as usize).get().is_none() => bare,
             _ => self.allocate_entry(key, need)?,
         };
-        // SAFETY: the entry is new, and this is the only handle to it. It is freed only if it was not linked.
-        unsafe {
-            if let Err(failure) = self.link(entry, hash) {
-                self.free_entry(entry);
-                return Err(failure.into());
-            }
+        // SAFETY: the entry is new, and this is the only handle to it. A host is alone with a dict that it changes.
+        let table = unsafe {
+            let (table, buckets) = self.buckets_for_adds().inspect_err(|_| self.free_entry(entry))?;
+            buckets.push(hash as usize, Tag::of(hash), entry);
+            table
+        };
+        self.add_to_used(table, 1);
+        if table == 1 && self.is_paused() {
+            self.forgive_extra_resumes();
         }
         Ok(entry)
     }
@@ -104,7 +118,7 @@ impl HostDict {
         if let Some(dup) = self.optional().value_dup {
             let epoch = self.epoch();
             copy = self.copy_with(Some(dup), value);
-            if self.epoch() != epoch && self.place_where(hash, |other| other == entry).is_none() {
+            if self.epoch() != epoch && self.find_where(hash, |other| other == entry).is_none() {
                 // SAFETY: the copy is ours, and no entry took it.
                 unsafe { self.destroy_with(self.members().valDestructor, copy) };
                 return None;
@@ -154,7 +168,7 @@ impl HostDict {
 
     /// An add that reports failure. What it has copied by then, it destroys.
     #[inline(always)]
-    pub fn try_add(mut self, key: *mut c_void, value: *mut c_void, hash: u64, copy: TryCopy) -> Result {
+    pub fn try_add(self, key: *mut c_void, value: *mut c_void, hash: u64, copy: TryCopy) -> Result {
         if self.find_for_add(key, hash).is_some() {
             return Err(DICTRS_EXISTS);
         }
@@ -186,9 +200,11 @@ impl HostDict {
     #[cold]
     pub fn undo_add(self, key: *const c_void) {
         let key = self.key_of(key);
-        if let Some(entry) = self.unlink_without_step(key, self.hash(key)) {
-            // SAFETY: it was just unlinked from this dict, and this is the only handle to it.
+        let hash = self.hash(key);
+        if let Some(found @ Found { entry, .. }) = self.search(hash, move |entry| self.matches(key, entry)) {
+            // SAFETY: it was found just now, and once it is unlinked this is the only handle to it.
             unsafe {
+                self.unlink(found, hash);
                 self.destroy_key_copy(entry.key());
                 self.destroy_value_copy(entry.value());
                 self.free_entry(entry);

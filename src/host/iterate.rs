@@ -1,13 +1,13 @@
 //! Iterators: table 0, then table 1, each in bucket order.
 
 use super::resume::{Stop, undisturbed_successor};
-use super::{Entry, HostDict, HostIterator, Node};
+use super::{Entry, HostDict, HostIterator};
 use crate::fatal;
+use crate::host::Buckets;
+use crate::host::prefetch::Work;
 use crate::layout::{Access, EntryForms, RULES};
 use crate::memory::Buffer;
 use core::hint::select_unpredictable;
-use dictrs_core::chain::Buckets;
-use dictrs_core::prefetch::Work;
 
 /// A safe iterator that the library has allocated. It remembers the entries that it has met in its present
 /// chain, so that it repeats none, whatever is deleted.
@@ -118,7 +118,7 @@ impl HostIterator {
     }
 
     #[inline(always)]
-    fn move_to(&self, dict: HostDict, buckets: Buckets<Entry>, from: Option<usize>, to: usize) {
+    fn move_to(&self, dict: HostDict, buckets: Buckets, from: Option<usize>, to: usize) {
         self.set_bucket(to);
         dict.prefetch_walk(Work::Walk, buckets, from, to);
     }

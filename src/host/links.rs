@@ -1,16 +1,16 @@
 //! Work at a link that a host holds from an earlier search.
 
+use super::Found;
 use super::{Entry, HostDict};
+use crate::host::Link;
 use crate::layout::dictEntry;
 use core::ffi::c_void;
-use dictrs_core::chain::Link;
-use dictrs_core::table::Place;
 
 impl HostDict {
     /// The bucket that a search for this hash ended in. After a miss, the key may be added there.
     #[inline(always)]
-    pub fn bucket_after_search(&self, found: Option<Place<Entry>>, hash: u64) -> Option<Link<'_, Entry>> {
-        let table = found.map_or(usize::from(self.is_rehashing()), |place| place.table);
+    pub fn bucket_after_search(self, found: Option<Found>, hash: u64) -> Option<Link> {
+        let table = found.map_or(usize::from(self.is_rehashing()), |found| found.table);
         Some(self.buckets(table)?.head(hash as usize))
     }
 
@@ -18,19 +18,18 @@ impl HostDict {
     /// `bucket` is never followed. `None` means that the key turned out to be there.
     #[inline(always)]
     pub fn insert_after_miss(
-        &self,
+        self,
         key: *const c_void,
         copy: *mut c_void,
         bucket: *mut *mut dictEntry,
-    ) -> Option<Link<'_, Entry>> {
-        let mut dict = *self;
-        let sizes = (dict.size(0), dict.size(1));
+    ) -> Option<Link> {
+        let sizes = (self.size(0), self.size(1));
         if sizes.0 == 0 {
             self.required_buckets();
-        } else if dict.used(0) >= sizes.0 && !dict.is_rehashing() {
-            dict.grow_if_due();
+        } else if self.used(0) >= sizes.0 && !self.is_rehashing() {
+            self.grow_if_due();
         }
-        let must_search = bucket.is_null() || sizes != (dict.size(0), dict.size(1));
+        let must_search = bucket.is_null() || sizes != (self.size(0), self.size(1));
         let buckets = self.required_buckets();
         let index = buckets.index_of(bucket);
         // These generations keep no filter words, so the bucket's index is all that is needed of a hash.
@@ -46,17 +45,16 @@ impl HostDict {
     /// Hosts can see this second search by its rehash step. Returns whether it found the key.
     #[cold]
     fn searches_again(self, key: *const c_void, hash: u64) -> bool {
-        let mut dict = self;
-        dict.fields().set_takes_stored_keys(true);
-        dict.step_before_lookup(hash);
+        self.fields().set_takes_stored_keys(true);
+        self.step_before_lookup(hash);
         let key = self.key_of(key);
-        let found = dict.locate(hash, move |entry| self.matches(key, entry));
-        dict.fields().set_takes_stored_keys(false);
+        let found = self.search(hash, move |entry| self.matches(key, entry));
+        self.fields().set_takes_stored_keys(false);
         found.is_some()
     }
 
     /// The link to an entry in a bucket.
-    pub fn link_in_bucket(&self, table: usize, index: usize, entry: Entry) -> Option<Link<'_, Entry>> {
+    pub fn link_in_bucket(self, table: usize, index: usize, entry: Entry) -> Option<Link> {
         self.buckets(table)?.head(index).find(|other| other == entry)
     }
 }

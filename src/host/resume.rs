@@ -8,9 +8,9 @@
 //! A new entry may have the address of a freed one. But new entries go to the head of a chain, so mistaking
 //! one for the other can only take a walk back, and never past an entry that it has yet to meet.
 
-use super::{Entry, HostDict, Node};
+use super::{Entry, HostDict};
+use crate::host::chain;
 use crate::layout::{EntryForms, RULES, dictEntry};
-use dictrs_core::chain::chain;
 
 /// Where a walk stood when it last saw the dict. The two entries are only for comparing.
 pub struct Stop {

@@ -1,15 +1,15 @@
 //! A delete in two calls, between which the host works on the entry.
 
-use super::{Entry, HostDict, Node};
+use super::Found;
+use super::{Entry, HostDict};
+use crate::host::prefetch::prefetch;
 use crate::layout::Access;
 use core::ffi::c_void;
-use dictrs_core::prefetch::prefetch;
-use dictrs_core::table::Place;
 
 impl HostDict {
     /// The first phase. If it finds the key, rehashing stays paused until the second.
     #[inline(always)]
-    pub fn find_and_pause(mut self, key: *const c_void) -> Option<Place<Entry>> {
+    pub fn find_and_pause(self, key: *const c_void) -> Option<Found> {
         if self.is_empty() {
             return None;
         }
@@ -24,9 +24,9 @@ impl HostDict {
             }
             self.matches(key, entry)
         };
-        let place = self.locate(self.hash(key), is_key)?;
+        let found = self.search(self.hash(key), is_key)?;
         self.pause(Access::Exclusive, "dictTwoPhaseUnlinkFind");
-        Some(place)
+        Some(found)
     }
 
     /// Where an entry is, and its bucket. `table` and `link` are where it once was. That link may
@@ -34,20 +34,20 @@ impl HostDict {
     /// it mostly is, there is no need to hash the key.
     #[cfg(not(links))]
     #[inline]
-    pub fn place_again(
+    pub fn find_again(
         self,
         entry: Entry,
         table: usize,
         link: *mut *mut crate::layout::dictEntry,
-    ) -> Option<(Place<Entry>, u64)> {
+    ) -> Option<(Found, u64)> {
         if let Some(buckets) = self.buckets(table) {
             let index = buckets.index_of(link);
             let head = buckets.head(index);
             if head.raw() == link && head.get() == Some(entry) {
-                return Some((Place::new(table, head, entry), index as u64));
+                return Some((Found { table, link: head, entry }, index as u64));
             }
         }
         let hash = self.hash_stored(entry.key());
-        Some((self.place_where(hash, |other| other == entry)?, hash))
+        Some((self.find_where(hash, |other| other == entry)?, hash))
     }
 }

@@ -4,11 +4,11 @@
 //! its slots in use are exactly the dict's entries.
 
 use super::{ENTRY_BYTES, Entry, HostDict};
+use crate::host::chain;
+use crate::host::prefetch::Work;
 use crate::layout::Access;
 use crate::memory::Pool;
 use crate::status::{DICTRS_CHANGED, Result};
-use dictrs_core::chain::chain;
-use dictrs_core::prefetch::Work;
 
 impl HostDict {
     /// Calls `visitor` until it returns false. It may look keys up; any other change ends the

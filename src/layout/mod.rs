@@ -10,6 +10,8 @@ mod members;
 /// cbindgen:ignore
 mod pause_count;
 /// cbindgen:ignore
+mod resize_policy;
+/// cbindgen:ignore
 mod rules;
 
 pub use common::*;

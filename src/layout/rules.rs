@@ -1,8 +1,7 @@
 //! The things that vary between generations, apart from their structs.
 #![allow(dead_code, reason = "each generation picks only some of these")]
 
-pub(crate) use dictrs_core::chain::Filters;
-pub(crate) use dictrs_core::table::ResizePolicy;
+pub(crate) use super::resize_policy::ResizePolicy;
 
 /// All that the algorithm needs to know about a generation.
 pub(crate) struct Rules {
@@ -24,6 +23,16 @@ pub(crate) enum EntryForms {
     SetsWithEvenKeys,
     /// As `Sets`, and an entry may hold the bytes of its key.
     SetsAndEmbeddedKeys,
+}
+
+/// Which tables have filter words behind their buckets.
+#[derive(Clone, Copy)]
+pub(crate) enum Filters {
+    Always,
+    /// Not those of four buckets, which the words would take from 32 bytes to 40.
+    ExceptInSmallest,
+    /// The host prefetches its lookups, which hides the cache misses that the words would save.
+    Never,
 }
 
 /// Where a dict's private state starts. `host/raw/private.rs` draws them.

@@ -1,9 +1,9 @@
 //! The look-ahead against a server that parses its requests in the plain way.
 
 use super::Script;
+use crate::host::prefetch::lookups::STAGES;
 use crate::pipeline::resp::LONGEST_KEY;
 use crate::pipeline::{LookAhead, Target};
-use dictrs_core::prefetch::lookups::STAGES;
 use std::format;
 use std::vec::Vec;
 

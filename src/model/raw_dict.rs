@@ -6,7 +6,7 @@ use super::callbacks::{
 use super::{Script, Walk};
 use crate::ffi::dict::{DICT_OK, entries::*, lifetime::*, resizing::*, sampling::*, walking::*};
 use crate::ffi::extras::{batches::*, single::*};
-use crate::host::{Entry, HostDict, Node};
+use crate::host::{Entry, HostDict};
 use crate::layout::{dictEntry, dictIterator};
 use crate::memory::heap::Need;
 use crate::status::DICTRS_OK;

@@ -2,7 +2,7 @@
 //!
 //! The server calls it before each request. The requests ahead are cut into groups of a few
 //! keys, and each time the server finishes a group, every later one advances by one stage of
-//! `table::warm`. The misses of one stage thus overlap with the server's own work:
+//! `host/prefetch/lookups.rs`. The misses of one stage thus overlap with the server's own work:
 //!
 //! ```text
 //!   | being served | contents | keys and values | entries | buckets | not yet read
@@ -13,8 +13,8 @@
 pub mod resp;
 pub mod slot;
 
+use crate::host::prefetch::lookups::STAGES;
 use dictrs_core::hash::sip::siphash;
-use dictrs_core::prefetch::lookups::STAGES;
 use resp::Reader;
 
 /// A group ends with the request that brings it to this many keys.

@@ -2,8 +2,8 @@
 
 use super::scanning::{dictrsOnEntry, scan};
 use crate::ffi::arguments::typed;
+use crate::host::Entry;
 use crate::host::defrag::Mover;
-use crate::host::{Entry, Node};
 use crate::layout::dict;
 use core::ffi::{c_ulong, c_void};
 use core::ptr::NonNull;

@@ -2,36 +2,14 @@
 
 use super::ok_if;
 use crate::ffi::arguments::typed;
-use crate::host::{Added, Entry, HostDict, Node};
+use crate::host::{Added, Entry, HostDict};
 use crate::layout::{RULES, dict, dictEntry};
 use core::ffi::{c_int, c_void};
 use core::ptr;
 
-// Lookups in an empty dict may skip the hash, and hosts count on that for speed.
-
-#[inline(always)]
-fn find(typed: HostDict, key: *const c_void) -> Option<Entry> {
-    if typed.is_empty() {
-        return None;
-    }
-    typed.find_entry(key, typed.hash(key))
-}
-
-/// Takes a key out, does `dispose` to its entry, and then lets the dict shrink.
-#[inline(always)]
-fn remove(mut typed: HostDict, key: *const c_void, dispose: impl FnOnce(Entry)) -> Option<Entry> {
-    if typed.is_empty() && !typed.is_rehashing() {
-        return None;
-    }
-    let entry = typed.unlink_key(key, typed.hash(key))?;
-    dispose(entry);
-    typed.shrink_after_delete();
-    Some(entry)
-}
-
 #[inline(never)]
 fn unlink(typed: HostDict, key: *const c_void) -> Option<Entry> {
-    remove(typed, key, |_| {})
+    typed.remove(key, |_| {})
 }
 
 #[inline(always)]
@@ -49,14 +27,7 @@ fn add_or_find(typed: HostDict, key: *mut c_void) -> *mut dictEntry {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let typed = unsafe { typed(d, "dictAdd") };
-    let hash = typed.hash_for_add(key);
-    // The two halves of `add_key`, which is out of line, so that the commonest add makes no call.
-    if typed.find_for_add(key, hash).is_some() {
-        return ok_if(false);
-    }
-    typed.store_first_value(typed.copy_and_insert(key, hash), hash, val);
-    ok_if(true)
+    ok_if(unsafe { typed(d, "dictAdd") }.add(key, val))
 }
 
 /// Adds a key and returns its entry, for the caller to set the value. If the key is already
@@ -104,7 +75,7 @@ pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut d
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictReplaceRaw") };
-    let found = if RULES.quirks.replace_searches_twice { find(typed, key) } else { None };
+    let found = if RULES.quirks.replace_searches_twice { typed.find(key) } else { None };
     found.map_or_else(|| add_or_find(typed, key), Entry::raw)
 }
 
@@ -124,14 +95,14 @@ pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    Entry::raw_or_null(find(unsafe { typed(d, "dictFind") }, key))
+    Entry::raw_or_null(unsafe { typed(d, "dictFind") }.find(key))
 }
 
 /// Returns the key's value, or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mut c_void {
     // SAFETY: `d` is NULL or a live dict.
-    find(unsafe { typed(d, "dictFetchValue") }, key).map_or(ptr::null_mut(), Entry::value)
+    unsafe { typed(d, "dictFetchValue") }.find(key).map_or(ptr::null_mut(), Entry::value)
 }
 
 /// Removes a key and destroys it and its value. Returns DICT_ERR if it is not there.
@@ -140,7 +111,7 @@ pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
     let typed = unsafe { typed(d, "dictDelete") };
     // SAFETY: the entry was just unlinked from this dict, and is not followed again.
-    ok_if(remove(typed, key, |entry| unsafe { typed.destroy(entry) }).is_some())
+    ok_if(typed.remove(key, |entry| unsafe { typed.destroy(entry) }).is_some())
 }
 
 /// As dictDelete, but calls no destructor.
@@ -185,6 +156,6 @@ pub unsafe extern "C" fn dictFindEntryRefByPtrAndHash(
 ) -> *mut *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
     let dict = unsafe { typed(d, "dictFindEntryRefByPtrAndHash") };
-    let place = dict.place_where(hash, |entry| ptr::eq(entry.key(), oldptr));
-    place.map_or(ptr::null_mut(), |place| place.link_address())
+    let found = dict.find_where(hash, |entry| ptr::eq(entry.key(), oldptr));
+    found.map_or(ptr::null_mut(), |found| found.link.raw())
 }

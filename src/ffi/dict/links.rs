@@ -2,21 +2,21 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{entry_of, put, required, typed};
-use crate::host::{Entry, Node};
+use crate::host::Entry;
+use crate::host::Found;
+use crate::host::Link;
 use crate::layout::{Access, Filters, RULES, dict, dictEntry, dictEntryLink};
 use core::ffi::{c_int, c_void};
 use core::ptr::{self, NonNull};
-use dictrs_core::chain::Link;
-use dictrs_core::table::Place;
 
 const _: () = assert!(matches!(RULES.filters, Filters::Never), "a link comes without the hash for a filter");
 
 /// # Safety
 /// `link` is NULL, or a search gave it and it is still valid.
 #[inline(always)]
-unsafe fn link_of(link: dictEntryLink) -> Option<Link<'static, Entry>> {
+unsafe fn link_of(link: dictEntryLink) -> Option<Link> {
     // SAFETY: the caller's promise.
-    NonNull::new(link).map(|link| unsafe { Link::at(link.cast()) })
+    NonNull::new(link).map(|link| unsafe { Link::at(link) })
 }
 
 /// @section Links
@@ -37,12 +37,15 @@ pub unsafe extern "C" fn dictFindLink(
         return ptr::null_mut();
     }
     let hash = typed.hash(key);
-    let found = { typed }.find(hash, move |entry| typed.matches(key, entry));
+    if typed.is_rehashing() {
+        typed.step_before_lookup(hash);
+    }
+    let found = typed.search(hash, move |entry| typed.matches(key, entry));
     if !bucket.is_null() {
         // SAFETY: `bucket` is writable.
         unsafe { bucket.write(typed.bucket_after_search(found, hash).map_or(ptr::null_mut(), Link::raw)) };
     }
-    found.map_or(ptr::null_mut(), |place| place.link_address())
+    found.map_or(ptr::null_mut(), |found| found.link.raw())
 }
 
 /// Stores a key, through keyDup. link, or *link, may be NULL, and the call then searches by itself.
@@ -89,12 +92,12 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     table: *mut c_int,
 ) -> dictEntryLink {
     // SAFETY: `d` is NULL or a live dict.
-    let Some(place) = unsafe { typed(d, "dictTwoPhaseUnlinkFind") }.find_and_pause(key) else {
+    let Some(found) = unsafe { typed(d, "dictTwoPhaseUnlinkFind") }.find_and_pause(key) else {
         return ptr::null_mut();
     };
     // SAFETY: `table` is NULL or writable.
-    unsafe { put(table, place.table as c_int) };
-    place.link_address()
+    unsafe { put(table, found.table as c_int) };
+    found.link.raw()
 }
 
 /// The second half. Removes and destroys the entry that the link holds by now, and resumes
@@ -103,14 +106,14 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
 pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(d: *mut dict, link: dictEntryLink, table: c_int) {
     // SAFETY: `link` is NULL or comes from the first half.
     let Some(link) = (unsafe { link_of(link) }) else { return };
-    let Some(node) = link.get() else { return };
+    let Some(entry) = link.get() else { return };
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
+    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
     // There is no filter word to keep up, so the key, which may be NULL by now, is not needed.
     // SAFETY: the host got the link from the first phase, has changed no chain since, and gives the entry up.
     unsafe {
-        typed.detach(Place::new(usize::from(table != 0), link, node));
-        typed.destroy(node);
+        typed.unlink_from_chain(Found { table: usize::from(table != 0), link, entry });
+        typed.destroy(entry);
     }
     typed.shrink_after_delete();
     typed.resume(Access::Exclusive);

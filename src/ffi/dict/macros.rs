@@ -1,7 +1,6 @@
 //! The macros of dict.h as functions, for callers with no preprocessor.
 
 use crate::ffi::arguments::{entry_of, required, typed, with_value};
-use crate::host::Node;
 use crate::layout::{Access, dict, dictEntry, dictrsEntryValue, dictrsHashValue};
 use core::ffi::{c_int, c_ulong, c_void};
 

@@ -33,6 +33,7 @@ pub mod stats;
 pub mod stats_struct;
 pub mod types;
 
+/// cbindgen:ignore
 pub mod generation;
 
 use core::ffi::c_int;

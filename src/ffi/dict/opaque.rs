@@ -1,7 +1,7 @@
 //! What hosts need once they can no longer read an entry themselves.
 
 use crate::ffi::arguments::{entry_of, typed, with_value};
-use crate::host::{ENTRY_BYTES, Entry, Node};
+use crate::host::{ENTRY_BYTES, Entry};
 use crate::layout::{dict, dictEntry, dictrsEntryValue};
 
 /// # Safety

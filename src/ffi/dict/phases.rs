@@ -2,7 +2,7 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{put, typed};
-use crate::host::{Entry, Node};
+use crate::host::Entry;
 use crate::layout::{dict, dictEntry};
 use core::ffi::c_void;
 use core::ptr;
@@ -67,7 +67,7 @@ pub unsafe extern "C" fn dictFindByHashAndPtr(
 ) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
     let dict = unsafe { typed(d, "dictFindByHashAndPtr") };
-    Entry::raw_or_null(dict.place_where(hash, |entry| ptr::eq(entry.key(), oldptr)).map(|place| place.node))
+    Entry::raw_or_null(dict.find_where(hash, |entry| ptr::eq(entry.key(), oldptr)).map(|found| found.entry))
 }
 
 /// The name of dictFindByHashAndPtr before Redis 8.0.

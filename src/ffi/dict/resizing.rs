@@ -25,7 +25,7 @@ pub const DICT_RESIZE_FORBID: dictResizeEnable = 2;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictExpand") };
+    let typed = unsafe { typed(d, "dictExpand") };
     ok_if(typed.expand(size as usize) == Ok(true))
 }
 
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictTryExpand") };
+    let typed = unsafe { typed(d, "dictTryExpand") };
     ok_if(typed.expand(size as usize).is_ok())
 }
 
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictResize") };
+    let typed = unsafe { typed(d, "dictResize") };
     ok_if(typed.resize_to_fit() == Ok(true))
 }
 
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictRehash") };
+    let typed = unsafe { typed(d, "dictRehash") };
     typed.rehash(n.try_into().unwrap_or(usize::MAX)).into()
 }
 
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictRehashMilliseconds") };
+    let typed = unsafe { typed(d, "dictRehashMilliseconds") };
     let budget = Duration::from_millis(ms.try_into().unwrap_or(0));
     typed.rehash_for(budget).try_into().unwrap_or(c_int::MAX)
 }

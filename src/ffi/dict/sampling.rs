@@ -2,7 +2,7 @@
 
 use crate::fatal;
 use crate::ffi::arguments::typed;
-use crate::host::{Entry, Node};
+use crate::host::Entry;
 use crate::layout::{dict, dictEntry};
 use core::ffi::c_uint;
 
@@ -11,7 +11,7 @@ use core::ffi::c_uint;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictGetRandomKey") };
+    let typed = unsafe { typed(d, "dictGetRandomKey") };
     Entry::raw_or_null(typed.random_entry())
 }
 
@@ -19,7 +19,7 @@ pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictGetFairRandomKey") };
+    let typed = unsafe { typed(d, "dictGetFairRandomKey") };
     Entry::raw_or_null(typed.fair_random_entry())
 }
 
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn dictGetSomeKeys(
     }
     // SAFETY: `d` is NULL or a live dict; `entries` is NULL or writable; every slot is below `count`.
     unsafe {
-        let mut typed = typed(d, "dictGetSomeKeys");
+        let typed = typed(d, "dictGetSomeKeys");
         typed.some_entries(count as usize, |slot, entry| entries.add(slot).write(entry.raw())) as c_uint
     }
 }

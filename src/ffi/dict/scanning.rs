@@ -1,7 +1,7 @@
 //! The scan, whose callbacks differ between generations.
 
 use crate::ffi::arguments::{required, typed};
-use crate::host::{HostDict, Node};
+use crate::host::HostDict;
 use crate::layout::{dict, dictEntry};
 use core::ffi::{c_ulong, c_void};
 

@@ -2,17 +2,17 @@
 
 use super::{DICT_OK, ok_if};
 use crate::ffi::arguments::{put, typed};
+use crate::host::INITIAL_SIZE;
 use crate::layout::dict;
 use core::ffi::{c_int, c_ulong, c_ulonglong};
 use core::time::Duration;
-use dictrs_core::chain::INITIAL_SIZE;
 
 /// Starts a rehash into the power of two at or above size. Returns DICT_ERR while rehashing,
 /// below the number of entries, unless the table would be smaller, or without memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictShrink") };
+    let typed = unsafe { typed(d, "dictShrink") };
     ok_if(typed.shrink(size as usize) == Ok(true))
 }
 
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictExpandIfNeeded") };
+    let typed = unsafe { typed(d, "dictExpandIfNeeded") };
     if typed.total_size() == 0 {
         typed.required_buckets();
         return DICT_OK;
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictShrinkIfNeeded") };
+    let typed = unsafe { typed(d, "dictShrinkIfNeeded") };
     ok_if(typed.is_rehashing() || typed.size(0) <= INITIAL_SIZE || typed.shrink_if_due())
 }
 
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehashMicroseconds(d: *mut dict, us: u64) -> c_int {
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictRehashMicroseconds") };
+    let typed = unsafe { typed(d, "dictRehashMicroseconds") };
     typed.rehash_for(Duration::from_micros(us)).try_into().unwrap_or(c_int::MAX)
 }
 

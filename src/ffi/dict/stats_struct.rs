@@ -3,13 +3,13 @@
 use crate::fatal;
 use crate::ffi::arguments::{required, typed};
 use crate::ffi::c_text::CText;
+use crate::host::stats::{CHAIN_LENGTHS, TableStats};
 use crate::layout::{RULES, dict};
 use crate::memory::handle;
 use crate::memory::heap::Need;
 use crate::memory::out_of_memory::retry_or_abort;
 use core::ffi::{c_char, c_int, c_ulong};
 use core::ptr::{self, NonNull};
-use dictrs_core::table::stats::{CHAIN_LENGTHS, TableStats};
 
 /// The figures of one table. Only dictGetStatsHt can make them.
 #[repr(C)]

@@ -1,7 +1,7 @@
 //! A delete in two calls, as Redis 7.2 to 8.0 have it.
 
 use crate::ffi::arguments::{put, typed};
-use crate::host::{Entry, Node};
+use crate::host::Entry;
 use crate::layout::{Access, dict, dictEntry};
 use core::ffi::{c_int, c_void};
 use core::ptr;
@@ -16,15 +16,15 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     table: *mut c_int,
 ) -> *mut dictEntry {
     // SAFETY: `d` is NULL or a live dict.
-    let Some(place) = unsafe { typed(d, "dictTwoPhaseUnlinkFind") }.find_and_pause(key) else {
+    let Some(found) = unsafe { typed(d, "dictTwoPhaseUnlinkFind") }.find_and_pause(key) else {
         return ptr::null_mut();
     };
     // SAFETY: `link` and `table` are NULL or writable.
     unsafe {
-        put(link, place.link_address());
-        put(table, place.table as c_int);
+        put(link, found.link.raw());
+        put(table, found.table as c_int);
     }
-    place.node.raw()
+    found.entry.raw()
 }
 
 /// The second half. Removes and destroys the entry, and resumes rehashing. Other keys may be added
@@ -39,11 +39,11 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     // SAFETY: `entry` is NULL or a live entry.
     let Some(entry) = (unsafe { Entry::from_raw(entry) }) else { return };
     // SAFETY: `d` is NULL or a live dict.
-    let mut typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
-    if let Some((place, bucket)) = typed.place_again(entry, usize::from(table != 0), link) {
-        // SAFETY: the place was found just now, and the caller gives the entry up.
+    let typed = unsafe { typed(d, "dictTwoPhaseUnlinkFree") };
+    if let Some((found, bucket)) = typed.find_again(entry, usize::from(table != 0), link) {
+        // SAFETY: the entry was found just now, and the caller gives the entry up.
         unsafe {
-            typed.unlink_at(place, bucket);
+            typed.unlink(found, bucket);
             typed.destroy(entry);
         }
         typed.shrink_after_delete();

@@ -1,7 +1,7 @@
 //! Iterators.
 
 use crate::ffi::arguments::{required, typed};
-use crate::host::{Entry, HostIterator, Node, RememberingIterator};
+use crate::host::{Entry, HostIterator, RememberingIterator};
 use crate::layout::{dict, dictEntry, dictIterator};
 use crate::memory::handle;
 use crate::memory::heap::Need;

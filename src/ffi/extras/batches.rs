@@ -2,14 +2,14 @@
 
 use super::single::try_add;
 use crate::ffi::arguments::{array, not_null, status, try_typed};
-use crate::host::{Entry, HostDict, Node};
+use crate::host::prefetch::Parts;
+use crate::host::prefetch::Work;
+use crate::host::prefetch::prefetch;
+use crate::host::{Entry, HostDict};
 use crate::layout::{Access, dict, dictEntry};
 use crate::memory::Buffer;
 use crate::status::{DICTRS_EXISTS, Result, dictrsStatus};
 use core::ffi::c_void;
-use dictrs_core::prefetch::Reach;
-use dictrs_core::prefetch::Work;
-use dictrs_core::prefetch::prefetch;
 
 const KEY_PREFETCH_DISTANCE: usize = 32;
 
@@ -21,7 +21,7 @@ fn for_each_probe(
     probe_of: impl Fn(*const c_void) -> *const c_void,
     work: impl FnMut(usize, *const c_void, u64) -> Result,
 ) -> Result {
-    let are_pointers = typed.is_cold() && typed.reach(Work::Hash).keys;
+    let are_pointers = typed.is_cold() && typed.parts_for(Work::Hash).keys;
     let probes = keys.iter().enumerate().map(|(index, &key)| {
         if are_pointers && let Some(&later) = keys.get(index + KEY_PREFETCH_DISTANCE) {
             prefetch(later);
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn dictrsFindMany(
         }
         let epoch = typed.epoch();
         for_each(typed, keys, |index, key, hash| {
-            found.add(index).write(Entry::raw_or_null(typed.find_entry(key, hash)));
+            found.add(index).write(Entry::raw_or_null(typed.find_hashed(key, hash)));
             Ok(())
         })?;
         // A rehash replaces the entries of a set, so a later find may have freed an earlier result.
@@ -124,7 +124,7 @@ pub unsafe extern "C" fn dictrsDeleteMany(
     status(|| unsafe {
         let typed = try_typed(d)?;
         for_each(typed, array(keys, count)?, |index, key, hash| {
-            let was_there = typed.delete(key, hash);
+            let was_there = typed.remove_hashed(key, hash, |entry| typed.destroy(entry)).is_some();
             if !deleted.is_null() {
                 deleted.add(index).write(was_there);
             }
@@ -159,7 +159,7 @@ pub unsafe extern "C" fn dictrsPrefetchHashes(
         let (typed, hashes) = unsafe { (try_typed(d)?, array(hashes, count)?) };
         typed.prefetch_lookups(
             hashes,
-            if withValues { Reach::KEY_AND_VALUE } else { typed.reach(Work::Compare) },
+            if withValues { Parts::KEY_AND_VALUE } else { typed.parts_for(Work::Compare) },
         );
         Ok(())
     })

@@ -2,7 +2,7 @@
 
 use crate::ffi::arguments::{put, status, try_typed};
 use crate::ffi::ready_made::try_copy;
-use crate::host::{HostDict, Node};
+use crate::host::HostDict;
 use crate::layout::{dict, dictEntry};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
 use core::ffi::c_void;
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn dictrsTryAdd(d: *mut dict, key: *mut c_void, val: *mut 
 pub unsafe extern "C" fn dictrsShrinkIfSparse(d: *mut dict, started: *mut bool) -> dictrsStatus {
     // SAFETY: `d` is NULL or a live dict; `started` is NULL or writable.
     status(|| unsafe {
-        let mut typed = try_typed(d)?;
+        let typed = try_typed(d)?;
         put(started, typed.shrink_if_sparse()?);
         Ok(())
     })

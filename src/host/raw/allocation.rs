@@ -1,6 +1,6 @@
 //! Allocating and freeing a host's dict and its entries, with or without a pool.
 
-use super::{Entry, HostDict};
+use super::{Entry, HostDict, chain};
 use crate::layout::{dictEntry, dictType};
 use crate::memory::Pool;
 use crate::memory::heap::{self, Need};
@@ -9,7 +9,6 @@ use crate::status::Result;
 use core::cell::Cell;
 use core::ffi::c_void;
 use core::ptr::NonNull;
-use dictrs_core::chain::{Node, chain};
 
 pub const ENTRY_BYTES: usize = size_of::<dictEntry>();
 
@@ -163,7 +162,7 @@ impl HostDict {
     /// Tells the pool of the entries that were allocated before it, so that `visit` can read by
     /// address. This walks the chains, so it acts only as the dict leaves its small tables.
     #[cold]
-    pub(super) fn list_heap_entries(self) {
+    pub fn list_heap_entries(self) {
         let occupied = (0..2).filter(|&table| self.used(table) > 0).filter_map(|table| self.buckets(table));
         if !self.is_large() || occupied.clone().any(|buckets| buckets.size() >= LARGE_TABLE) {
             return;

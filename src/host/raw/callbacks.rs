@@ -9,7 +9,6 @@ use crate::memory::heap::{self, Need};
 use crate::status::Result;
 use core::ffi::c_void;
 use core::ptr;
-use dictrs_core::chain::Node;
 
 /// Runs a dup callback in a way that can fail.
 pub type TryCopy = fn(HostDict, Option<Dup>, *mut c_void) -> Result<*mut c_void>;
@@ -140,27 +139,24 @@ impl HostDict {
         }
     }
 
-    /// Finds a key, with the type's comparison by length if it has one.
+    /// As `matches`, with the type's comparison by length if it has one. Only dictFind uses that.
     #[inline(always)]
-    pub fn find_entry(mut self, key: *const c_void, hash: u64) -> Option<Entry> {
-        let is_key = move |entry: Entry| {
-            let (d, stored) = (self.raw(), self.key_of(entry.key()));
-            key == stored
-                || match self.optional().compare_with_length {
-                    // SAFETY: the host's callbacks get its dict, two of its keys, and the lengths it gave.
-                    Some((length_of, compare)) => unsafe {
-                        compare(d, key, length_of(d, key), stored, length_of(d, stored)) != 0
-                    },
-                    None => self.equal(key, stored),
-                }
-        };
-        self.find(hash, is_key).map(|place| place.node)
+    pub fn matches_by_length(self, key: *const c_void, entry: Entry) -> bool {
+        let (d, stored) = (self.raw(), self.key_of(entry.key()));
+        key == stored
+            || match self.optional().compare_with_length {
+                // SAFETY: the host's callbacks get its dict, two of its keys, and the lengths it gave.
+                Some((length_of, compare)) => unsafe {
+                    compare(d, key, length_of(d, key), stored, length_of(d, stored)) != 0
+                },
+                None => self.equal(key, stored),
+            }
     }
 
-    /// One shared copy of `find_entry`, which is some kilobytes of code.
-    #[inline(never)]
-    pub fn find_out_of_line(self, key: *const c_void, hash: u64) -> Option<Entry> {
-        self.find_entry(key, hash)
+    /// Whether the host lets a resize allocate this much.
+    pub fn allows_resize(self, bytes: usize, load: f64) -> bool {
+        // SAFETY: the host's callback gets two numbers.
+        self.optional().resize_allowed.is_none_or(|allowed| unsafe { allowed(bytes, load) } != 0)
     }
 
     #[inline]

@@ -1,38 +1,20 @@
 //! A dict's fields, public and private.
 
 use super::private::{Offset, Private};
-use super::storage::HostStorage;
-use super::{Epoch, Flag};
+use super::{Buckets, Epoch, Flag};
 use crate::fatal;
 use crate::layout::{Access, dict, dictType};
 use crate::memory::heap::{self, Need};
 use crate::memory::lease::Lease;
 use crate::status::{DICTRS_NO_MEMORY, Result};
-use core::ops::{Deref, DerefMut};
+use core::ffi::{c_long, c_ulong};
 use core::ptr::{self, NonNull};
-use dictrs_core::table::Table;
 
-/// A handle to a host's dict. It has the methods of the core's `Table` too.
+/// A handle to a host's dict.
 ///
 /// The host vouches for its `dictType`, and for the keys and values that it gives to a dict of that type.
 #[derive(Clone, Copy)]
-pub struct HostDict(Table<HostStorage>);
-
-impl Deref for HostDict {
-    type Target = Table<HostStorage>;
-
-    #[inline]
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for HostDict {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
-}
+pub struct HostDict(NonNull<dict>);
 
 impl HostDict {
     /// # Safety
@@ -40,17 +22,12 @@ impl HostDict {
     /// dict, no other thread is using it.
     #[inline]
     pub unsafe fn from_raw(raw: *mut dict) -> Option<Self> {
-        NonNull::new(raw).map(|raw| HostStorage(raw).dict())
-    }
-
-    #[inline]
-    pub(super) fn on(storage: HostStorage) -> Self {
-        HostDict(Table::new(storage))
+        NonNull::new(raw).map(HostDict)
     }
 
     #[inline]
     pub(super) fn address(self) -> NonNull<dict> {
-        self.storage().0
+        self.0
     }
 
     /// The size of what `allocate` makes.
@@ -78,7 +55,7 @@ impl HostDict {
             offset.record(memory.cast());
         }
         lease.keep();
-        let dict = HostStorage(memory.cast()).dict();
+        let dict = HostDict(memory.cast());
         dict.fields().r#type.set(members);
         dict.fields().set_table(0, ptr::null_mut(), 0);
         dict.fields().set_table(1, ptr::null_mut(), 0);
@@ -160,5 +137,90 @@ impl HostDict {
             digest = (digest.rotate_left(23) ^ part as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }
         u64::from(self.epoch().0) << 32 | digest >> 32
+    }
+}
+
+/// The two tables. Table 1 exists only during a rehash, as its target.
+impl HostDict {
+    #[inline]
+    pub fn buckets(self, table: usize) -> Option<Buckets> {
+        // SAFETY: `set_buckets` wrote the array and its mask together.
+        unsafe { Buckets::from_raw(self.fields().heads(table), self.fields().mask(table)) }
+    }
+
+    /// # Safety
+    /// The array is this dict's alone, and holds `used` live entries.
+    pub unsafe fn set_buckets(self, table: usize, buckets: Option<Buckets>, used: usize) {
+        let (heads, size) = buckets.map_or((ptr::null_mut(), 0), |buckets| (buckets.raw(), buckets.size()));
+        self.fields().set_table(table, heads, size);
+        self.fields().used(table).set(used as c_ulong);
+    }
+
+    #[inline]
+    pub fn all_buckets(self) -> impl Iterator<Item = Buckets> {
+        [self.buckets(0), self.buckets(1)].into_iter().flatten()
+    }
+
+    /// The number of buckets in one table.
+    #[inline]
+    pub fn size(self, table: usize) -> usize {
+        self.buckets(table).map_or(0, Buckets::size)
+    }
+
+    pub fn total_size(self) -> usize {
+        self.size(0) + self.size(1)
+    }
+
+    pub fn bucket_bytes(self) -> usize {
+        Buckets::bytes_for(self.size(0)) + Buckets::bytes_for(self.size(1))
+    }
+
+    /// The number of entries in one table.
+    #[inline]
+    pub fn used(self, table: usize) -> usize {
+        self.fields().used(table).get() as usize
+    }
+
+    #[inline]
+    pub fn add_to_used(self, table: usize, change: c_long) {
+        self.fields().used(table).update(|used| used.wrapping_add_signed(change));
+    }
+
+    #[inline]
+    pub fn len(self) -> usize {
+        self.used(0) + self.used(1)
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// During a rehash, the first bucket of table 0 that may still hold entries.
+    #[inline]
+    pub fn rehash_index(self) -> Option<usize> {
+        usize::try_from(self.fields().rehashidx.get()).ok()
+    }
+
+    #[inline]
+    pub fn set_rehash_index(self, index: Option<usize>) {
+        self.fields().rehashidx.set(index.map_or(-1, |index| index as c_long));
+    }
+
+    #[inline]
+    pub fn is_rehashing(self) -> bool {
+        self.rehash_index().is_some()
+    }
+
+    /// The first bucket of a table that may hold entries. The memory of those before it may have gone back to the system.
+    #[inline]
+    pub fn first_bucket(self, table: usize) -> usize {
+        self.rehash_index().filter(|_| table == 0).unwrap_or(0)
+    }
+
+    /// Whether the rehash has passed the bucket of this hash in table 0.
+    #[inline]
+    pub fn is_drained(self, hash: u64) -> bool {
+        hash as usize & self.buckets(0).map_or(0, Buckets::mask) < self.first_bucket(0)
     }
 }

@@ -11,12 +11,13 @@
 //! 100  embedded  | value | next | header size | header | key ...  (Valkey 8.0)
 //! ```
 
+use super::Link;
 use crate::layout::{EntryForms, RULES, dictEntry, dictrsEntryValue};
 use core::cell::Cell;
 use core::ffi::c_void;
+use core::hint::select_unpredictable;
 use core::mem::offset_of;
 use core::ptr::{self, NonNull};
-use dictrs_core::chain::{Filters, Link, Node};
 
 const TAG_BITS: usize = 0b111;
 const SET_TAG: usize = 0b010;
@@ -207,25 +208,34 @@ static PLACEHOLDER: Placeholder = Placeholder(dictEntry {
     next: Cell::new(ptr::null_mut()),
 });
 
-// SAFETY: `Entry` is a transparent wrapper of `NonNull`.
-unsafe impl Node for Entry {
-    type Raw = dictEntry;
-
-    const HOT_BYTES: usize = offset_of!(dictEntry, next);
-    const FILTERS: Filters = RULES.filters;
-
+impl Entry {
+    /// A missing entry becomes one with no successor, which is only for reading. That is cheaper than a branch which
+    /// the processor cannot predict.
     #[inline]
-    fn placeholder() -> Self {
-        Entry(NonNull::from(&PLACEHOLDER).cast())
+    pub fn or_placeholder(entry: Option<Self>) -> Self {
+        let placeholder = Entry(NonNull::from(&PLACEHOLDER).cast());
+        // SAFETY: both choices are `Some`.
+        unsafe { select_unpredictable(entry.is_some(), entry, Some(placeholder)).unwrap_unchecked() }
     }
 
     #[inline]
-    fn raw(self) -> *mut dictEntry {
+    pub fn raw_or_null(entry: Option<Self>) -> *mut dictEntry {
+        entry.map_or(ptr::null_mut(), Self::raw)
+    }
+
+    #[inline]
+    pub fn next(self) -> Option<Self> {
+        self.link()?.get()
+    }
+
+    #[inline]
+    pub fn raw(self) -> *mut dictEntry {
         self.0.as_ptr()
     }
 
+    /// `None` for a bare key, which can only be the last of its chain.
     #[inline]
-    fn link<'n>(self) -> Option<Link<'n, Self>> {
+    pub fn link(self) -> Option<Link> {
         let next = match self.form() {
             Form::Full(entry) => &entry.next,
             Form::Set(entry) => &entry.next,
@@ -233,11 +243,11 @@ unsafe impl Node for Entry {
             Form::BareKey(_) => return None,
         };
         // SAFETY: `next` holds null or an entry, and lives as long as this entry.
-        Some(unsafe { Link::in_cell(next) })
+        Some(unsafe { Link::at(NonNull::from(next).cast()) })
     }
 
     #[inline]
-    fn key(self) -> *mut c_void {
+    pub fn key(self) -> *mut c_void {
         match self.form() {
             Form::Full(entry) => entry.key.get(),
             Form::Set(entry) => entry.key.get(),
@@ -251,7 +261,7 @@ unsafe impl Node for Entry {
 
     /// NULL in a set.
     #[inline]
-    fn value(self) -> *mut c_void {
+    pub fn value(self) -> *mut c_void {
         self.value_field().map_or(ptr::null_mut(), |field| field.get().pointer())
     }
 }

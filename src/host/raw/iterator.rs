@@ -5,7 +5,6 @@ use crate::layout::{dictEntry, dictIterator};
 use core::cell::Cell;
 use core::ffi::{c_int, c_long};
 use core::ptr;
-use dictrs_core::chain::Node;
 
 /// The value of `safe` in the first part of a `RememberingIterator`.
 const REMEMBERING: c_int = 2;

@@ -62,7 +62,7 @@ pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
     // A host's own prefetcher starts here. It knows of the buckets, but not of their filter words.
     typed
         .all_buckets()
-        .filter_map(|buckets| buckets.separate_filter(hash as usize))
-        .for_each(dictrs_core::prefetch::prefetch);
+        .filter(|buckets| buckets.has_filters())
+        .for_each(|buckets| buckets.prefetch(hash as usize));
     hash
 }

@@ -1,4 +1,5 @@
 //! The rules for resizing, which have changed from one Redis to the next.
+#![allow(dead_code, reason = "each generation picks only one")]
 
 /// When a table grows and shrinks, and how its entries move.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ impl ResizePolicy {
     /// Redis 3.0 to 6.0.
     pub const DOUBLING: Self = ResizePolicy { doubles_entries: true, ..Self::GROW_ONLY };
 
-    /// Redis 6.2 to 7.2, and this crate's own maps, which start their shrinks themselves.
+    /// Redis 6.2 to 7.2.
     pub const GROW_ONLY: Self = ResizePolicy {
         doubles_entries: false,
         forced_load: 6,

@@ -1,11 +1,11 @@
 //! The filter word of a bucket: two Bloom filters of one byte each over the hashes in its chain.
 //!
 //! ```text
-//!   bucket --> A --> B --> C          marks:  A 00010101   B 01100001   C 01001001
+//!   bucket --> A --> B --> C          tags:   A 00010101   B 01100001   C 01001001
 //!
 //!   | first: 00010101 | rest: 01101001 |
 //! ```
-//! A key can only be where a byte has all three bits of its mark. So most misses touch no entry,
+//! A key can only be where a byte has all three bits of its tag. So most misses touch no entry,
 //! and a hit knows whether to pass the first entry before it has read that entry's key.
 //!
 //! A zero word means an empty bucket. Bits of deleted entries may linger; they cost only time.
@@ -19,16 +19,16 @@ const REST: u16 = 0xff00;
 const BOTH: u16 = 0x0101;
 
 /// The bytes with three bits set. There are 56, so the first few come twice.
-static MARKS: [Mark; 64] = {
-    let (mut marks, mut count, mut byte) = ([Mark(0); 64], 0, 0u8);
-    while count < marks.len() {
+static TAGS: [Tag; 64] = {
+    let (mut tags, mut count, mut byte) = ([Tag(0); 64], 0, 0u8);
+    while count < tags.len() {
         if byte.count_ones() == 3 {
-            marks[count] = Mark(byte as u16 * BOTH);
+            tags[count] = Tag(byte as u16 * BOTH);
             count += 1;
         }
         byte = byte.wrapping_add(1);
     }
-    marks
+    tags
 };
 
 /// Every delete counts bits, and x86-64's baseline has no instruction for that.
@@ -43,14 +43,14 @@ static BITS_IN_BYTE: [u8; 256] = {
 
 /// The bits that one entry sets, in both bytes of a word.
 #[derive(Clone, Copy)]
-pub struct Mark(u16);
+pub struct Tag(u16);
 
-impl Mark {
-    /// Chosen by the top of a product, which depends on many bits of even a weak hash. No table
-    /// is large enough to use the top 16, and neither does this.
+impl Tag {
+    /// It is chosen by the top of a product, which depends on many bits of even a weak hash. The hash's top
+    /// 16 bits are left out, because the look-ahead keeps a key's cluster slot there.
     #[inline]
     pub fn of(hash: u64) -> Self {
-        MARKS[((hash << 16).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize]
+        TAGS[((hash << 16).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize]
     }
 }
 
@@ -64,56 +64,46 @@ impl Filter {
     pub const FULL: Self = Filter(u16::MAX);
 
     #[inline]
-    pub fn from_bits(bits: u16) -> Self {
-        Filter(bits)
+    fn missing_bits(self, tag: Tag) -> u16 {
+        tag.0 & !self.0
     }
 
+    /// Whether the chain's first entry may have this tag.
     #[inline]
-    pub fn bits(self) -> u16 {
-        self.0
-    }
-
-    #[inline]
-    fn missing_bits(self, mark: Mark) -> u16 {
-        mark.0 & !self.0
-    }
-
-    /// Whether the chain's first entry may have this mark.
-    #[inline]
-    pub fn first_admits(self, mark: Mark) -> bool {
-        self.missing_bits(mark) & FIRST == 0
+    pub fn first_admits(self, tag: Tag) -> bool {
+        self.missing_bits(tag) & FIRST == 0
     }
 
     /// Whether a later entry may have it.
     #[inline]
-    pub fn rest_admits(self, mark: Mark) -> bool {
-        self.missing_bits(mark) & REST == 0
+    pub fn rest_admits(self, tag: Tag) -> bool {
+        self.missing_bits(tag) & REST == 0
     }
 
     /// Whether any entry may have it. Testing each byte would be two branches, the first of them a
     /// coin toss. So this subtracts one from both: only a zero byte gains a top bit that way.
     #[inline]
-    pub fn admits(self, mark: Mark) -> bool {
-        let missing = self.missing_bits(mark);
+    pub fn admits(self, tag: Tag) -> bool {
+        let missing = self.missing_bits(tag);
         missing.wrapping_sub(BOTH) & !missing & (0x80 * BOTH) != 0
     }
 
-    /// Covers the first entry's mark, for when its hash is not at hand.
+    /// Covers the first entry's tag, for when its hash is not at hand.
     #[inline]
-    pub fn mark_of_first(self) -> Mark {
-        Mark((self.0 & FIRST) * BOTH)
+    pub fn tag_of_first(self) -> Tag {
+        Tag((self.0 & FIRST) * BOTH)
     }
 
     /// The word after a new entry became the first.
     #[inline]
-    pub fn with_first(self, mark: Mark) -> Self {
-        Filter((self.0 | self.0 << 8) & REST | mark.0 & FIRST)
+    pub fn with_first(self, tag: Tag) -> Self {
+        Filter((self.0 | self.0 << 8) & REST | tag.0 & FIRST)
     }
 
     /// The word after an entry joined the chain behind the first.
     #[inline]
-    pub fn with_later(self, mark: Mark) -> Self {
-        Filter(self.0 | mark.0 & REST)
+    pub fn with_later(self, tag: Tag) -> Self {
+        Filter(self.0 | tag.0 & REST)
     }
 
     /// The word after the first entry left. All that is known of the next is that it was among

@@ -1,9 +1,13 @@
 //! When a table starts to grow or shrink. A result of `Ok(false)` is a refusal.
 
-use super::{Storage, Table};
-use crate::chain::{Buckets, INITIAL_SIZE};
-use crate::error::{Error, Result};
-use crate::platform::{Platform, ResizeMode};
+use super::{Buckets, Flag, HostDict, INITIAL_SIZE};
+use crate::fatal;
+use crate::layout::RULES;
+use crate::memory::Library;
+use dictrs_core::Error;
+use dictrs_core::platform::{Platform, ResizeMode};
+
+type Result<T = ()> = core::result::Result<T, Error>;
 
 /// Bounds `steps_per_lookup` to some microseconds. A table that is sparser shrinks twice.
 const LARGEST_FAST_SHRINK: usize = 1 << 14;
@@ -12,29 +16,29 @@ fn size_for(entries: usize) -> Result<usize> {
     entries.max(INITIAL_SIZE).checked_next_power_of_two().ok_or(Error::NoMemory)
 }
 
-impl<S: Storage> Table<S> {
+impl HostDict {
     #[inline]
-    pub(super) fn mode_allows_steps(&self) -> bool {
-        match S::Platform::resize_mode() {
+    pub(super) fn mode_allows_steps(self) -> bool {
+        match Library::resize_mode() {
             ResizeMode::Enabled | ResizeMode::Disabled => true,
             ResizeMode::Avoid => {
                 let (old, new) = (self.size(0), self.size(1));
-                new / S::POLICY.forced_growth >= old || old / S::POLICY.forced_shrink >= new
+                new / RULES.resize.forced_growth >= old || old / RULES.resize.forced_shrink >= new
             }
             ResizeMode::Forbid => false,
         }
     }
 
     /// What `dictExpand` does.
-    pub fn expand(&mut self, entries: usize) -> Result<bool> {
-        if S::POLICY.expand_only_grows && entries <= self.size(0) {
+    pub fn expand(self, entries: usize) -> Result<bool> {
+        if RULES.resize.expand_only_grows && entries <= self.size(0) {
             return Ok(false);
         }
         self.resize(entries)
     }
 
     /// What `dictShrink` does.
-    pub fn shrink(&mut self, entries: usize) -> Result<bool> {
+    pub fn shrink(self, entries: usize) -> Result<bool> {
         if entries >= self.size(0) {
             return Ok(false);
         }
@@ -42,8 +46,8 @@ impl<S: Storage> Table<S> {
     }
 
     /// What `dictResize` does: a rehash into the smallest table that fits.
-    pub fn resize_to_fit(&mut self) -> Result<bool> {
-        if S::Platform::resize_mode() != ResizeMode::Enabled {
+    pub fn resize_to_fit(self) -> Result<bool> {
+        if Library::resize_mode() != ResizeMode::Enabled {
             return Ok(false);
         }
         self.resize(self.used(0))
@@ -51,7 +55,7 @@ impl<S: Storage> Table<S> {
 
     /// Starts a rehash into a table for `entries`.
     #[inline(never)]
-    fn resize(&mut self, entries: usize) -> Result<bool> {
+    fn resize(self, entries: usize) -> Result<bool> {
         if self.is_rehashing() || entries < self.used(0) {
             return Ok(false);
         }
@@ -59,32 +63,33 @@ impl<S: Storage> Table<S> {
         if size == self.size(0) {
             return Ok(false);
         }
-        let buckets = Buckets::allocate::<S::Platform>(size)?;
+        let buckets = Buckets::allocate(size)?;
         if size < self.size(0) {
-            self.storage.free_spare_memory();
+            self.trim_pool();
         }
-        let is_first = self.buckets(0).is_none() && !S::POLICY.swaps_empty_table;
+        let is_first = self.buckets(0).is_none() && !RULES.resize.swaps_empty_table;
         // SAFETY: the array is new and empty, and the table whose place it takes has none.
-        unsafe { self.storage.set_buckets(if is_first { 0 } else { 1 }, Some(buckets), 0) };
+        unsafe { self.set_buckets(if is_first { 0 } else { 1 }, Some(buckets), 0) };
         if is_first {
             return Ok(true);
         }
-        self.storage.set_rehash_index(Some(0));
-        self.storage.rehash_started();
-        if S::POLICY.swaps_empty_table {
+        self.set_rehash_index(Some(0));
+        self.list_heap_entries();
+        self.report_rehash_start();
+        if RULES.resize.swaps_empty_table {
             self.finish_if_drained();
         }
-        if self.storage.rehashes_at_once() {
+        if self.optional().rehashes_at_once {
             self.rehash(usize::MAX);
         }
         Ok(true)
     }
 
-    /// The buckets that new nodes go to, and their table's number. The first ones are made here.
+    /// The buckets that new entries go to, and their table's number. The first ones are made here.
     #[inline(always)]
-    pub fn buckets_for_adds(&mut self) -> Result<(usize, Buckets<'_, S::Node>)> {
+    pub fn buckets_for_adds(self) -> Result<(usize, Buckets)> {
         if self.buckets(usize::from(self.is_rehashing())).is_none() {
-            self.make_first_buckets()?;
+            self.try_make_first_buckets()?;
         }
         let table = usize::from(self.is_rehashing());
         self.buckets(table).map(|buckets| (table, buckets)).ok_or(Error::NoMemory)
@@ -92,34 +97,34 @@ impl<S: Storage> Table<S> {
 
     /// It loops because a host's callback may empty the table again.
     #[cold]
-    fn make_first_buckets(&mut self) -> Result {
+    fn try_make_first_buckets(self) -> Result {
         while self.buckets(usize::from(self.is_rehashing())).is_none() {
             if !self.resize(INITIAL_SIZE)? {
-                S::report_damage("dictAdd", "the dict counts entries or is rehashing, but has no table");
+                fatal::misuse("dictAdd", "the dict counts entries or is rehashing, but has no table");
             }
         }
         Ok(())
     }
 
     #[inline]
-    pub fn grow_before_add(&mut self) {
+    pub fn grow_before_add(self) {
         let is_full = self.buckets(0).is_some_and(|buckets| self.used(0) > buckets.mask());
-        if is_full && !self.is_rehashing() && self.storage.resizes_by_itself() {
+        if is_full && !self.is_rehashing() && self.fields().auto_resize_pauses() <= 0 {
             self.grow_if_due();
         }
     }
 
     /// Returns whether growth was due, even if it was vetoed. There are buckets.
     #[cold]
-    pub fn grow_if_due(&mut self) -> bool {
+    pub fn grow_if_due(self) -> bool {
         let (used, size) = (self.used(0), self.size(0));
-        let is_due = match S::Platform::resize_mode() {
+        let is_due = match Library::resize_mode() {
             ResizeMode::Enabled => used >= size,
-            ResizeMode::Disabled | ResizeMode::Avoid => used / S::POLICY.forced_load >= size,
+            ResizeMode::Disabled | ResizeMode::Avoid => used / RULES.resize.forced_load >= size,
             ResizeMode::Forbid => false,
         };
-        let entries = if S::POLICY.doubles_entries { used.saturating_mul(2) } else { used + 1 };
-        if is_due && self.owner_allows(entries) {
+        let entries = if RULES.resize.doubles_entries { used.saturating_mul(2) } else { used + 1 };
+        if is_due && self.host_allows(entries) {
             // Without memory the add goes on in the old table.
             let _ = self.expand(entries);
         }
@@ -127,12 +132,12 @@ impl<S: Storage> Table<S> {
     }
 
     #[inline]
-    pub fn shrink_after_delete(&mut self) {
-        if let Some(sparseness) = S::POLICY.shrinks_at
+    pub fn shrink_after_delete(self) {
+        if let Some(sparseness) = RULES.resize.shrinks_at
             && self.used(0) <= self.size(0) / sparseness
             && self.size(0) > INITIAL_SIZE
             && !self.is_rehashing()
-            && self.storage.resizes_by_itself()
+            && self.fields().auto_resize_pauses() <= 0
         {
             self.shrink_if_due();
         }
@@ -140,24 +145,25 @@ impl<S: Storage> Table<S> {
 
     /// Returns whether a shrink was due, even if it was vetoed.
     #[cold]
-    pub fn shrink_if_due(&mut self) -> bool {
+    pub fn shrink_if_due(self) -> bool {
         let (used, size) = (self.used(0), self.size(0));
-        let is_due = match S::Platform::resize_mode() {
-            ResizeMode::Enabled => S::POLICY.shrinks_at.is_some_and(|sparseness| used <= size / sparseness),
-            ResizeMode::Disabled | ResizeMode::Avoid => used <= size / S::POLICY.forced_shrink,
+        let is_due = match Library::resize_mode() {
+            ResizeMode::Enabled => {
+                RULES.resize.shrinks_at.is_some_and(|sparseness| used <= size / sparseness)
+            }
+            ResizeMode::Disabled | ResizeMode::Avoid => used <= size / RULES.resize.forced_shrink,
             ResizeMode::Forbid => false,
         };
-        if is_due && self.owner_allows(used) {
+        if is_due && self.host_allows(used) {
             // Without memory for a smaller table, the large one serves.
             let _ = self.shrink(used);
         }
         is_due
     }
 
-    fn owner_allows(&mut self, entries: usize) -> bool {
+    fn host_allows(self, entries: usize) -> bool {
         let load = self.used(0) as f64 / self.size(0) as f64;
-        size_for(entries)
-            .is_ok_and(|size| self.storage.allows_resize(Buckets::<S::Node>::bytes_for(size), load))
+        size_for(entries).is_ok_and(|size| self.allows_resize(Buckets::bytes_for(size), load))
     }
 
     /// Starts a shrink if fewer than a tenth of the buckets are used.
@@ -165,25 +171,29 @@ impl<S: Storage> Table<S> {
     /// A table cannot grow while it is a rehash's target, so at dict.h's pace adds could pile up
     /// in it. This shrink takes `steps_per_lookup` instead, and ends before the target is full.
     #[inline]
-    pub fn shrink_if_sparse(&mut self) -> Result<bool> {
-        if !self.is_sparse() || S::Platform::resize_mode() != ResizeMode::Enabled {
+    pub fn shrink_if_sparse(self) -> Result<bool> {
+        if !self.is_sparse() || Library::resize_mode() != ResizeMode::Enabled {
             return Ok(false);
         }
         let started = self.resize(self.len().max(self.size(0) / LARGEST_FAST_SHRINK))?;
         if started && self.is_rehashing() {
-            self.storage.set_shrinking_fast(true);
+            self.private().set_flag(Flag::FastShrink);
         }
         Ok(started)
     }
 
     #[inline]
-    pub fn is_sparse(&self) -> bool {
+    pub fn is_sparse(self) -> bool {
         self.size(0) > INITIAL_SIZE && self.len().saturating_mul(10) < self.size(0)
     }
 
     /// A step passes ten buckets, so a fast shrink takes fewer lookups than its target has buckets.
     #[inline]
-    pub fn steps_per_lookup(&self) -> usize {
-        if self.storage.is_shrinking_fast() { self.size(0).div_ceil(4 * self.size(1).max(1)) } else { 1 }
+    pub fn steps_per_lookup(self) -> usize {
+        if self.private().has_flag(Flag::FastShrink) {
+            self.size(0).div_ceil(4 * self.size(1).max(1))
+        } else {
+            1
+        }
     }
 }

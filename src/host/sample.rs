@@ -1,9 +1,9 @@
 //! Picking entries at random.
 
-use super::{Storage, Table};
-use crate::chain::{Buckets, Node, chain};
-use crate::prefetch::{Work, prefetch_node};
-use crate::random::Rng;
+use super::prefetch::{Work, prefetch_entry};
+use super::{Buckets, Entry, HostDict, chain};
+use crate::memory::Library;
+use dictrs_core::random::Rng;
 
 /// The rehash steps that dict.h's fair pick takes, which hosts can see.
 const FAIR_PICK_STEPS: usize = 15;
@@ -13,28 +13,28 @@ const BUCKETS_PER_PROBE: usize = 16;
 
 /// The buckets that can hold entries, numbered as one range: the rest of table 0, then table 1.
 #[derive(Clone, Copy)]
-struct BucketRange<'t, N> {
-    main: Buckets<'t, N>,
-    target: Buckets<'t, N>,
+struct BucketRange {
+    main: Buckets,
+    target: Buckets,
     drained: usize,
     len: usize,
 }
 
-impl<'t, N: Node> BucketRange<'t, N> {
+impl BucketRange {
     #[inline]
-    fn of(table: &'t Table<impl Storage<Node = N>>) -> Option<Self> {
-        let main = table.buckets(0).filter(|_| !table.is_empty())?;
-        let drained = table.first_bucket(0);
+    fn of(dict: HostDict) -> Option<Self> {
+        let main = dict.buckets(0).filter(|_| !dict.is_empty())?;
+        let drained = dict.first_bucket(0);
         Some(BucketRange {
             main,
-            target: table.buckets(1).unwrap_or(main),
+            target: dict.buckets(1).unwrap_or(main),
             drained,
-            len: table.total_size() - drained,
+            len: dict.total_size() - drained,
         })
     }
 
     #[inline]
-    fn bucket(self, position: usize) -> (Buckets<'t, N>, usize) {
+    fn bucket(self, position: usize) -> (Buckets, usize) {
         let index = position + self.drained;
         match index.checked_sub(self.main.size()) {
             Some(index) => (self.target, index),
@@ -43,28 +43,28 @@ impl<'t, N: Node> BucketRange<'t, N> {
     }
 
     #[inline]
-    fn first(self, position: usize) -> Option<N> {
+    fn first(self, position: usize) -> Option<Entry> {
         let (buckets, index) = self.bucket(position);
         buckets.head(index).get()
     }
 }
 
-impl<S: Storage> Table<S> {
+impl HostDict {
     /// Picks a chain evenly, then an entry in it.
-    pub fn random_entry(&mut self) -> Option<S::Node> {
+    pub fn random_entry(self) -> Option<Entry> {
         if self.is_rehashing() {
             self.step(self.len().min(1));
         }
-        self.probe(1).inspect(|&entry| self.storage.reach(Work::Walk).prefetch_key_and_value(entry))
+        self.probe(1).inspect(|&entry| self.parts_for(Work::Walk).prefetch_key_and_value(entry))
     }
 
-    pub fn fair_random_entry(&mut self) -> Option<S::Node> {
+    pub fn fair_random_entry(self) -> Option<Entry> {
         self.step(self.len().min(FAIR_PICK_STEPS));
-        self.pick_evenly().inspect(|&entry| self.storage.reach(Work::Walk).prefetch_key_and_value(entry))
+        self.pick_evenly().inspect(|&entry| self.parts_for(Work::Walk).prefetch_key_and_value(entry))
     }
 
     /// Picks every entry with the same chance, but for those in unusually long chains.
-    pub fn pick_evenly(&self) -> Option<S::Node> {
+    fn pick_evenly(self) -> Option<Entry> {
         let load = |table| self.used(table).checked_div(self.size(table)).unwrap_or(0);
         self.probe(5 + 2 * load(0).max(load(1)))
     }
@@ -72,9 +72,9 @@ impl<S: Storage> Table<S> {
     /// Draws a bucket and a depth below `depths` until the chain is that deep, so a chain of up
     /// to `depths` entries wins in proportion to its length.
     #[inline(always)]
-    fn probe(&self, depths: usize) -> Option<S::Node> {
+    fn probe(self, depths: usize) -> Option<Entry> {
         let range = BucketRange::of(self)?;
-        let mut rng = Rng::<S::Platform>::take();
+        let mut rng = Rng::<Library>::take();
         // With few entries a sweep is cheaper than probing. Otherwise spend a sweep's time first.
         let sparse_allowance = if self.len() < FEW_PROBES { 0 } else { range.len / BUCKETS_PER_PROBE };
         for _ in 0..FEW_PROBES + sparse_allowance {
@@ -88,7 +88,7 @@ impl<S: Storage> Table<S> {
     }
 
     #[cold]
-    fn nth_entry(&self, rank: usize) -> Option<S::Node> {
+    fn nth_entry(self, rank: usize) -> Option<Entry> {
         let (table, mut rank) = rank.checked_sub(self.used(0)).map_or((0, rank), |rest| (1, rest));
         let buckets = self.buckets(table)?;
         let mut from = self.first_bucket(table);
@@ -106,11 +106,11 @@ impl<S: Storage> Table<S> {
 
     /// Collects up to `wanted` distinct entries from neighbouring buckets, in bounded time.
     /// Calls `store(index, entry)`, perhaps twice for an index, and returns how many indexes it filled.
-    pub fn some_entries(&mut self, wanted: usize, mut store: impl FnMut(usize, S::Node)) -> usize {
+    pub fn some_entries(self, wanted: usize, mut store: impl FnMut(usize, Entry)) -> usize {
         let wanted = wanted.min(self.len());
         self.step(wanted);
         let Some(range) = BucketRange::of(self).filter(|_| wanted > 0) else { return 0 };
-        let mut rng = Rng::<S::Platform>::take();
+        let mut rng = Rng::<Library>::take();
         // Starting on a chain keeps the walk out of long empty stretches.
         let mut position = 0;
         for _ in 0..FEW_PROBES {
@@ -121,15 +121,15 @@ impl<S: Storage> Table<S> {
         }
         // About this many buckets hold the sample. Their misses overlap if they are asked for at once.
         for nearby in position..range.len.min(position.saturating_add(wanted.min(FEW_PROBES) * 3 / 2)) {
-            prefetch_node(S::Node::or_placeholder(range.first(nearby)));
+            prefetch_entry(Entry::or_placeholder(range.first(nearby)));
         }
-        let (mut seen, reach) = (0, self.storage.reach(Work::Walk));
+        let (mut seen, parts) = (0, self.parts_for(Work::Walk));
         for _ in 0..wanted.saturating_mul(16).min(range.len) {
             for entry in chain(range.first(position)) {
                 // Past the quota an entry displaces an earlier one, so chain tails get picked too.
                 let index = if seen < wanted { seen } else { rng.below(seen + 1) };
                 if index < wanted {
-                    reach.prefetch_key_and_value(entry);
+                    parts.prefetch_key_and_value(entry);
                     store(index, entry);
                 }
                 seen += 1;

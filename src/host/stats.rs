@@ -1,7 +1,6 @@
 //! The report of `dictGetStats`. Redis's tests parse it, so its format is fixed.
 
-use super::{Storage, Table};
-use crate::chain::chain;
+use super::{HostDict, chain};
 use core::fmt::{self, Display, Write};
 
 /// Chains of the last of these lengths, and longer ones, are counted together and get no line.
@@ -37,9 +36,9 @@ impl Display for TwoDecimals {
     }
 }
 
-impl<S: Storage> Table<S> {
+impl HostDict {
     #[inline(never)]
-    pub fn write_stats(&self, with_chains: bool, titles: Titles, out: &mut dyn Write) -> fmt::Result {
+    pub fn write_stats(self, with_chains: bool, titles: Titles, out: &mut dyn Write) -> fmt::Result {
         self.stats(0, with_chains).write(with_chains, titles, out)?;
         if self.is_rehashing() {
             self.stats(1, with_chains).write(with_chains, titles, out)?;
@@ -49,7 +48,7 @@ impl<S: Storage> Table<S> {
 
     /// Without the chains, this takes constant time.
     #[inline(never)]
-    pub fn stats(&self, table: usize, with_chains: bool) -> TableStats {
+    pub fn stats(self, table: usize, with_chains: bool) -> TableStats {
         let (size, used, with_length) = (self.size(table), self.used(table), [0; CHAIN_LENGTHS]);
         let mut stats = TableStats { table, size, used, chains: 0, longest: 0, counted: 0, with_length };
         if with_chains && let Some(buckets) = self.buckets(table) {
@@ -69,6 +68,7 @@ impl<S: Storage> Table<S> {
 }
 
 impl TableStats {
+    #[cfg(auto_shrink)]
     pub fn add(&mut self, other: &TableStats) {
         self.size += other.size;
         self.used += other.used;
