@@ -27,10 +27,21 @@ if(NOT DICTRS_GENERATION STREQUAL "default")
   string(TOUPPER DICT_${DICTRS_GENERATION} define)
 endif()
 
+# With CC="ccache gcc", CMake takes the launcher for the compiler, and gcc for its first argument.
+string(STRIP "${CMAKE_C_COMPILER} ${CMAKE_C_COMPILER_ARG1}" compiler)
+if(CMAKE_C_COMPILER_TARGET AND CMAKE_C_COMPILE_OPTIONS_TARGET)
+  string(APPEND compiler " ${CMAKE_C_COMPILE_OPTIONS_TARGET}${CMAKE_C_COMPILER_TARGET}")
+endif()
+if(CMAKE_SYSROOT)
+  string(APPEND compiler " --sysroot=${CMAKE_SYSROOT}")
+elseif(CMAKE_OSX_SYSROOT)
+  string(APPEND compiler " -isysroot ${CMAKE_OSX_SYSROOT}")
+endif()
+
 set(object "${CMAKE_CURRENT_BINARY_DIR}/dictrs.o")
 add_custom_target(${name}-object
   COMMAND "${CMAKE_COMMAND}" -E env "CARGO=${DICTRS_CARGO}" "DICTRS_TARGET=${DICTRS_TARGET}"
-          "CC=${CMAKE_C_COMPILER}" "CFLAGS=${CMAKE_C_FLAGS}" --unset=MAKEFLAGS
+          "CC=${compiler}" "CFLAGS=${CMAKE_C_FLAGS}" --unset=MAKEFLAGS
           "${CMAKE_CURRENT_SOURCE_DIR}/scripts/build-object" "${CMAKE_CURRENT_BINARY_DIR}" ${DICTRS_GENERATION}
   BYPRODUCTS "${object}"
   VERBATIM)

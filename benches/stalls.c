@@ -1,5 +1,6 @@
 /* Workloads that tempt one call into work in proportion to the whole map. Usage: stalls DIVISOR
  * The divisor shrinks their sizes. Prints "contender, workload, figure" lines, separated by tabs. */
+#include "dictrs.h"
 #include "dictrs_store.h"
 #include "workload.h"
 

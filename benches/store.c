@@ -1,4 +1,5 @@
 /* Pages copied after a fork, and keys prepared to collide. */
+#include "dictrs.h"
 #include "dictrs_store.h"
 #include "generation.h"
 #include "measure.h"

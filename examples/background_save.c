@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "dict.h"
 #include "dictrs_typed.h"
 
 DICTRS_MAP(Balances, uint64_t, int64_t);
@@ -49,5 +50,7 @@ int main(int argc, char **argv) {
     printf("account 7 has %lld, and had %lld at the save\n", (long long)*BalancesGet(balances, 7), (long long)*saved);
     BalancesClose(file);
     BalancesRelease(balances);
-    return 0;
+    if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
+    perror("the output");
+    return 1;
 }

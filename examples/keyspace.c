@@ -31,5 +31,7 @@ int main(void) {
 
     puts(dictrsStatusMessage(dictrsKeyspaceHashIncrement(db, TEXT("motd"), TEXT("views"), 1, NULL)));
     dictrsKeyspaceRelease(db);
-    return 0;
+    if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
+    perror("the output");
+    return 1;
 }

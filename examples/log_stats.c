@@ -34,14 +34,21 @@ static int readLog(FILE *log, const char *path, TrafficMap traffic) {
     char *line = NULL, address[256];
     size_t capacity = 0, unreadable = 0;
     int code = 0;
-    for (size_t number = 1; !code && getline(&line, &capacity, log) > 0; number++) {
+    ssize_t len;
+    for (size_t number = 1; !code && (len = getline(&line, &capacity, log)) > 0; number++) {
+        /* A log that was cut short while its server had it open starts with zero bytes. */
+        const char *text = line;
+        while (text < line + len && !*text) text++;
+        bool isText = text + strlen(text) == line + len;
         /* Some editors put a byte order mark before the first line. */
-        const char *text = number == 1 && !strncmp(line, "\xef\xbb\xbf", 3) ? line + 3 : line;
+        if (number == 1 && !strncmp(text, "\xef\xbb\xbf", 3)) text += 3;
+        if (isText && !text[strspn(text, " \t\r\n")]) continue;
         const char *end = endOfRequest(text);
+        char bracket = 0; /* The time is the fourth field, unless the line has something before the address. */
         unsigned status;
         uint64_t bytes = 0; /* It is logged as "-" when there are none. */
-        if (sscanf(text, "%255s", address) != 1) continue;
-        if (!end || hasSeveralLines(text) || sscanf(end + 1, "%3u %19" SCNu64, &status, &bytes) < 1) {
+        if (!isText || !end || hasSeveralLines(text) || sscanf(text, "%255s %*s %*s %c", address, &bracket) != 2 ||
+            bracket != '[' || sscanf(end + 1, "%3u %19" SCNu64, &status, &bytes) < 1) {
             if (!unreadable++) fprintf(stderr, "%s:%zu: not in the Common Log Format\n", path, number);
             continue;
         }
@@ -88,5 +95,7 @@ int main(int argc, char **argv) {
                it.value->errors, it.value->bytes);
     }
     TrafficMapRelease(traffic);
-    return code;
+    if (fflush(stdout) == 0 && !ferror(stdout)) return code;
+    perror("the output");
+    return 1;
 }

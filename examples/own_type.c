@@ -62,5 +62,7 @@ static void tryCellSize(unsigned cellSize) {
 int main(void) {
     tryCellSize(1);
     tryCellSize(10);
-    return 0;
+    if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
+    perror("the output");
+    return 1;
 }

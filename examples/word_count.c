@@ -1,4 +1,4 @@
-/* Prints how often each word of a text occurs, most frequent first. Words are split at ASCII spaces.
+/* Prints how often each word of a text occurs, most frequent first. The text is UTF-8.
  * Usage: word_count [--top N] FILE */
 #include <ctype.h>
 #include <stdio.h>
@@ -12,6 +12,16 @@ static void die(const char *subject, const char *problem) {
     exit(1);
 }
 
+/* Turns Unicode's other spaces, such as the no-break one, into plain ones. */
+static void flattenSpaces(char *text) {
+    static const char *const others[] = {
+        "\xc2\x85", "\u00a0", "\u1680", "\u2000", "\u2001", "\u2002", "\u2003", "\u2004", "\u2005", "\u2006",
+        "\u2007",   "\u2008", "\u2009", "\u200a", "\u2028", "\u2029", "\u202f", "\u205f", "\u3000"};
+    for (; *text; text++)
+        for (size_t i = 0; (unsigned char)*text >= 0xc2 && i < sizeof others / sizeof *others; i++)
+            if (!strncmp(text, others[i], strlen(others[i]))) memset(text, ' ', strlen(others[i]));
+}
+
 static void countWords(dict *counts, const char *path) {
     const char *spaces = " \t\n\v\f\r", *byteOrderMark = "\xef\xbb\xbf";
     FILE *file = fopen(path, "r");
@@ -22,6 +32,7 @@ static void countWords(dict *counts, const char *path) {
         if (memchr(line, 0, (size_t)len))
             die(path, "holds NUL bytes: it is binary or UTF-16, not UTF-8 text");
         char *text = strncmp(line, byteOrderMark, 3) ? line : line + 3;
+        flattenSpaces(text);
         /* dictrsTypeString copies a new key, and a new entry's value is zero. */
         for (char *word = strtok(text, spaces); word; word = strtok(NULL, spaces)) {
             dictEntry *entry = dictAddOrFind(counts, word);
@@ -67,5 +78,7 @@ int main(int argc, char **argv) {
     countWords(counts, argv[argc - 1]);
     printTop(counts, top);
     dictRelease(counts);
-    return 0;
+    if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
+    perror("the output");
+    return 1;
 }

@@ -122,7 +122,7 @@ extern dictType dictTypeHeapStringCopyKeyValue;
 
 /* ---- Creating and releasing ---- */
 
-/* Creates an empty dict. The type must outlive it. HostDict get privdata as their first argument. */
+/* Creates an empty dict. The type must outlive it. Callbacks get privdata as their first argument. */
 dict *dictCreate(dictType *type, void *privdata);
 
 /* Destroys every key and value and frees the dict. NULL is ignored. */

@@ -10,9 +10,9 @@
 
 /* The release that these headers belong to. dictrsVersion() gives that of the library. Releases before
  * 1.1.0 do not define these. To ask for one: #if DICTRS_VERSION_NUMBER >= 10100 */
-#define DICTRS_VERSION "1.1.0"
+#define DICTRS_VERSION "1.2.0"
 #define DICTRS_VERSION_MAJOR 1
-#define DICTRS_VERSION_MINOR 1
+#define DICTRS_VERSION_MINOR 2
 #define DICTRS_VERSION_PATCH 0
 #define DICTRS_VERSION_NUMBER (DICTRS_VERSION_MAJOR * 10000 + DICTRS_VERSION_MINOR * 100 + DICTRS_VERSION_PATCH)
 
@@ -59,7 +59,7 @@ typedef enum dictrsStatus {
 extern "C" {
 #endif // __cplusplus
 
-/* Returns the library's version, such as "1.1.0". */
+/* Returns the library's version, such as "1.2.0". */
 const char *dictrsVersion(void);
 
 /* Returns a static text that describes a dictrsStatus. */

@@ -9,6 +9,14 @@ import sysconfig
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from packaging.tags import mac_platforms
+
+
+def platform_tag() -> str:
+    # Python's own name for macOS has a minor version, which pip refuses from macOS 11 on.
+    if sys.platform == "darwin":
+        return next(mac_platforms())
+    return sysconfig.get_platform().replace("-", "_").replace(".", "_")
 
 
 class BuildLibrary(BuildHookInterface[Any]):
@@ -24,5 +32,5 @@ class BuildLibrary(BuildHookInterface[Any]):
                 raise SystemExit(f"building dictrs needs Rust, make and a C compiler: {tool} is not on PATH")
         subprocess.run(["make", "GENERATION=default", "python"], cwd=self.root, check=True)
         # The module uses Python's stable ABI, so one wheel serves every version from 3.9 on.
-        build_data["tag"] = "cp39-abi3-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data["tag"] = "cp39-abi3-" + platform_tag()
         build_data["pure_python"] = False

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "dictrs.h"
 #include "dictrs_store.h"
 #include "generation.h"
 

@@ -7,7 +7,7 @@ use crate::memory::{out_of_memory, set_huge_pages};
 use crate::status::{DICTRS_NULL_ARGUMENT, dictrsStatus};
 use core::ffi::{c_char, c_int, c_void};
 
-/// Returns the library's version, such as "1.1.0".
+/// Returns the library's version, such as "1.2.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn dictrsVersion() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -23,7 +23,7 @@ const KEYS_WANTED: usize = 16;
 const MOST_KEYS: usize = 104;
 /// Enough for an MSET of `MOST_KEYS` pairs.
 const MOST_FRAMES: usize = 2 * MOST_KEYS + 2;
-/// How many bytes at each end of a stretch of the buffer stand for all of it.
+/// To tell whether the buffer still holds the same requests, only this many bytes at each end are compared.
 const SAMPLE_BYTES: usize = 48;
 
 /// The dicts to warm, and their hash function.

@@ -60,10 +60,20 @@ mod tests {
     use ::cmac::Mac;
     use std::vec::Vec;
 
-    fn cmac(key: [u8; BLOCK]) -> Cmac {
-        assert!(aes::is_available(), "this test needs a processor with AES instructions");
+    /// `None` on a processor without AES, where the library never runs this code.
+    fn cmac(key: [u8; BLOCK]) -> Option<Cmac> {
+        if !aes::is_available() {
+            assert!(std::env::var_os("CI").is_none(), "CI needs a processor with AES instructions");
+            // The test harness would hide `eprintln`.
+            std::io::Write::write_all(
+                &mut std::io::stderr(),
+                b"*** AES TEST NOT RUN: this processor has no AES ***\n",
+            )
+            .unwrap();
+            return None;
+        }
         // SAFETY: it has just said yes.
-        unsafe { Cmac::new(key) }
+        Some(unsafe { Cmac::new(key) })
     }
 
     fn independent_tag(key: [u8; BLOCK], message: &[u8]) -> [u8; BLOCK] {
@@ -73,7 +83,7 @@ mod tests {
 
     #[test]
     fn gives_the_tags_of_rfc_4493() {
-        let cmac = cmac(0x2b7e1516_28aed2a6_abf71588_09cf4f3c_u128.to_be_bytes());
+        let Some(cmac) = cmac(0x2b7e1516_28aed2a6_abf71588_09cf4f3c_u128.to_be_bytes()) else { return };
         let message = [
             0x6bc1bee2_2e409f96_e93d7e11_7393172a_u128,
             0xae2d8a57_1e03ac9c_9eb76fac_45af8e51,
@@ -96,7 +106,7 @@ mod tests {
         let bytes: Vec<u8> = (0..400).map(|index| crate::random::mix(index) as u8).collect();
         for len in 0..200 {
             let (key, message) = (*bytes[len..].first_chunk().unwrap(), &bytes[200..200 + len]);
-            let (cmac, tag) = (cmac(key), independent_tag(key, message));
+            let (Some(cmac), tag) = (cmac(key), independent_tag(key, message)) else { return };
             assert_eq!(cmac.finish(0, message).to_le_bytes(), tag);
             if let Some((salt, rest @ [_, ..])) = message.split_first_chunk() {
                 // SAFETY: `cmac` has checked for the instructions.

@@ -54,7 +54,7 @@ unsafe fn create(callbacks: *mut dictType, privdata: *mut c_void) -> *mut dict {
 }
 
 /// @section Creating and releasing
-/// Creates an empty dict. The type must outlive it. HostDict get privdata as their first argument.
+/// Creates an empty dict. The type must outlive it. Callbacks get privdata as their first argument.
 #[cfg(privdata)]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCreate(r#type: *mut dictType, privdata: *mut c_void) -> *mut dict {

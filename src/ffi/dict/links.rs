@@ -2,7 +2,6 @@
 
 use crate::fatal;
 use crate::ffi::arguments::{entry_of, put, required, typed};
-use crate::host::Entry;
 use crate::host::Found;
 use crate::host::Link;
 use crate::layout::{Access, Filters, RULES, dict, dictEntry, dictEntryLink};
