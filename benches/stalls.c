@@ -33,7 +33,7 @@ static void deleteAfterShrinkingValues(size_t keys) {
         dictrsMap *map = newMap();
         fill(map, run % 2 ? keys : 0, 64), fill(map, run % 2 ? keys : 0, 1);
         REQUIRE(!dictrsMapSet(map, "large", 5, filler, sizeof filler, NULL));
-        TIME_CALL(run % 2 ? amongWaste : alone, 0, REQUIRE(!dictrsMapDelete(map, "large", 5)));
+        TIME_CALL(*(run % 2 ? &amongWaste : &alone), 0, REQUIRE(!dictrsMapDelete(map, "large", 5)));
         dictrsMapRelease(map);
     }
     report("dictrs", "deleting a 30 MB value among shrunken ones, ms", longestOf(amongWaste));

@@ -55,6 +55,12 @@ pub fn folded_product(a: u64, b: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
+/// A number below `bound`, chosen by the top bits of `random`.
+#[inline]
+pub fn scaled(random: u64, bound: usize) -> usize {
+    ((u128::from(random) * bound as u128) >> 64) as usize
+}
+
 /// A number that differs from run to run. Without random bytes, the clock and an address must do.
 #[cold]
 pub fn any_seed() -> u64 {
@@ -76,10 +82,14 @@ impl<P: Platform> Rng<P> {
     }
 
     #[inline]
-    pub fn below(&mut self, bound: usize) -> usize {
+    pub fn draw(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x2d35_8dcc_aa6c_78a5);
-        let random = folded_product(self.0, self.0 ^ 0x8bb8_4b93_962e_acc9);
-        ((u128::from(random) * bound as u128) >> 64) as usize
+        folded_product(self.0, self.0 ^ 0x8bb8_4b93_962e_acc9)
+    }
+
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        scaled(self.draw(), bound)
     }
 }
 

@@ -34,6 +34,8 @@ impl HostDict {
     #[inline]
     pub fn prepare_for_add(self, hash: u64) {
         if self.is_rehashing() {
+            // A new key goes to the target, whichever table is searched first.
+            self.buckets(1).into_iter().for_each(|target| target.prefetch(hash as usize));
             self.step_before_lookup(hash);
         }
         self.grow_before_add();

@@ -37,7 +37,6 @@ impl HostDict {
         let index = hash as usize;
         if old.is_cold() || new.is_cold() {
             select_unpredictable(self.is_drained(hash), new, old).prefetch(index);
-            new.prefetch(index);
         }
         if self.is_paused() || !self.mode_allows_steps() {
             return;

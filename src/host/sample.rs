@@ -3,7 +3,7 @@
 use super::prefetch::{Work, prefetch_entry};
 use super::{Buckets, Entry, HostDict, chain};
 use crate::memory::Library;
-use dictrs_core::random::Rng;
+use dictrs_core::random::{Rng, mix, scaled};
 
 /// The rehash steps that dict.h's fair pick takes, which hosts can see.
 const FAIR_PICK_STEPS: usize = 15;
@@ -55,7 +55,7 @@ impl HostDict {
         if self.is_rehashing() {
             self.step(self.len().min(1));
         }
-        self.probe(1).inspect(|&entry| self.parts_for(Work::Walk).prefetch_key_and_value(entry))
+        self.probe(1)
     }
 
     pub fn fair_random_entry(self) -> Option<Entry> {
@@ -78,10 +78,13 @@ impl HostDict {
         // With few entries a sweep is cheaper than probing. Otherwise spend a sweep's time first.
         let sparse_allowance = if self.len() < FEW_PROBES { 0 } else { range.len / BUCKETS_PER_PROBE };
         for _ in 0..FEW_PROBES + sparse_allowance {
-            let Some(first) = range.first(rng.below(range.len)) else { continue };
-            let len = chain(Some(first)).count();
-            if depths == 1 || rng.below(depths) < len {
-                return chain(Some(first)).nth(rng.below(len));
+            // Every try draws just once. So the next bucket is the same whichever way a branch goes, and the
+            // processor's wrong guesses fetch it.
+            let ticket = rng.draw();
+            let Some(first) = range.first(scaled(ticket, range.len)) else { continue };
+            let (len, choice) = (chain(Some(first)).count(), mix(ticket));
+            if depths == 1 || scaled(choice, depths) < len {
+                return chain(Some(first)).nth(scaled(choice.rotate_left(32), len));
             }
         }
         self.nth_entry(rng.below(self.len()))
