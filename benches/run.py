@@ -107,7 +107,9 @@ def map_sections(is_quick: bool) -> list[str]:
 
 
 def typed_sections(is_quick: bool) -> list[str]:
-    return [table_of("typed", [size], size, "typed", 3) for size in (usual_size(is_quick), 1000)]
+    sections = [table_of("typed", [size], size, "typed", 3) for size in (usual_size(is_quick), 1000)]
+    size = 10 * usual_size(is_quick)
+    return sections + [table_of("typed", [size, kind], size, "typed", 1) for kind in (0, 1)]
 
 
 def stall_sections(is_quick: bool) -> list[str]:
@@ -130,11 +132,11 @@ def file_sections(is_quick: bool) -> list[str]:
 def rust_sections(is_quick: bool) -> list[str]:
     program, size = "rust/release/dictrs-bench", MILLION if is_quick else 30 * MILLION
     (figures,) = run_program(program, [size], 1)
-    for table in dict.fromkeys(table for table, _ in figures):
+    for table in ("dictrs", "HashMap"):
         figures.update(run_program(program, [size, table], 1)[0])
     return [
         report.plain_table(report.Case("rust", "u64", size, [figures])),
-        table_of(program, [1000], 1000, "u64", 3),
+        *(table_of(program, [smaller], smaller, "u64", 3) for smaller in (size // 10, 1000)),
     ]
 
 
