@@ -169,7 +169,8 @@ dictrsStatus dictrsFileGetIdentity(const dictrsFile *file, uint64_t *identity);
 /* Gets the number of keys. */
 dictrsStatus dictrsFileLength(const dictrsFile *file, size_t *length);
 
-/* Gets a key's value, or returns DICTRS_NOT_FOUND. It is aligned to 8, unless it is empty. */
+/* Gets a key's value, or returns DICTRS_NOT_FOUND. It is aligned to 8, unless it is empty. In a file of
+ * terminated keys, the terminator may be left out. */
 dictrsStatus dictrsFileGet(const dictrsFile *file, const void *key, size_t keyLen, dictrsBytes *value);
 
 /* As dictrsMapGetMany. After a failure, some of the values may have been written. */

@@ -139,7 +139,7 @@ TEST(aStringIsTheSameKeyAsASliceOrInABatchOrInAFile) {
 
     const char *path = makeScratch();
     CHECK_OK(LinesSave(lines, path));
-    CHECK_OK(LinesOpen(path, &file));
+    CHECK_OK(dictrsFileOpen(path, NULL, &file.file));
     CHECK_OK(dictrsFileGet(file.file, line, 3, NULL));
     CHECK_OK(dictrsFileGetMany(file.file, (dictrsBytes[]){{line, 3}, {line, 2}}, 2, found));
     CHECK(found[0].data && !found[1].data);

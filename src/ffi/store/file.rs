@@ -13,17 +13,13 @@ use dictrs_core::file::{FileType, Mapping, Reader};
 
 /// A saved map that is read where it lies. Any number of threads may read one at once. What a call
 /// returns points into the file, and lives until dictrsFileClose.
-pub struct dictrsFile {
-    reader: Reader<Mapping>,
-    /// What it was opened as.
-    expected: FileType,
-}
+pub struct dictrsFile(Reader<Mapping>);
 
 /// # Safety
 /// `file` is NULL or open.
 unsafe fn reader<'a>(file: *const dictrsFile) -> Result<&'a Reader<Mapping>> {
     // SAFETY: the pointer is NULL or live.
-    unsafe { file.as_ref() }.map(|file| &file.reader).ok_or(DICTRS_NULL_ARGUMENT)
+    unsafe { file.as_ref() }.map(|file| &file.0).ok_or(DICTRS_NULL_ARGUMENT)
 }
 
 /// Maps a file into memory, in constant time. If expected is not NULL, the file must have that type. Each later
@@ -38,10 +34,7 @@ pub unsafe extern "C" fn dictrsFileOpen(
     // SAFETY: `path` is NULL or terminated; `expected` is NULL or live; `file` is NULL or writable. The
     // caller keeps the file as it is.
     unsafe {
-        create(file, || {
-            let (mapping, expected) = (Mapping::open(path_of(path)?)?, file_type(expected)?);
-            Ok(dictrsFile { reader: Reader::new(mapping, expected)?, expected: expected.unwrap_or_default() })
-        })
+        create(file, || Ok(dictrsFile(Reader::new(Mapping::open(path_of(path)?)?, file_type(expected)?)?)))
     }
 }
 
@@ -76,7 +69,8 @@ pub unsafe extern "C" fn dictrsFileLength(file: *const dictrsFile, length: *mut 
     status(|| unsafe { reader(file).map(|file| put(length, file.len())) })
 }
 
-/// Gets a key's value, or returns DICTRS_NOT_FOUND. It is aligned to 8, unless it is empty.
+/// Gets a key's value, or returns DICTRS_NOT_FOUND. It is aligned to 8, unless it is empty. In a file of
+/// terminated keys, the terminator may be left out.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictrsFileGet(
     file: *const dictrsFile,
@@ -87,7 +81,7 @@ pub unsafe extern "C" fn dictrsFileGet(
     // SAFETY: `file` is NULL or open; `key` holds its length in bytes; `value` is NULL or writable.
     status(|| unsafe {
         let (reader, mut copy) = (reader(file)?, Buffer::new());
-        let key = terminated(bytes(key, keyLen)?, (*file).expected, &mut copy)?;
+        let key = terminated(bytes(key, keyLen)?, reader.file_type(), &mut copy)?;
         put_bytes(value, reader.get(key)?.ok_or(DICTRS_NOT_FOUND)?);
         Ok(())
     })
@@ -107,10 +101,11 @@ pub unsafe extern "C" fn dictrsFileGetMany(
             not_null(values)?;
         }
         let (reader, mut keys) = (reader(file)?, strings(keys, count)?);
-        if (*file).expected.has(FileType::TERMINATED_KEYS) && keys.clone().any(|key| key.last() != Some(&0)) {
+        if reader.file_type().has(FileType::TERMINATED_KEYS) && keys.clone().any(|key| key.last() != Some(&0))
+        {
             let mut copy = Buffer::new();
             return keys.enumerate().try_for_each(|(index, key)| {
-                values.add(index).write(reader.get(terminated(key, (*file).expected, &mut copy)?)?.into());
+                values.add(index).write(reader.get(terminated(key, reader.file_type(), &mut copy)?)?.into());
                 Ok(())
             });
         }
