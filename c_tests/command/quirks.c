@@ -51,18 +51,19 @@ int needsResize(dict *d) { return d->ht[0].used < d->ht[0].size / 10; }
 int RS_dictClear(dict *d) { return !d; }
 #endif
 
-dictIterator *usualGetIterator(dict *);
+dictIterator *usualGetIterator(dict *), *RS_dictGetSafeIterator(dict *);
 dictIterator *RS_dictGetIterator(dict *d) {
 #ifdef NO_ASSERTIONS
-    return dictGetSafeIterator(d);
+    return RS_dictGetSafeIterator(d);
 #endif
     return usualGetIterator(d);
 }
 
 uint64_t siphash(const uint8_t *, size_t, const uint8_t *), usualHash(const void *, int);
+uint8_t *RS_dictGetHashFunctionSeed(void);
 uint64_t RS_dictGenHashFunction(const void *key, int len) {
 #ifdef SERVERS_SIPHASH
-    return siphash(key, len, dictGetHashFunctionSeed());
+    return siphash(key, len, RS_dictGetHashFunctionSeed());
 #endif
     return usualHash(key, len);
 }
