@@ -25,12 +25,11 @@ ALL = {
     "valkey": "dictrs valkey valkey-set",
 }
 
-# Part, keys, entries, rounds, tables. One round at 30 million is itself 50 alternating blocks or more.
+# Part, keys, entries, rounds, tables.
 FULL = [
     ("speed", "string", 3 * MILLION, 3, ALL),
     *(("speed", keys, size, 5, DICTS) for keys in ("string", "integer") for size in (1000, 100_000)),
     ("speed", "integer", 3 * MILLION, 3, DICTS),
-    *(("speed", keys, 30 * MILLION, 1, DICTS) for keys in ("string", "integer")),
     ("walks", "string", 1 << 21, 3, DICTS),
     ("memory", "string", 3 * MILLION, 1, ALL),
     ("latency", "string", 30 * MILLION, 1, WITH_SWISS),
