@@ -11,7 +11,7 @@ typedef struct {
     uint64_t count;
 } Mean;
 
-DICTRS_MAP(Means, Cell, Mean);
+DICTRS_MAP(Means, DICTRS_NO_PADDING(Cell), Mean);
 DICTRS_STRING_MAP(Ages, int);
 DICTRS_SET(Numbers, uint32_t);
 DICTRS_STRING_SET(Words);

@@ -1,4 +1,6 @@
 /* Maps of fixed sizes, the calls on arrays, and slices of strings. */
+/* Without this, a 32-bit program cannot list a directory under an emulator. */
+#define _FILE_OFFSET_BITS 64
 #include <stdlib.h>
 
 #include "dictrs_typed.h"
