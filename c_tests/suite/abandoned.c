@@ -164,14 +164,26 @@ static int scanWhole(dict *d) {
 
 static void scanInHandler(int number) { (void)number, ticks += scanWhole(handlersDict) == 3; }
 
-/* Redis's crash report walks dicts, whatever the thread was doing. */
-POOL_TEST(aSignalHandlerMayScanInTheMiddleOfAScan) {
+static void scanUnderSignals(void) {
     dict *d = handlersDict = chainOfThree();
     sigaction(SIGPROF, &(struct sigaction){.sa_handler = scanInHandler, .sa_flags = SA_RESTART}, NULL);
     setitimer(ITIMER_PROF, &(struct itimerval){{0, 100}, {0, 100}}, NULL);
     while (ticks < 40) CHECK_EQ(scanWhole(d), 3);
     setitimer(ITIMER_PROF, &(struct itimerval){{0, 0}, {0, 0}}, NULL);
-    signal(SIGPROF, SIG_IGN);
     CHECK_EQ(PAUSE_COUNT(d), 0);
     dictRelease(d);
+}
+
+/* Redis's crash report walks dicts, whatever the thread was doing. This runs in a child because, after a signal,
+ * qemu-i386 gives a thread the thread-local storage of the newest one, which would break later tests. */
+POOL_TEST(aSignalHandlerMayScanInTheMiddleOfAScan) {
+    int status;
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(60);
+        scanUnderSignals();
+        execlp("true", "true", (char *)NULL);
+        endChild(1);
+    }
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
 }
