@@ -215,6 +215,21 @@ except MemoryError:
     assert run(source) in ("0\n", "1\n")
 
 
+def test_a_writers_resident_memory_is_24_bytes_a_key_and_4_megabytes(tmp_path):
+    source = f"""
+import dictrs
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
+before, worst = peak(), 0
+with dictrs.Dict.writer({str(tmp_path / "big.map")!r}) as writer:
+    for n in range(100_000, 2_000_001, 100_000):
+        writer.update((b"%d" % i, b"") for i in range(n - 100_000, n))
+        worst = max(worst, peak() - before - 24 * n)
+print(worst)
+"""
+    assert int(run(source)) <= 4 << 20
+
+
 INTERRUPTED = """
 import pickle, signal, dictrs
 pairs = [(b"%%d" %% n, bytes(40)) for n in range(200_000)]

@@ -15,7 +15,9 @@ use crate::platform::Platform;
 
 /// If the number of keys is known, a shard gets about this many, and takes 0.2 ms to make.
 const KEYS_PER_SHARD: usize = 1 << 14;
-const USUAL_SHARD_BITS: u32 = 8;
+/// Shards leave the heap for pages of their own at 128 KB, all at about one time, and the heap may keep what they
+/// left. So there are few of them.
+const USUAL_SHARD_BITS: u32 = 5;
 
 /// All zeros is an empty one, since no record lies at offset zero.
 #[derive(Clone, Copy)]
