@@ -16,9 +16,9 @@ static Key keyNumber(unsigned long number) {
     return key;
 }
 
-/* A page that the parent changes becomes the child's alone. The writes cross a growth. */
+/* A page that the parent changes becomes the child's alone. The writes cross a growth, which comes at 12 keys a group. */
 static void measureFork(const char *name, dictResizeEnable mode) {
-    enum { KEYS = 1 << 20, WRITES = 100000 };
+    enum { KEYS = (12 << 16) - 1, WRITES = 100000 };
     dictrsKeyspace *db;
     int ready[2], written[2];
     char signal = 0;
@@ -60,7 +60,7 @@ static double timeAdds(int structure, const Key *keys) {
 
 static void measureFlooding(void) {
     static Key keys[2][FLOOD_KEYS];
-    const char *names[STRUCTURES] = {"unseeded raw dict", "map", "hash object", "keyspace"};
+    const char *names[STRUCTURES] = {"raw dict", "map", "hash object", "keyspace"};
     for (unsigned long n = 0, found = 0; found < FLOOD_KEYS; n++)
         if (dictGenHashFunction(BYTES(keyNumber(n))) % FLOOD_KEYS == 0)
             keys[0][found] = keyNumber(found), keys[1][found] = keyNumber(n), found++;
@@ -71,7 +71,7 @@ static void measureFlooding(void) {
             double time = timeAdds(structure, keys[collide]);
             if (time < best[collide]) best[collide] = time;
         }
-        printf("%d keys that collide under the zero seed, %s: %.2fx the time\n", FLOOD_KEYS, names[structure],
+        printf("%d keys that collide under the known seed, %s: %.2fx the time\n", FLOOD_KEYS, names[structure],
                best[1] / best[0]);
     }
 }
